@@ -1,0 +1,4 @@
+//! An embeddable declarative constraint engine.
+
+mod syntax;
+mod term;

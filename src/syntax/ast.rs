@@ -1,0 +1,223 @@
+//! The syntax tree. Terms and goals share one type, since only the compiler knows which a call is.
+
+use num_bigint::BigInt;
+
+use super::problem::{Problem, Span};
+use crate::term::symbol::Symbol;
+
+/// The parser refuses deeper trees, so code that walks one may recurse.
+pub const MAX_NESTING: usize = 400;
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum StatementKind {
+    /// `name(params) :- body.`, `name(params).` or a bare `name`.
+    Clause {
+        head: Head,
+        body: Option<Expr>,
+    },
+    /// `name(params) -> value | guard.`
+    Function {
+        head: Head,
+        value: Expr,
+        guard: Option<Expr>,
+    },
+    /// `below <| above.`
+    Subsort {
+        below: Name,
+        above: Name,
+    },
+    /// `name := {members}.`, where `members` is a `Choice` or a `Range`.
+    Enumeration {
+        name: Name,
+        members: Expr,
+    },
+    /// `:: shape | guard.`
+    Constraint {
+        shape: Expr,
+        guard: Option<Expr>,
+    },
+    Rule(Rule),
+    /// `use "file".`
+    UseFile(String),
+    /// `use library.`
+    UseLibrary(Name),
+    /// `?- goal.` Its syntax error is its own, and does not stop the program.
+    Query(Result<Expr, Problem>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Head {
+    pub name: Name,
+    pub params: Vec<Expr>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Name {
+    pub symbol: Symbol,
+    pub span: Span,
+}
+
+/// `mother --> daughters | guard @ cost.`, or with `==>` a spatial rule. `--> []` has no daughters.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub spatial: bool,
+    pub mother: Expr,
+    pub daughters: Vec<Expr>,
+    pub guard: Option<Expr>,
+    pub cost: Option<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    /// `_`
+    Anonymous,
+    Variable(Symbol),
+    /// A minus sign before a number literal is part of it, unless `**` follows.
+    Int(BigInt),
+    Float(f64),
+    Text(String),
+    /// A bare name: an atom, a declared sort, or as a goal a clause.
+    Name(Symbol),
+    /// A name that is an atom whatever is declared. Only the paper's notation makes these.
+    Atom(Symbol),
+    /// `name[a, b]`, with at least one part.
+    Tuple(Symbol, Vec<Expr>),
+    /// `[a, b | tail]`
+    List(Vec<Expr>, Option<Box<Expr>>),
+    /// `sort[f: a]`, `sort[]` or `[f: a]`.
+    Record(Option<Symbol>, Vec<(Name, Expr)>),
+    /// `{a b}`: names, strings and numbers.
+    Choice(Vec<Expr>),
+    /// `{low..high}`
+    Range(Box<Expr>, Box<Expr>),
+    /// `term.feature`
+    Path(Box<Expr>, Name),
+    /// `callee(args)`
+    Call(Box<Expr>, Vec<Expr>),
+    /// `fn(params) -> body`
+    Function(Vec<Expr>, Box<Expr>),
+    Lazy(Box<Expr>),
+    /// `if condition then a else b`
+    If(Box<[Expr; 3]>),
+    Not(Box<Expr>),
+    Negate(Box<Expr>),
+    Binary(Operator, Box<Expr>, Box<Expr>),
+    /// `a, b, c`
+    Conjunction(Vec<Expr>),
+    /// `a ; b ; c`
+    Alternatives(Vec<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Or,
+    And,
+    Unify,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Add,
+    Subtract,
+    Join,
+    Multiply,
+    Divide,
+    FloorDivide,
+    Modulo,
+    Both,
+    Power,
+}
+
+/// How tightly a form binds, loosest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precedence {
+    Alternatives,
+    Conjunction,
+    /// `if` and `fn`, and the level of an argument, a list item or a feature's value.
+    Conditional,
+    Or,
+    And,
+    Not,
+    Comparison,
+    Sum,
+    Product,
+    Both,
+    Unary,
+    Power,
+    Primary,
+}
+
+impl Operator {
+    pub fn text(self) -> &'static str {
+        match self {
+            Operator::Or => "or",
+            Operator::And => "and",
+            Operator::Unify => "=",
+            Operator::Equal => "==",
+            Operator::NotEqual => "!=",
+            Operator::Less => "<",
+            Operator::LessOrEqual => "<=",
+            Operator::Greater => ">",
+            Operator::GreaterOrEqual => ">=",
+            Operator::Add => "+",
+            Operator::Subtract => "-",
+            Operator::Join => "++",
+            Operator::Multiply => "*",
+            Operator::Divide => "/",
+            Operator::FloorDivide => "//",
+            Operator::Modulo => "mod",
+            Operator::Both => "&",
+            Operator::Power => "**",
+        }
+    }
+
+    /// The levels of the whole, of its left operand and of its right operand.
+    pub fn precedence(self) -> [Precedence; 3] {
+        use Precedence as P;
+        match self {
+            Operator::Or => [P::Or, P::Or, P::And],
+            Operator::And => [P::And, P::And, P::Not],
+            Operator::Add | Operator::Subtract | Operator::Join => [P::Sum, P::Sum, P::Product],
+            Operator::Multiply | Operator::Divide | Operator::FloorDivide | Operator::Modulo => {
+                [P::Product, P::Product, P::Both]
+            }
+            Operator::Both => [P::Both, P::Both, P::Unary],
+            Operator::Power => [P::Power, P::Primary, P::Unary],
+            _ => [P::Comparison, P::Sum, P::Sum],
+        }
+    }
+}
+
+impl Expr {
+    /// Visits the direct parts in source order.
+    pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
+        use ExprKind as K;
+        match &self.kind {
+            K::Anonymous | K::Variable(_) | K::Int(_) | K::Float(_) | K::Text(_) | K::Name(_) | K::Atom(_) => {}
+            K::Tuple(_, parts) | K::Choice(parts) | K::Conjunction(parts) | K::Alternatives(parts) => {
+                parts.iter().for_each(visit)
+            }
+            K::List(items, tail) => items.iter().chain(tail.as_deref()).for_each(visit),
+            K::Record(_, features) => features.iter().for_each(|(_, value)| visit(value)),
+            K::Range(left, right) | K::Binary(_, left, right) => [&**left, &**right].into_iter().for_each(visit),
+            K::Path(inner, _) | K::Lazy(inner) | K::Not(inner) | K::Negate(inner) => visit(inner),
+            K::Call(callee, args) => std::iter::once(&**callee).chain(args).for_each(visit),
+            K::Function(params, body) => params.iter().chain([&**body]).for_each(visit),
+            K::If(parts) => parts.iter().for_each(visit),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Interned names. One table serves the process, so terms mean the same in every program and thread.
+
+use std::fmt;
+use std::sync::{LazyLock, PoisonError, RwLock};
+
+use rustc_hash::FxHashMap;
+
+/// A name, compared by its number. The order of numbers is arbitrary: sort by `as_str` for people.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Symbol(u32);
+
+macro_rules! known_symbols {
+    ($($constant:ident $text:literal)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Known { $($constant),* }
+
+        impl Symbol {
+            $(pub const $constant: Symbol = Symbol(Known::$constant as u32);)*
+        }
+
+        const KNOWN: &[&str] = &[$($text),*];
+    };
+}
+
+known_symbols! {
+    FALSE "false" TRUE "true"
+    NUMBER "number" INT "int" FLOAT "float" STRING "string" ATOM "atom" BOOL "bool" LIST "list" COVER "cover"
+    UNNAMED ""
+}
+
+struct Table {
+    names: Vec<&'static str>,
+    numbers: FxHashMap<&'static str, Symbol>,
+}
+
+static TABLE: LazyLock<RwLock<Table>> = LazyLock::new(|| {
+    let numbers = KNOWN.iter().copied().zip((0..).map(Symbol)).collect();
+    RwLock::new(Table { names: KNOWN.to_vec(), numbers })
+});
+
+impl Symbol {
+    pub fn new(name: &str) -> Symbol {
+        if let Some(symbol) = Symbol::existing(name) {
+            return symbol;
+        }
+        let mut table = TABLE.write().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&symbol) = table.numbers.get(name) {
+            return symbol;
+        }
+        let name: &'static str = Box::leak(name.into());
+        let symbol = Symbol(table.names.len() as u32);
+        table.names.push(name);
+        table.numbers.insert(name, symbol);
+        symbol
+    }
+
+    /// Looks a name up without adding it, for input that may never be seen again.
+    pub fn existing(name: &str) -> Option<Symbol> {
+        TABLE.read().unwrap_or_else(PoisonError::into_inner).numbers.get(name).copied()
+    }
+
+    pub fn as_str(self) -> &'static str {
+        TABLE.read().unwrap_or_else(PoisonError::into_inner).names[self.0 as usize]
+    }
+
+    pub const fn number(self) -> u32 {
+        self.0
+    }
+
+    pub const fn from_number(number: u32) -> Symbol {
+        Symbol(number)
+    }
+}
+
+impl fmt::Display for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+impl fmt::Debug for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(self.as_str(), f)
+    }
+}
