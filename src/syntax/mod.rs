@@ -1,4 +1,24 @@
 //! From text to a syntax tree and back.
 
 pub mod ast;
+mod builder;
+mod explain;
+mod habits;
+mod lexer;
+mod literal;
+mod parser;
+pub mod patr;
 pub mod problem;
+mod split;
+pub mod unparse;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/syntax/grammar.rs"
+);
+
+pub use parser::{parse_goal, parse_program};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,93 @@
+//! Groups tokens into statements, so that each is parsed alone and one error hides no other.
+//! It also settles the tokens whose meaning depends on their neighbours, which keeps the grammar LR(1).
+
+use std::iter::Peekable;
+
+use super::lexer::{Lexeme, Token, lex};
+
+/// Calls `visit` with the tokens of each statement, without comments. Only a broken one lacks its final `Stop`.
+pub fn for_each_statement(text: &str, mut visit: impl FnMut(&[Lexeme])) {
+    let mut input = lex(text).filter(|lexeme| lexeme.token != Token::Comment).peekable();
+    let mut statement = Splitter { text, tokens: Vec::new(), open: Vec::new() };
+    while input.peek().is_some() {
+        statement.read(&mut input);
+        visit(&statement.tokens);
+    }
+}
+
+struct Splitter<'a> {
+    text: &'a str,
+    tokens: Vec<Lexeme>,
+    /// The indices in `tokens` of the brackets still open.
+    open: Vec<usize>,
+}
+
+impl Splitter<'_> {
+    fn read(&mut self, input: &mut Peekable<impl Iterator<Item = Lexeme>>) {
+        self.tokens.clear();
+        self.open.clear();
+        while let Some(lexeme) = input.next() {
+            let next = input.peek().copied();
+            self.push(lexeme, next);
+            if next.is_some_and(|next| self.ends_between(lexeme, next)) {
+                break;
+            }
+        }
+    }
+
+    fn ends_between(&self, last: Lexeme, next: Lexeme) -> bool {
+        match last.token {
+            _ if next.token == Token::Query => true,
+            // Cutting `f(X.Y)` at its dot would report one mistake twice.
+            Token::Stop => self.open.is_empty() || last.end < next.start,
+            Token::Unclosed => last.text(self.text).trim_end().ends_with('.'),
+            _ => false,
+        }
+    }
+
+    fn push(&mut self, mut lexeme: Lexeme, next: Option<Lexeme>) {
+        let innermost = self.open.last().map(|&index| self.tokens[index].token);
+        match lexeme.token {
+            token if token.opens() => self.open.push(self.tokens.len()),
+            token if token.closes() => self.close(),
+            token if token.is_keyword() && self.is_name(lexeme, next) => lexeme.token = Token::Name,
+            Token::DotDot if innermost == Some(Token::OpenBrace) => {
+                self.tokens[self.open[self.open.len() - 1]].token = Token::OpenRange;
+            }
+            // `[offset:-1]`
+            Token::Neck if innermost == Some(Token::OpenBracket) => {
+                self.tokens.push(Lexeme { token: Token::Colon, end: lexeme.start + 1, ..lexeme });
+                lexeme = Lexeme { token: Token::Minus, start: lexeme.start + 1, ..lexeme };
+            }
+            Token::Name if self.tokens.is_empty() && lexeme.text(self.text) == "use" => {
+                if next.is_some_and(|next| matches!(next.token, Token::Name | Token::Text)) {
+                    lexeme.token = Token::Use;
+                }
+            }
+            _ => {}
+        }
+        self.tokens.push(lexeme);
+    }
+
+    /// The members of a disjunction are never operators: `{and or not}`.
+    fn close(&mut self) {
+        if let Some(index) = self.open.pop().filter(|&index| self.tokens[index].token == Token::OpenBrace) {
+            let members = self.tokens[index + 1..].iter_mut().take_while(|member| !member.token.opens());
+            members.filter(|member| member.token.is_keyword()).for_each(|member| member.token = Token::Name);
+        }
+    }
+
+    /// Whether a keyword stands where only a name makes sense: `[if: 1]`, `not[p]`, `[role: mod]`.
+    fn is_name(&self, keyword: Lexeme, next: Option<Lexeme>) -> bool {
+        let Some(next) = next else { return false };
+        if self.tokens.last().is_some_and(|last| last.token.ends_term()) {
+            return false;
+        }
+        match next.token {
+            Token::Colon | Token::Neck => true,
+            Token::OpenBracket => keyword.end == next.start,
+            Token::Comma | Token::Stop | Token::Bar => true,
+            token => token.closes(),
+        }
+    }
+}
