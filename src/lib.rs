@@ -1,4 +1,10 @@
 //! An embeddable declarative constraint engine.
 
+mod chart;
+#[cfg(feature = "formats")]
+mod formats;
 mod syntax;
 mod term;
+
+pub use chart::spatial::rect::Rect;
+pub use chart::spatial::scene::{Candidate, Object, Scene};

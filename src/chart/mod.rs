@@ -1,0 +1,3 @@
+//! The chart parser, for strings and for scenes.
+
+pub(crate) mod spatial;

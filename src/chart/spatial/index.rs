@@ -1,0 +1,31 @@
+//! The spatial index: which objects lie near an object, or within a region.
+
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use super::rect::Rect;
+
+/// An R-tree over the boxes of a scene, which are named by their positions.
+pub(crate) struct Index {
+    tree: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+}
+
+impl Index {
+    pub fn new(rects: &[Rect]) -> Index {
+        let entry = |(at, r): (usize, &Rect)| {
+            GeomWithData::new(Rectangle::from_corners([r.left, r.top], [r.right, r.bottom]), at)
+        };
+        Index { tree: RTree::bulk_load(rects.iter().enumerate().map(entry).collect()) }
+    }
+
+    /// The objects that touch `region`, in no particular order.
+    pub fn touching(&self, region: &Rect) -> impl Iterator<Item = usize> {
+        let envelope = AABB::from_corners([region.left, region.top], [region.right, region.bottom]);
+        self.tree.locate_in_envelope_intersecting(envelope).map(|entry| entry.data)
+    }
+
+    /// Every object, from the nearest to `point` to the farthest.
+    pub fn nearest(&self, point: [f64; 2]) -> impl Iterator<Item = usize> {
+        self.tree.nearest_neighbor_iter(point).map(|entry| entry.data)
+    }
+}
