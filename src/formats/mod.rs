@@ -1,5 +1,6 @@
 //! Readers and writers of files. They work on text, and do no I/O.
 
+pub(crate) mod escape;
 pub(crate) mod inkml;
 mod json_records;
 pub(crate) mod scene_json;

@@ -10,6 +10,7 @@ mod parser;
 pub mod patr;
 pub mod problem;
 mod split;
+pub mod suggest;
 pub mod unparse;
 
 lalrpop_util::lalrpop_mod!(

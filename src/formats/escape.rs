@@ -1,0 +1,133 @@
+//! Makes users' text safe to write into another language, so that it stays text there.
+
+use std::borrow::Cow;
+
+/// Rewrites the characters for which `replacement` gives something. Text with none of them is not copied.
+fn rewrite(text: &str, replacement: impl Fn(char) -> Option<Cow<'static, str>>) -> Cow<'_, str> {
+    let Some(first) = text.find(|c| replacement(c).is_some()) else { return Cow::Borrowed(text) };
+    let mut out = text[..first].to_owned();
+    for c in text[first..].chars() {
+        match replacement(c) {
+            Some(escaped) => out.push_str(&escaped),
+            None => out.push(c),
+        }
+    }
+    Cow::Owned(out)
+}
+
+/// XML 1.0 has no way to write most of these, not even as references, and DOT and Mermaid are drawn as XML.
+fn is_unwritable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// For the content of an XML, SVG or MathML element, or an attribute value in either kind of quotes.
+pub fn xml(text: &str) -> Cow<'_, str> {
+    rewrite(text, |c| {
+        Some(Cow::Borrowed(match c {
+            '&' => "&amp;",
+            '<' => "&lt;",
+            '>' => "&gt;",
+            '"' => "&quot;",
+            '\'' => "&#39;",
+            // Written bare in an attribute, these would be read back as spaces.
+            '\t' => "&#9;",
+            '\n' => "&#10;",
+            '\r' => "&#13;",
+            _ if is_unwritable(c) => "\u{FFFD}",
+            _ => return None,
+        }))
+    })
+}
+
+/// For the inside of a double-quoted DOT name or label, in any shape but `record`. The caller adds the quotes.
+pub fn dot(text: &str) -> Cow<'_, str> {
+    rewrite(text, |c| {
+        Some(Cow::Borrowed(match c {
+            '"' => "\\\"",
+            '\\' => "\\\\",
+            // Graphviz reads entities in plain labels too.
+            '&' => "&amp;",
+            '\n' => "\\n",
+            '\r' => "",
+            '\t' => " ",
+            _ if is_unwritable(c) => "\u{FFFD}",
+            _ => return None,
+        }))
+    })
+}
+
+/// For the inside of a double-quoted Mermaid label. The caller adds the quotes; Mermaid refuses an empty pair.
+pub fn mermaid(text: &str) -> Cow<'_, str> {
+    rewrite(text, |c| {
+        Some(match c {
+            '\n' => "<br>".into(),
+            '\r' => "".into(),
+            '\t' => " ".into(),
+            // A label is read as HTML and as Markdown, and searched for directives, formulas and `fa:` icons.
+            '"' | '#' | '&' | '<' | '>' | '`' | '*' | '_' | '~' | '\\' | '%' | '$' | '|' | ':' | '[' | ']' => {
+                format!("#{};", u32::from(c)).into()
+            }
+            _ if is_unwritable(c) => "\u{FFFD}".into(),
+            _ => return None,
+        })
+    })
+}
+
+/// What both modes of LaTeX write alike.
+fn latex_common(c: char) -> Option<Cow<'static, str>> {
+    match c {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => Some(format!("\\{c}").into()),
+        // A blank line would end the paragraph, and with it any formula.
+        _ if is_unwritable(c) => Some(" ".into()),
+        _ => None,
+    }
+}
+
+/// For LaTeX's text mode, as within `\text{...}`.
+pub fn latex_text(text: &str) -> Cow<'_, str> {
+    rewrite(text, |c| {
+        Some(Cow::Borrowed(match c {
+            '\\' => "\\textbackslash{}",
+            '^' => "\\textasciicircum{}",
+            '~' => "\\textasciitilde{}",
+            // The default font has other glyphs in the places of these three.
+            '<' => "\\textless{}",
+            '>' => "\\textgreater{}",
+            '|' => "\\textbar{}",
+            _ => return latex_common(c),
+        }))
+    })
+}
+
+/// For LaTeX's math mode.
+pub fn latex_math(text: &str) -> Cow<'_, str> {
+    rewrite(text, |c| {
+        Some(Cow::Borrowed(match c {
+            '\\' => "\\backslash{}",
+            '^' => "\\hat{}",
+            '~' => "\\sim{}",
+            _ => return latex_common(c),
+        }))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn markup_stays_text() {
+        assert_eq!(xml("<a b='1'>\"&\n\0"), "&lt;a b=&#39;1&#39;&gt;&quot;&amp;&#10;\u{FFFD}");
+        assert_eq!(dot("a\"]; \\N &lt;\r\nb\\"), r#"a\"]; \\N &amp;lt;\nb\\"#);
+        assert_eq!(mermaid("\"] --> `b`\n#1;"), "#34;#93; --#62; #96;b#96;<br>#35;1;");
+        assert_eq!(latex_text("\\input{x}\n\n5% ^"), r"\textbackslash{}input\{x\}  5\% \textasciicircum{}");
+        assert_eq!(latex_math("$\\a_1<2"), r"\$\backslash{}a\_1<2");
+    }
+
+    #[test]
+    fn plain_text_is_not_copied() {
+        for escape in [xml, dot, mermaid, latex_text, latex_math] {
+            assert!(matches!(escape("größe 名前, ok?"), Cow::Borrowed("größe 名前, ok?")));
+        }
+    }
+}
