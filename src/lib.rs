@@ -2,7 +2,7 @@
 
 mod chart;
 #[cfg(feature = "formats")]
-mod formats;
+pub mod formats;
 mod syntax;
 mod term;
 

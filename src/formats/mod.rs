@@ -1,6 +1,7 @@
-//! Readers and writers of files. They work on text, and do no I/O.
+//! Readers and writers of files. All but `text` work on decoded text, and do no I/O.
 
 pub(crate) mod escape;
 pub(crate) mod inkml;
 mod json_records;
 pub(crate) mod scene_json;
+pub mod text;
