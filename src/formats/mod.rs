@@ -3,5 +3,6 @@
 pub(crate) mod escape;
 pub(crate) mod inkml;
 mod json_records;
+pub(crate) mod nltk;
 pub(crate) mod scene_json;
 pub mod text;
