@@ -202,6 +202,23 @@ impl Operator {
     }
 }
 
+impl Statement {
+    /// Visits its expressions in source order.
+    pub fn for_each_child<'a>(&'a self, visit: impl FnMut(&'a Expr)) {
+        use StatementKind as S;
+        match &self.kind {
+            S::Clause { head, body } => head.params.iter().chain(body).for_each(visit),
+            S::Function { head, value, guard } => head.params.iter().chain([value]).chain(guard).for_each(visit),
+            S::Constraint { shape, guard } => std::iter::once(shape).chain(guard).for_each(visit),
+            S::Rule(Rule { mother, daughters, guard, cost, .. }) => {
+                std::iter::once(mother).chain(daughters).chain(guard).chain(cost).for_each(visit)
+            }
+            S::Enumeration { members: expr, .. } | S::Query(Ok(expr)) => std::iter::once(expr).for_each(visit),
+            S::Subsort { .. } | S::UseFile(_) | S::UseLibrary(_) | S::Query(Err(_)) => {}
+        }
+    }
+}
+
 impl Expr {
     /// Visits the direct parts in source order.
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {

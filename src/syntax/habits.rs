@@ -1,9 +1,9 @@
-//! Hints for syntax errors that come from a habit, such as Prolog's or LIFE's. Each names the fix.
+//! Hints for errors that come from a habit, such as Prolog's or LIFE's. Each names the fix.
 
 use super::explain::Failure;
 use super::lexer::Token;
 
-pub fn hint(failure: &Failure) -> Option<String> {
+pub(super) fn hint(failure: &Failure) -> Option<String> {
     let found = failure.found?;
     let spelling = found.text(failure.text);
     let fixed = runaway_string(failure).or_else(|| by_spelling(spelling)).or_else(|| by_place(failure, found.token));
@@ -103,4 +103,33 @@ fn keyword_as_name(failure: &Failure) -> Option<String> {
     let bare = || failure.before.last().copied().filter(|last| matches!(last.token, Token::Fn | Token::Lazy));
     let word = misplaced.or_else(bare)?.text(failure.text);
     Some(format!("`{word}` is a keyword; as a name it is written `'{word}'`"))
+}
+
+/// What to write in place of a call to something that another language has built in.
+pub fn for_unknown_name(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "fail" => "write `false`",
+        "succeed" => "write `true`",
+        "findall" | "bagof" | "setof" => "write `List = all(Template, Goal)`",
+        "forall" => "write `not (Condition, not Goal)`",
+        "append" | "concat" | "strcon" => "write `A ++ B` to join lists or strings",
+        "dif" | "diff" => "write `A != B`, which waits until it can tell",
+        "call" | "apply" => "apply a function value directly, as in `F(X)`",
+        "maplist" => "write `Results = map(F, List)`",
+        "labeling" | "fd_labeling" | "indomain" => "write `label([X, Y])`",
+        "cond" => "write `if C then A else B`",
+        "project" => "select a feature with a path, as in `X.age`",
+        "freeze" | "when" => "functions and comparisons wait for their arguments by themselves",
+        "var" | "nonvar" | "ground" => "a program cannot ask what is known so far; a function waits until it is",
+        "integer" | "int" | "number" | "float" | "atom" | "string" | "is_list" => {
+            "a sort is a term: write `X = int`, or `X & int` in a head"
+        }
+        "write" | "writeln" | "print" | "format" | "nl" => {
+            "nothing is printed but answers: bind a variable of the query"
+        }
+        "assert" | "asserta" | "assertz" | "retract" | "setq" => "a program cannot change: pass state as an argument",
+        "consult" | "import" | "use_module" | "load" => "write `use \"file.fpatr\".`",
+        "phrase" => "write `parse(Start, Words)`",
+        _ => return None,
+    })
 }

@@ -3,7 +3,10 @@
 pub mod ast;
 mod builder;
 mod explain;
-mod habits;
+pub mod format;
+pub mod habits;
+pub mod highlight;
+pub mod layout;
 mod lexer;
 mod literal;
 mod parser;

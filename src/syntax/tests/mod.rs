@@ -1,10 +1,18 @@
 //! Tests of the syntax layer, by way of text in and text out.
 
+mod format;
 mod grammar;
 mod notation;
+mod soup;
+
+use proptest::test_runner::{Config, RngSeed};
 
 use super::ast::{Expr, ExprKind, Statement};
 use super::{parse_goal, parse_program, unparse};
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
 
 fn goal(text: &str) -> Expr {
     parse_goal(text, 0).unwrap_or_else(|problem| panic!("{text}: {problem:?}"))

@@ -1,0 +1,403 @@
+//! Lays a program out in the one style. It walks the tokens, not the tree, so that spellings, parentheses and comments
+//! stay as their author wrote them; only white space and needless commas change.
+
+use super::ast::{MAX_NESTING, Statement, StatementKind};
+use super::layout::{Group, Layout};
+use super::lexer::{Lexeme, Token, lex};
+use super::problem::{Problem, SourceId};
+use super::split::for_each_statement;
+use super::{parse_program, unparse};
+
+const WIDTH: usize = 100;
+const INDENT: i8 = 4;
+/// Puts `;`, `|` and `@` in the margin, so that what follows them lines up with the lines above.
+const HANGING: i8 = -2;
+
+/// The program in its standard layout, or its syntax errors. A query that does not parse is left as it is.
+pub fn format(text: &str, source: SourceId) -> Result<String, Vec<Problem>> {
+    let (statements, problems) = parse_program(text, source);
+    if !problems.is_empty() {
+        return Err(problems);
+    }
+    let mut tokens = Vec::new();
+    for_each_statement(text, |statement| tokens.extend_from_slice(statement));
+    let comments = comments(text);
+    let mut formatter = Formatter { text, tokens: &tokens, comments: &comments, written: 0, out: Layout::default() };
+    statements.iter().for_each(|statement| formatter.statement(statement));
+    formatter.comments_between_statements();
+    let mut formatted = formatter.out.render(WIDTH).replace("\r\n", "\n");
+    if !formatted.is_empty() {
+        formatted.push('\n');
+    }
+    // The result replaces the user's file, so it is read back first.
+    let (again, _) = parse_program(&formatted, source);
+    let mut again = again.iter().map(unparse::statement);
+    match statements.iter().find(|statement| again.next() != Some(unparse::statement(statement))) {
+        Some(changed) => Err(vec![Problem::new(changed.span, "laying this out would change its meaning")]),
+        None => Ok(formatted),
+    }
+}
+
+/// Comments that stand side by side count as one.
+fn comments(text: &str) -> Vec<Lexeme> {
+    let mut comments: Vec<Lexeme> = lex(text).filter(|lexeme| lexeme.token == Token::Comment).collect();
+    comments.dedup_by(|next, last| {
+        let is_beside = text[last.end as usize..next.start as usize].trim_start_matches([' ', '\t']).is_empty();
+        last.end = if is_beside { next.end } else { last.end };
+        is_beside
+    });
+    comments
+}
+
+/// The operators by level, loosest first. A line may break before any but a comparison.
+const LEVELS: [fn(Token) -> bool; 5] = [
+    |token| token == Token::Or,
+    |token| token == Token::And,
+    Token::compares,
+    |token| matches!(token, Token::Plus | Token::Minus | Token::Join),
+    |token| matches!(token, Token::Star | Token::Slash | Token::DoubleSlash | Token::Mod),
+];
+
+struct Formatter<'a> {
+    text: &'a str,
+    /// The tokens and the comments still to write.
+    tokens: &'a [Lexeme],
+    comments: &'a [Lexeme],
+    /// Where the last token or comment that was written ends.
+    written: u32,
+    out: Layout<'a>,
+}
+
+impl<'a> Formatter<'a> {
+    fn peek(&self) -> Token {
+        self.tokens.first().map_or(Token::Stop, |next| next.token)
+    }
+
+    fn next_start(&self) -> u32 {
+        self.tokens.first().map_or(self.text.len() as u32, |next| next.start)
+    }
+
+    fn line_ends_before(&self, offset: u32) -> usize {
+        let gap = &self.text[self.written as usize..offset as usize];
+        gap.matches('\n').count().max(gap.matches('\r').count())
+    }
+
+    fn ends_line(&self, comment: Lexeme) -> bool {
+        let rest = self.text[comment.end as usize..].trim_start_matches([' ', '\t']);
+        rest.is_empty() || rest.starts_with(['\n', '\r'])
+    }
+
+    /// The comments before the next token.
+    fn due(&self) -> &'a [Lexeme] {
+        &self.comments[..self.comments.partition_point(|comment| comment.start < self.next_start())]
+    }
+
+    fn write_comments(&mut self, count: usize) {
+        for &comment in self.comments.split_off(..count).unwrap_or_default() {
+            let line_ends = self.line_ends_before(comment.start);
+            let text = comment.text(self.text).trim_end();
+            if self.ends_line(comment) {
+                self.out.remark(text, line_ends > 0);
+            } else {
+                self.out.space();
+                self.out.text(text);
+                self.out.space();
+            }
+            self.written = comment.end;
+        }
+    }
+
+    /// Writes the comment that finishes the line of the last token.
+    fn trailing_comment(&mut self) {
+        if self.due().first().is_some_and(|&next| self.ends_line(next) && self.line_ends_before(next.start) == 0) {
+            self.write_comments(1);
+        }
+    }
+
+    fn leading_comments(&mut self) {
+        self.write_comments(self.due().len());
+    }
+
+    fn keep_empty_line(&mut self, next: u32) {
+        if self.line_ends_before(next) > 1 {
+            self.out.empty_line();
+        }
+    }
+
+    fn comments_between_statements(&mut self) {
+        self.trailing_comment();
+        self.out.line(false, 0);
+        while let Some(comment) = self.due().first() {
+            self.keep_empty_line(comment.start);
+            self.write_comments(1);
+        }
+    }
+
+    fn open(&mut self, group: Group) {
+        self.leading_comments();
+        self.out.open(group);
+    }
+
+    fn line(&mut self, spaced: bool, indent: i8) {
+        self.trailing_comment();
+        self.out.line(spaced, indent);
+    }
+
+    fn token(&mut self) {
+        self.leading_comments();
+        if let Some(lexeme) = self.tokens.split_off_first() {
+            self.out.text(lexeme.text(self.text));
+            self.written = lexeme.end;
+        }
+    }
+
+    fn token_and_space(&mut self) {
+        self.token();
+        self.out.space();
+    }
+
+    fn infix(&mut self) {
+        self.out.space();
+        self.token_and_space();
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        self.comments_between_statements();
+        self.keep_empty_line(statement.span.start);
+        let length = self.tokens.partition_point(|lexeme| lexeme.start < statement.span.end);
+        if matches!(statement.kind, StatementKind::Query(Err(_))) || is_too_deep(&self.tokens[..length]) {
+            self.out.text(self.text[statement.span.start as usize..statement.span.end as usize].trim_end());
+            self.tokens = &self.tokens[length..];
+            self.comments = &self.comments[self.comments.partition_point(|c| c.start < statement.span.end)..];
+            self.written = statement.span.end;
+            return;
+        }
+        self.open(Group::Block);
+        let first = self.peek();
+        if matches!(first, Token::Query | Token::Constrain | Token::Use) {
+            self.token_and_space();
+        }
+        if first == Token::Query {
+            self.goal(Group::Dependent)
+        } else {
+            self.term()
+        }
+        while self.peek() != Token::Stop {
+            self.statement_part();
+        }
+        self.token();
+        self.out.close();
+    }
+
+    fn statement_part(&mut self) {
+        match self.peek() {
+            Token::Subsort | Token::Define => {
+                self.infix();
+                self.term();
+            }
+            Token::Bar | Token::At => {
+                self.line(true, INDENT + HANGING);
+                self.token_and_space();
+                self.goal(Group::Aligned);
+            }
+            _ => {
+                self.out.space();
+                self.token();
+                self.line(true, INDENT);
+                self.goal(Group::Dependent);
+            }
+        }
+    }
+
+    fn goal(&mut self, group: Group) {
+        self.open(group);
+        self.conjunction(if self.has_alternatives() { Group::Aligned } else { group });
+        while self.peek() == Token::Semicolon {
+            self.line(true, HANGING);
+            self.token_and_space();
+            self.conjunction(Group::Aligned);
+        }
+        self.out.close();
+    }
+
+    fn has_alternatives(&self) -> bool {
+        let mut depth = 0;
+        for &Lexeme { token, .. } in self.tokens {
+            match token {
+                Token::Semicolon if depth == 0 => return true,
+                Token::Stop => break,
+                _ if token.opens() || token == Token::If => depth += 1,
+                _ if (token.closes() || token == Token::Then) && depth == 0 => break,
+                _ if token.closes() || token == Token::Then => depth -= 1,
+                _ => {}
+            }
+        }
+        false
+    }
+
+    fn conjunction(&mut self, group: Group) {
+        self.open(group);
+        self.term();
+        while self.peek() == Token::Comma {
+            self.token();
+            self.line(true, 0);
+            self.term();
+        }
+        self.out.close();
+    }
+
+    fn term(&mut self) {
+        LEVELS.iter().for_each(|_| self.open(Group::Block));
+        self.operand();
+        loop {
+            let operator = self.peek();
+            if let Some(level) = LEVELS.iter().position(|holds| holds(operator)) {
+                let tighter = &LEVELS[level + 1..];
+                tighter.iter().for_each(|_| self.out.close());
+                if operator.compares() {
+                    self.out.space()
+                } else {
+                    self.line(true, INDENT)
+                }
+                self.token_and_space();
+                tighter.iter().for_each(|_| self.open(Group::Block));
+            } else if matches!(operator, Token::Ampersand | Token::Power) {
+                self.infix();
+            } else {
+                break;
+            }
+            self.operand();
+        }
+        LEVELS.iter().for_each(|_| self.out.close());
+    }
+
+    fn operand(&mut self) {
+        loop {
+            match self.peek() {
+                Token::Minus | Token::Plus => self.token(),
+                Token::Not | Token::Lazy => self.token_and_space(),
+                Token::If => return self.conditional(),
+                Token::Fn => return self.function(),
+                Token::OpenParen => break self.parenthesized(),
+                token if token.opens() => break self.bracketed(),
+                _ => break self.token(),
+            }
+        }
+        loop {
+            match self.peek() {
+                Token::Select => self.token(),
+                Token::OpenParen | Token::OpenBracket => self.bracketed(),
+                _ => break,
+            }
+        }
+    }
+
+    fn conditional(&mut self) {
+        self.open(Group::Aligned);
+        while self.peek() == Token::If {
+            self.open(Group::Block);
+            self.token_and_space();
+            self.goal(Group::Aligned);
+            self.out.space();
+            self.token();
+            self.indented_term();
+            self.line(true, 0);
+            self.token_and_space();
+        }
+        self.term();
+        self.out.close();
+    }
+
+    fn function(&mut self) {
+        self.open(Group::Block);
+        self.token();
+        self.bracketed();
+        self.out.space();
+        self.token();
+        self.indented_term();
+    }
+
+    /// Ends the group that its caller opened.
+    fn indented_term(&mut self) {
+        self.line(true, INDENT);
+        self.term();
+        self.out.close();
+    }
+
+    fn parenthesized(&mut self) {
+        self.open(Group::Block);
+        self.token();
+        self.line(false, INDENT);
+        self.goal(Group::Dependent);
+        self.close_bracket();
+    }
+
+    fn bracketed(&mut self) {
+        let opener = self.peek();
+        self.open(Group::Block);
+        self.token();
+        if self.peek().closes() {
+            self.token();
+            return self.out.close();
+        }
+        self.line(false, INDENT);
+        let is_plain = |token| matches!(token, Token::Name | Token::Number | Token::Text | Token::Variable);
+        let mut rest = self.tokens.iter().map(|lexeme| lexeme.token);
+        let fills =
+            rest.find(|&t| !is_plain(t) && !matches!(t, Token::Comma | Token::Minus)).is_some_and(Token::closes);
+        loop {
+            match opener {
+                Token::OpenBrace => self.operand(),
+                _ => self.term(),
+            }
+            if !self.separator(opener != Token::OpenBrace, fills) {
+                return self.close_bracket();
+            }
+        }
+    }
+
+    /// Writes what stands between two items, and tells whether another follows.
+    fn separator(&mut self, with_comma: bool, fills: bool) -> bool {
+        let is_last = self.tokens.get(1).is_some_and(|after| after.token.closes());
+        if self.peek() == Token::Comma && (is_last || !with_comma) {
+            self.tokens = &self.tokens[1..];
+        }
+        match self.peek() {
+            token if token.closes() => return false,
+            Token::Colon => self.token_and_space(),
+            Token::DotDot => self.token(),
+            Token::Bar => {
+                self.line(true, INDENT + HANGING);
+                self.token_and_space();
+            }
+            token => {
+                if token == Token::Comma {
+                    self.token();
+                }
+                self.trailing_comment();
+                if fills { self.out.fill(INDENT) } else { self.out.line(true, INDENT) }
+            }
+        }
+        true
+    }
+
+    fn close_bracket(&mut self) {
+        self.trailing_comment();
+        if let Some(last) = self.due().iter().rposition(|&comment| self.ends_line(comment)) {
+            self.out.line(false, INDENT);
+            self.write_comments(last + 1);
+        }
+        self.out.line(false, 0);
+        self.token();
+        self.out.close();
+    }
+}
+
+/// The parser bounds the tree, but parentheses around parentheses add nothing to that.
+fn is_too_deep(tokens: &[Lexeme]) -> bool {
+    let mut depth = 0;
+    tokens.iter().any(|lexeme| {
+        depth = depth + usize::from(lexeme.token.opens()) - usize::from(lexeme.token.closes());
+        depth > MAX_NESTING
+    })
+}

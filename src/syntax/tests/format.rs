@@ -1,0 +1,69 @@
+//! The standard layout: what it looks like, and that it loses nothing wherever a comment stands.
+
+use proptest::prelude::*;
+
+use super::super::format::format;
+use super::super::lexer::{Token, lex};
+
+const SAMPLE: &str = include_str!("layout.fpatr");
+
+fn formatted(text: &str) -> String {
+    format(text, 0).unwrap_or_else(|problems| panic!("{text}\n{problems:?}"))
+}
+
+fn comments(text: &str) -> Vec<&str> {
+    lex(text).filter(|lexeme| lexeme.token == Token::Comment).map(|lexeme| lexeme.text(text).trim_end()).collect()
+}
+
+#[test]
+fn the_sample_is_in_the_standard_layout() {
+    assert_eq!(formatted(SAMPLE), SAMPLE);
+    assert_eq!(formatted(&format!("\u{FEFF}{}", SAMPLE.replace('\n', "\r\n"))), SAMPLE);
+}
+
+#[test]
+fn white_space_and_needless_commas_go() {
+    assert_eq!(
+        formatted("\n\np( X,[a:-1 ,],{a,b,} ):-X=- 1+(2),\nX .a={1 .. 3}. q.\n\n\n\n?-q."),
+        "p(X, [a: -1], {a b}) :- X = -1 + (2), X.a = {1..3}.\nq.\n\n?- q.\n"
+    );
+    assert_eq!(formatted(" \n"), "");
+}
+
+#[test]
+fn a_broken_query_is_kept_and_a_broken_program_refused() {
+    assert_eq!(formatted("?- X  is /* c */ 1.\n%> error: ...\np( 1 )."), "?- X  is /* c */ 1.\n%> error: ...\np(1).\n");
+    assert_eq!(format("p(. q(.", 0).unwrap_err().len(), 2);
+}
+
+#[test]
+fn deep_and_long_statements_are_safe() {
+    let nested = |open: &str, close: &str, depth| format!("p({}a{}).\n", open.repeat(depth), close.repeat(depth));
+    for text in [nested("[", "]", 390), nested("(", ")", 399), nested("(", ")", 20_000), nested("fn() -> ", "", 390)] {
+        assert_eq!(formatted(&formatted(&text)), formatted(&text));
+    }
+    let long = formatted(&format!("p([{}]).", "item, ".repeat(20_000)));
+    assert!(long.lines().all(|line| line.len() <= 100) && long.lines().count() < 2_000);
+}
+
+proptest! {
+    #![proptest_config(super::seeded(100))]
+
+    #[test]
+    fn comments_survive_anywhere_and_a_second_run_changes_nothing(
+        insertions in prop::collection::vec((any::<prop::sample::Index>(), 0..7usize), 1..60),
+    ) {
+        let gaps = [" % a\n", "\n% b\n", " /* c */ ", "\n\n", " /* d\n e */", "\n/* f */\n\n", "/* g */ % h\n"];
+        let ends: Vec<usize> = lex(SAMPLE)
+            .filter(|lexeme| lexeme.token != Token::Comment && !SAMPLE[lexeme.end as usize..].starts_with(['[', '1']))
+            .map(|lexeme| lexeme.end as usize)
+            .collect();
+        let mut insertions: Vec<_> = insertions.iter().map(|(at, gap)| (*at.get(&ends), gaps[*gap])).collect();
+        insertions.sort_unstable();
+        let mut text = SAMPLE.to_owned();
+        insertions.iter().rev().for_each(|&(at, gap)| text.insert_str(at, gap));
+        let once = formatted(&text);
+        prop_assert_eq!(comments(&once), comments(&text));
+        prop_assert_eq!(formatted(&once), once);
+    }
+}
