@@ -1,0 +1,89 @@
+//! Terms taken out of a store: answers, the results of `all`, and passive edges.
+
+use super::cells::{Cells, HostValue};
+use super::copy::Copier;
+use super::store::Store;
+use super::word::{Address, Word};
+
+/// Some terms and the goals that wait on them, in cells of their own that never change.
+#[derive(Clone, Default)]
+pub struct Graph {
+    cells: Box<[Word]>,
+    roots: Box<[Word]>,
+    goals: Box<[Word]>,
+    host_values: Box<[(u64, HostValue)]>,
+}
+
+impl Cells for Graph {
+    #[inline(always)]
+    fn run(&self, address: Address) -> &[Word] {
+        &self.cells[address..]
+    }
+
+    #[inline(always)]
+    fn load(&self, address: Address) -> Word {
+        self.cells[address]
+    }
+
+    fn host_value(&self, id: u64) -> Option<&HostValue> {
+        self.host_values.binary_search_by_key(&id, |entry| entry.0).ok().map(|index| &self.host_values[index].1)
+    }
+}
+
+impl Graph {
+    /// Copies `roots`, the goals that wait on any part of them, and the goals `also`.
+    pub fn new(source: &impl Cells, roots: &[Word], also: &[Word]) -> Graph {
+        Graph::copy(Copier::new(source, 0, 0, true), roots, also)
+    }
+
+    /// Copies `roots` as they stand.
+    pub fn without_goals(source: &impl Cells, roots: &[Word]) -> Graph {
+        Graph::copy(Copier::new(source, 0, 0, false), roots, &[])
+    }
+
+    fn copy(mut copier: Copier<impl Cells>, roots: &[Word], also: &[Word]) -> Graph {
+        let roots = roots.iter().map(|&root| copier.copy(root)).collect();
+        for &goal in also {
+            copier.copy(goal);
+        }
+        let goals = copier.take_goals().into();
+        copier.host_values.sort_unstable_by_key(|entry| entry.0);
+        Graph { cells: copier.cells.into(), roots, goals, host_values: copier.host_values.into() }
+    }
+
+    pub fn roots(&self) -> &[Word] {
+        &self.roots
+    }
+
+    /// The goals that wait, oldest first.
+    pub fn goals(&self) -> &[Word] {
+        &self.goals
+    }
+
+    pub fn bytes_in_use(&self) -> usize {
+        size_of::<Graph>() + size_of::<Word>() * (self.cells.len() + self.roots.len() + self.goals.len())
+    }
+}
+
+/// Where the cells of a graph went in a store.
+#[derive(Clone, Copy)]
+pub struct Placement(u64);
+
+impl Placement {
+    /// The store's word for a word of the graph.
+    #[inline(always)]
+    pub fn of(self, word: Word) -> Word {
+        Word::from_bits(word.bits() + if word.is_pointer() { self.0 } else { 0 })
+    }
+}
+
+impl Store {
+    /// Adds a fresh instance of `graph`. Its goals wait as they did.
+    pub fn attach(&mut self, graph: &Graph) -> Placement {
+        let placement = Placement(Word::pointer(self.top(), 0).bits());
+        self.heap.extend(graph.cells.iter().map(|&word| placement.of(word)));
+        self.goals.extend(graph.goals.iter().map(|&goal| placement.of(goal)));
+        self.host_values.extend(graph.host_values.iter().cloned());
+        placement
+    }
+}

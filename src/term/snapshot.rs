@@ -1,0 +1,92 @@
+//! The frozen state that forks share: segments of cells, and a persistent map of the updates made to them.
+
+use super::cells::{Cells, HostValue};
+use super::chain::Chain;
+use super::copy::Copier;
+use super::map::PersistentMap;
+use super::store::Store;
+use super::word::{Address, Shape, Word, tag};
+
+/// A whole store, waiting goals included, as a value. A clone is O(1) and can go to another thread.
+#[derive(Clone)]
+pub struct Snapshot {
+    pub(super) cells: Chain<Word>,
+    updates: PersistentMap<Address, Word>,
+    /// The list of goals that were waiting when they were frozen, newest first.
+    pub(super) goals: Word,
+    pub(super) host_values: PersistentMap<u64, HostValue>,
+}
+
+impl Default for Snapshot {
+    fn default() -> Snapshot {
+        let (cells, updates, host_values) = Default::default();
+        Snapshot { cells, updates, goals: Word::NIL, host_values }
+    }
+}
+
+impl Cells for Snapshot {
+    #[inline]
+    fn run(&self, address: Address) -> &[Word] {
+        self.cells.from(address)
+    }
+
+    #[inline]
+    fn load(&self, address: Address) -> Word {
+        self.updates.get(&address).copied().unwrap_or_else(|| self.read(address))
+    }
+
+    fn host_value(&self, id: u64) -> Option<&HostValue> {
+        self.host_values.get(&id)
+    }
+}
+
+impl Snapshot {
+    /// The number of frozen cells.
+    pub fn size(&self) -> usize {
+        self.cells.end()
+    }
+
+    /// Adds the copier's cells, with its goals at the head of the list.
+    fn absorb(&mut self, mut copier: Copier<Store>) {
+        let start = self.cells.end();
+        for goal in copier.take_goals() {
+            let list = Word::pointer(start + copier.cells.len(), tag::LIST);
+            copier.cells.extend([goal, self.goals]);
+            self.goals = list;
+        }
+        copier.host_values.into_iter().for_each(|(id, value)| self.host_values.insert(id, value));
+        self.cells.push(copier.cells);
+    }
+}
+
+impl Store {
+    /// Freezes the present state as far as `roots` and the waiting goals reach, and points `roots` into the result.
+    /// It costs in proportion to what this branch has added since it began, whatever the size of what it began with.
+    pub fn freeze(&self, roots: &mut [Word]) -> Snapshot {
+        let mut frozen = self.shared.clone();
+        let mut copier = Copier::new(self, self.base, self.base, true);
+        roots.iter_mut().for_each(|root| *root = copier.copy(*root));
+        for (&address, &word) in &self.recent {
+            let is_waiters = word.tag() == tag::LIST && self.shape_of(self.pair(word).0) == Some(Shape::Goal);
+            frozen.updates.insert(address, if is_waiters { copier.copy_waiters(word) } else { copier.copy(word) });
+        }
+        for &goal in self.goals.iter().filter(|&&goal| self.is_waiting(goal)) {
+            copier.copy(goal);
+        }
+        frozen.absorb(copier);
+        frozen
+    }
+
+    /// As `freeze`, but shares only `foundation`, a snapshot without variables that this state grew from. So what
+    /// earlier states left in the segments and the map is no longer held.
+    pub fn freeze_afresh(&self, foundation: &Snapshot, roots: &mut [Word]) -> Snapshot {
+        let mut frozen = foundation.clone();
+        let mut copier = Copier::new(self, foundation.size(), foundation.size(), true);
+        roots.iter_mut().for_each(|root| *root = copier.copy(*root));
+        for goal in self.waiting() {
+            copier.copy(goal);
+        }
+        frozen.absorb(copier);
+        frozen
+    }
+}

@@ -1,0 +1,241 @@
+//! The sort hierarchy. Sorts are numbered in postorder, so the sorts below one are a few runs of numbers, and a
+//! hierarchy takes space in proportion to its declarations.
+
+use std::sync::OnceLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::domain::Domain;
+use super::intervals::Intervals;
+use super::make::Atomic;
+use super::symbol::Symbol;
+use super::word::Word;
+
+/// The sorts that every program has.
+pub const BUILTIN: [Symbol; 8] = [
+    Symbol::NUMBER,
+    Symbol::INT,
+    Symbol::FLOAT,
+    Symbol::STRING,
+    Symbol::ATOM,
+    Symbol::BOOL,
+    Symbol::LIST,
+    Symbol::COVER,
+];
+
+/// What a program says of its sorts.
+#[derive(Clone, Default)]
+pub struct Declarations {
+    /// Pairs of a sort and one directly above it.
+    pub subsorts: Vec<(Symbol, Symbol)>,
+    /// Sorts over atoms or integers, with their members.
+    pub enumerations: Vec<(Symbol, Domain)>,
+    pub constraints: Vec<Constraint>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Constraint {
+    pub sort: Symbol,
+    /// Applying it can make another term that it applies to, so it waits until its term is reached.
+    pub recursive: bool,
+}
+
+#[derive(Default)]
+struct Entry {
+    parents: Vec<usize>,
+    children: Vec<usize>,
+    number: i64,
+    /// The numbers of this sort and all below it.
+    descendants: Intervals,
+    own_members: Option<Domain>,
+    of_values: bool,
+    own_constraints: Vec<u32>,
+    members: OnceLock<Domain>,
+    constraints: OnceLock<Vec<u32>>,
+}
+
+#[derive(Default)]
+pub struct Hierarchy {
+    names: Vec<Symbol>,
+    index: FxHashMap<Symbol, usize>,
+    entries: Vec<Entry>,
+    by_number: Vec<usize>,
+    constraints: Vec<Constraint>,
+}
+
+impl Hierarchy {
+    /// The error is a cycle: each sort in it is below the next, and the last below the first.
+    pub fn new(declarations: &Declarations) -> Result<Hierarchy, Vec<Symbol>> {
+        let mut sorts = Hierarchy { constraints: declarations.constraints.clone(), ..Hierarchy::default() };
+        for name in BUILTIN {
+            let index = sorts.declare(name);
+            sorts.entries[index].of_values = true;
+        }
+        sorts.relate(Symbol::INT, Symbol::NUMBER);
+        sorts.relate(Symbol::FLOAT, Symbol::NUMBER);
+        sorts.enumerate(Symbol::BOOL, &Domain::from_iter([Word::FALSE, Word::TRUE].map(Atomic::Word)));
+        declarations.enumerations.iter().for_each(|(name, members)| sorts.enumerate(*name, members));
+        declarations.subsorts.iter().for_each(|&(below, above)| sorts.relate(below, above));
+        for (number, constraint) in (0..).zip(&declarations.constraints) {
+            let index = sorts.declare(constraint.sort);
+            sorts.entries[index].own_constraints.push(number);
+        }
+        sorts.number()?;
+        Ok(sorts)
+    }
+
+    fn declare(&mut self, name: Symbol) -> usize {
+        *self.index.entry(name).or_insert_with(|| {
+            self.names.push(name);
+            self.entries.push(Entry::default());
+            self.entries.len() - 1
+        })
+    }
+
+    fn relate(&mut self, below: Symbol, above: Symbol) {
+        let (below, above) = (self.declare(below), self.declare(above));
+        self.entries[below].parents.push(above);
+        self.entries[above].children.push(below);
+    }
+
+    fn enumerate(&mut self, name: Symbol, members: &Domain) {
+        let index = self.declare(name);
+        self.entries[index].own_members = Some(members.clone());
+        self.entries[index].of_values = true;
+        if members.ints.is_empty() {
+            self.relate(name, Symbol::ATOM);
+        } else if members.others.is_empty() {
+            self.relate(name, Symbol::INT);
+        }
+    }
+
+    fn number(&mut self) -> Result<(), Vec<Symbol>> {
+        let (mut entered, mut finished) = (vec![false; self.entries.len()], vec![false; self.entries.len()]);
+        // Starting from the tops keeps each subtree's numbers together.
+        let mut starts: Vec<usize> = (0..self.entries.len()).collect();
+        starts.sort_by_key(|&index| !self.entries[index].parents.is_empty());
+        for start in starts {
+            let mut path = if entered[start] { Vec::new() } else { vec![(start, 0)] };
+            while let Some(&mut (index, ref mut next)) = path.last_mut() {
+                entered[index] = true;
+                let child = self.entries[index].children.get(*next).copied();
+                *next += 1;
+                match child {
+                    Some(child) if finished[child] => {}
+                    Some(child) if entered[child] => {
+                        let cycle = path.iter().skip_while(|step| step.0 != child).map(|step| self.names[step.0]);
+                        return Err(cycle.collect::<Vec<_>>().into_iter().rev().collect());
+                    }
+                    Some(child) => path.push((child, 0)),
+                    None => {
+                        let number = self.by_number.len() as i64;
+                        let children = self.entries[index].children.iter();
+                        let below = children.flat_map(|&child| self.entries[child].descendants.runs()).copied();
+                        self.entries[index].descendants = below.chain([(number, number)]).collect();
+                        self.entries[index].number = number;
+                        self.by_number.push(index);
+                        finished[index] = true;
+                        path.pop();
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn entry(&self, sort: Symbol) -> Option<&Entry> {
+        self.index.get(&sort).map(|&index| &self.entries[index])
+    }
+
+    /// Whether the bare name means a sort.
+    pub fn is_declared(&self, name: Symbol) -> bool {
+        self.index.contains_key(&name)
+    }
+
+    /// The declared sorts, built-in ones first.
+    pub fn names(&self) -> &[Symbol] {
+        &self.names
+    }
+
+    pub fn parents(&self, sort: Symbol) -> impl Iterator<Item = Symbol> {
+        self.entry(sort).into_iter().flat_map(|entry| &entry.parents).map(|&index| self.names[index])
+    }
+
+    /// Whether `below` is `above` or a subsort of it.
+    #[inline]
+    pub fn is_below(&self, below: Symbol, above: Symbol) -> bool {
+        below == above
+            || self.entry(below).zip(self.entry(above)).is_some_and(|(low, high)| high.descendants.contains(low.number))
+    }
+
+    /// The greatest common subsorts.
+    pub fn common_subsorts(&self, a: Symbol, b: Symbol) -> Vec<Symbol> {
+        let Some((first, second)) = self.entry(a).zip(self.entry(b)) else {
+            return if a == b { vec![a] } else { Vec::new() };
+        };
+        let (mut common, mut greatest) = (first.descendants.intersection(&second.descendants), Vec::new());
+        while let Some((_, highest)) = common.bounds() {
+            let index = self.by_number[highest as usize];
+            greatest.push(self.names[index]);
+            common = common.difference(&self.entries[index].descendants);
+        }
+        greatest
+    }
+
+    /// Whether only values have this sort, so that a term of it takes no features.
+    #[inline]
+    pub fn is_of_values(&self, sort: Symbol) -> bool {
+        self.entry(sort).is_some_and(|entry| entry.of_values)
+    }
+
+    /// Whether this sort was declared by listing its members.
+    pub fn is_enumeration(&self, sort: Symbol) -> bool {
+        self.entry(sort).is_some_and(|entry| entry.own_members.is_some())
+    }
+
+    /// The members of all enumerations at or below `sort`.
+    pub fn members(&self, sort: Symbol) -> Option<&Domain> {
+        let entry = self.entry(sort)?;
+        Some(entry.members.get_or_init(|| {
+            // Enumerations are declared before any other sort of the program.
+            let listed = self.entries.iter().take_while(|other| other.of_values);
+            let below = listed.filter(|other| entry.descendants.contains(other.number));
+            Domain::union(below.filter_map(|other| other.own_members.as_ref()))
+        }))
+    }
+
+    /// Whether a value, whose built-in sort is `builtin`, has `sort`.
+    pub fn admits(&self, sort: Symbol, builtin: Symbol, value: Word) -> bool {
+        self.is_below(builtin, sort) || self.members(sort).is_some_and(|members| members.lists(&Atomic::Word(value)))
+    }
+
+    #[inline(always)]
+    pub fn has_constraints(&self) -> bool {
+        !self.constraints.is_empty()
+    }
+
+    pub fn is_recursive(&self, constraint: u32) -> bool {
+        self.constraints[constraint as usize].recursive
+    }
+
+    /// The numbers of the constraints on `sort` and the sorts above it, in ascending order.
+    pub fn constraints(&self, sort: Symbol) -> &[u32] {
+        let Some(entry) = self.entry(sort) else { return &[] };
+        entry.constraints.get_or_init(|| {
+            let (mut found, mut seen, mut pending) = (entry.own_constraints.clone(), FxHashSet::default(), vec![entry]);
+            while let Some(below) = pending.pop() {
+                for parent in below.parents.iter().filter(|&&index| seen.insert(index)).map(|&at| &self.entries[at]) {
+                    if let Some(known) = parent.constraints.get() {
+                        found.extend(known);
+                    } else {
+                        found.extend(&parent.own_constraints);
+                        pending.push(parent);
+                    }
+                }
+            }
+            found.sort_unstable();
+            found.dedup();
+            found
+        })
+    }
+}

@@ -1,0 +1,364 @@
+//! The store of one branch of a search.
+//!
+//! After Karttunen and Kay (1985), a cell's address is its generation. Cells made since the last fork are private and
+//! written in place; older ones lie in frozen segments that any number of branches share, and what a branch has
+//! changed in them is its persistent map, Pereira's (1985) environment. The newest changes wait in a scratch table
+//! (van Lohuizen 2000) and reach the map only when the branch is forked, so a failed attempt costs the map nothing.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::cells::{Cells, HostValue, goal, node};
+use super::snapshot::Snapshot;
+use super::sorts::Hierarchy;
+use super::unify::UnifyScratch;
+use super::word::{Address, Word, tag};
+
+/// What a change asks of the scheduler.
+#[derive(Clone, Copy, Debug)]
+pub enum Event {
+    /// A node changed, and this is its list of waiting goals.
+    Wake(Word),
+    /// A lazy value met a term that is not a variable. They unify once it is evaluated.
+    Delayed { lazy: Word, other: Word },
+    /// A node has come under the numbered constraint of a sort.
+    Constrain { node: Word, constraint: u32 },
+}
+
+/// Which cell a change wrote. The fields of a node are numbered by their offsets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    Link = 0,
+    Waiters = node::WAITERS as isize,
+    Kind = node::KIND as isize,
+    Features = node::FEATURES as isize,
+    GoalState,
+}
+
+/// A write to a cell that is older than the last mark, with what the cell held before.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    place: usize,
+    pub old: Word,
+}
+
+impl Change {
+    #[inline(always)]
+    pub(super) fn new(address: Address, field: Field, old: Word) -> Change {
+        Change { place: address << 3 | field as usize, old }
+    }
+
+    #[inline(always)]
+    pub fn address(self) -> Address {
+        self.place >> 3
+    }
+
+    pub fn field(self) -> Field {
+        [Field::Link, Field::Waiters, Field::Kind, Field::Features, Field::GoalState][self.place & 7]
+    }
+
+    /// The variable or node that this change told something new, if it did.
+    pub fn subject(self) -> Option<Word> {
+        match self.field() {
+            Field::Link => Some(self.old),
+            field @ (Field::Kind | Field::Features) => Some(Word::pointer(self.address() - field as usize, tag::NODE)),
+            Field::Waiters | Field::GoalState => None,
+        }
+    }
+}
+
+/// A point that the store can go back to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mark {
+    /// The first address that is younger than the mark.
+    pub top: Address,
+    pub(super) log: usize,
+    pub(super) goals: usize,
+}
+
+pub struct Store {
+    /// The private cells, from address `base` on.
+    pub(super) heap: Vec<Word>,
+    pub(super) base: Address,
+    /// Writes below this address are logged: the top of the last mark.
+    pub(super) boundary: Address,
+    pub(super) log: Vec<Change>,
+    pub(super) marks: Vec<Mark>,
+    pub(super) shared: Snapshot,
+    pub(super) recent: FxHashMap<Address, Word>,
+    /// The private goals that have been put to sleep, oldest first. Some may be done.
+    pub(super) goals: Vec<Word>,
+    pub(super) host_values: FxHashMap<u64, HostValue>,
+    pub(super) scratch: UnifyScratch,
+    pub sorts: Arc<Hierarchy>,
+    pub events: Vec<Event>,
+}
+
+impl Cells for Store {
+    #[inline(always)]
+    fn run(&self, address: Address) -> &[Word] {
+        let index = address.wrapping_sub(self.base);
+        if index < self.heap.len() { &self.heap[index..] } else { self.shared_run(address) }
+    }
+
+    #[inline(always)]
+    fn load(&self, address: Address) -> Word {
+        match self.heap.get(address.wrapping_sub(self.base)) {
+            Some(&word) => word,
+            None => self.load_shared(address),
+        }
+    }
+
+    fn host_value(&self, id: u64) -> Option<&HostValue> {
+        self.host_values.get(&id).or_else(|| self.shared.host_values.get(&id))
+    }
+}
+
+impl Store {
+    /// A branch that goes on from `shared`.
+    pub fn new(sorts: Arc<Hierarchy>, shared: Snapshot) -> Store {
+        let base = shared.cells.end();
+        Store {
+            heap: Vec::new(),
+            base,
+            boundary: 0,
+            log: Vec::new(),
+            marks: Vec::new(),
+            shared,
+            recent: FxHashMap::default(),
+            goals: Vec::new(),
+            host_values: FxHashMap::default(),
+            scratch: UnifyScratch::default(),
+            sorts,
+            events: Vec::new(),
+        }
+    }
+
+    /// Drops everything private and goes on from `shared`, keeping the buffers.
+    pub fn reset(&mut self, shared: Snapshot) {
+        self.base = shared.cells.end();
+        self.shared = shared;
+        self.boundary = 0;
+        self.heap.clear();
+        self.log.clear();
+        self.marks.clear();
+        self.recent.clear();
+        self.goals.clear();
+        self.host_values.clear();
+        self.events.clear();
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn shared_run(&self, address: Address) -> &[Word] {
+        self.shared.cells.from(address)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn load_shared(&self, address: Address) -> Word {
+        self.recent.get(&address).copied().unwrap_or_else(|| self.shared.load(address))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn write_shared(&mut self, address: Address, word: Word) {
+        self.recent.insert(address, word);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn restore_shared(&mut self, change: Change) {
+        if self.shared.load(change.address()) == change.old {
+            self.recent.remove(&change.address());
+        } else {
+            self.recent.insert(change.address(), change.old);
+        }
+    }
+
+    /// The address that the next cell will have.
+    #[inline(always)]
+    pub fn top(&self) -> Address {
+        self.base + self.heap.len()
+    }
+
+    /// The number of private cells.
+    #[inline(always)]
+    pub fn private_cells(&self) -> usize {
+        self.heap.len()
+    }
+
+    /// The bytes that this branch alone holds.
+    pub fn bytes_in_use(&self) -> usize {
+        size_of_val(&self.heap[..])
+            + size_of_val(&self.log[..])
+            + size_of_val(&self.marks[..])
+            + size_of_val(&self.goals[..])
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, word: Word) {
+        self.heap.push(word);
+    }
+
+    #[inline(always)]
+    pub fn extend(&mut self, words: &[Word]) {
+        self.heap.extend_from_slice(words);
+    }
+
+    /// Fills a cell of a term that is still being built.
+    #[inline(always)]
+    pub fn initialize(&mut self, address: Address, word: Word) {
+        self.heap[address - self.base] = word;
+    }
+
+    /// Takes back the `count` cells at `address`, which nothing else points to, if they are the newest.
+    #[inline(always)]
+    pub fn release(&mut self, address: Address, count: usize) {
+        if address + count == self.top() && address >= self.boundary && address >= self.base {
+            self.heap.truncate(address - self.base);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn write(&mut self, address: Address, field: Field, old: Word, new: Word) {
+        if address < self.boundary {
+            self.log.push(Change::new(address, field, old));
+        }
+        match self.heap.get_mut(address.wrapping_sub(self.base)) {
+            Some(cell) => *cell = new,
+            None => self.write_shared(address, new),
+        }
+    }
+
+    /// Points an unbound variable or node at `value`, and neither checks nor wakes anything.
+    #[inline(always)]
+    pub fn link(&mut self, open: Word, value: Word) {
+        self.write(open.address(), Field::Link, open, value);
+    }
+
+    #[inline(always)]
+    pub(super) fn set_field(&mut self, node: Word, field: Field, new: Word) {
+        let address = node.address() + field as usize;
+        self.write(address, field, self.load(address), new);
+    }
+
+    #[inline(always)]
+    pub fn push_mark(&mut self) {
+        self.boundary = self.top();
+        self.marks.push(Mark { top: self.boundary, log: self.log.len(), goals: self.goals.len() });
+    }
+
+    /// The number of marks.
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        self.marks.len()
+    }
+
+    pub fn mark(&self, index: usize) -> Mark {
+        self.marks[index]
+    }
+
+    /// Goes back to the last mark, which stays.
+    #[inline(always)]
+    pub fn undo(&mut self) {
+        let Some(&mark) = self.marks.last() else { return };
+        while self.log.len() > mark.log {
+            let Some(change) = self.log.pop() else { break };
+            match self.heap.get_mut(change.address().wrapping_sub(self.base)) {
+                Some(cell) => *cell = change.old,
+                None => self.restore_shared(change),
+            }
+        }
+        self.heap.truncate(mark.top - self.base);
+        self.goals.truncate(mark.goals);
+        self.events.clear();
+    }
+
+    /// Forgets all marks but the first `depth`, and keeps what was done since.
+    #[inline(always)]
+    pub fn cut(&mut self, depth: usize) {
+        self.marks.truncate(depth);
+        self.boundary = self.marks.last().map_or(0, |mark| mark.top);
+    }
+
+    #[inline(always)]
+    pub fn pop_mark(&mut self) {
+        self.cut(self.marks.len().saturating_sub(1));
+    }
+
+    /// Runs `attempt`, then takes back all that it did. Events that were pending before stay pending.
+    pub fn trial<T>(&mut self, attempt: impl FnOnce(&mut Store, Mark) -> T) -> T {
+        let pending = std::mem::take(&mut self.events);
+        self.push_mark();
+        let result = attempt(self, self.marks[self.marks.len() - 1]);
+        self.undo();
+        self.pop_mark();
+        if !pending.is_empty() {
+            self.events = pending;
+        }
+        result
+    }
+
+    /// The writes since `mark` to cells that are older than it.
+    pub fn changes_since(&self, mark: Mark) -> impl Iterator<Item = Change> {
+        self.log[mark.log..].iter().copied().filter(move |change| change.address() < mark.top)
+    }
+
+    /// The goals put to sleep since `mark` that still wait.
+    pub fn waiting_since(&self, mark: Mark) -> impl Iterator<Item = Word> {
+        self.goals[mark.goals..].iter().copied().filter(|&goal| self.is_waiting(goal))
+    }
+
+    /// Every goal that waits, oldest first.
+    pub fn waiting(&self) -> Vec<Word> {
+        let mut goals = self.items(self.shared.goals).0;
+        goals.reverse();
+        goals.extend(&self.goals);
+        goals.retain(|&goal| self.is_waiting(goal));
+        goals
+    }
+
+    /// Counts a new goal among those that wait.
+    #[inline(always)]
+    pub fn register(&mut self, goal: Word) {
+        self.goals.push(goal);
+    }
+
+    #[inline(always)]
+    pub fn retire(&mut self, goal: Word) {
+        self.write(goal.address() + goal::STATE, Field::GoalState, goal::WAITING, goal::DONE);
+    }
+
+    /// Makes `goal` wake when the unbound variable or node `open` changes.
+    #[inline]
+    pub fn watch(&mut self, open: Word, goal: Word) {
+        if open.tag() == tag::VARIABLE {
+            let waiters = self.cons(goal, Word::NIL);
+            let node = self.node_with(waiters, Word::ANY, Word::NIL);
+            return self.link(open, node);
+        }
+        let mut waiters = self.load(open.address() + node::WAITERS);
+        while waiters != Word::NIL {
+            let (first, rest) = self.pair(waiters);
+            if first == goal {
+                return;
+            } else if self.is_waiting(first) {
+                break;
+            }
+            waiters = rest;
+        }
+        let waiters = self.cons(goal, waiters);
+        self.set_field(open, Field::Waiters, waiters);
+    }
+
+    /// Tells the scheduler that `node` has changed.
+    #[inline(always)]
+    pub fn wake(&mut self, node: Word) {
+        let waiters = self.load(node.address() + node::WAITERS);
+        if waiters != Word::NIL {
+            self.events.push(Event::Wake(waiters));
+        }
+    }
+}
