@@ -6,5 +6,6 @@ pub mod formats;
 mod syntax;
 mod term;
 
+pub use chart::graph::diagram::{Diagram, Finding, Part};
 pub use chart::spatial::rect::Rect;
 pub use chart::spatial::scene::{Candidate, Object, Scene};

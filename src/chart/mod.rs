@@ -1,3 +1,4 @@
 //! The chart parser, for strings and for scenes.
 
+pub(crate) mod graph;
 pub(crate) mod spatial;

@@ -1,0 +1,186 @@
+//! The result of reading a scene as a graph.
+
+use std::fmt;
+
+use super::form::Form;
+use super::plane::{Point, distance_to_line};
+use super::relations::{FROM, IN, LABELS, Relations, TO};
+use super::sheet::Figure;
+use crate::chart::spatial::scene::Object;
+
+/// The graph that a drawing means, and what its notation's checks have found wrong with it.
+#[derive(Clone, Debug)]
+pub struct Diagram {
+    id: String,
+    objects: Vec<Object>,
+    figures: Vec<Figure>,
+    relations: Relations,
+    /// The `in` relation, less whatever would make it circular.
+    parents: Vec<Option<usize>>,
+    members: Vec<Vec<usize>>,
+    pub(crate) findings: Vec<Finding>,
+}
+
+/// A fault that a check has found in a [`Diagram`].
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The name of the check, such as `dangling_arrow`.
+    pub check: String,
+    /// What is wrong, in words.
+    pub message: String,
+    /// The ids of the objects concerned. There are none if the fault lies with the whole.
+    pub objects: Vec<String>,
+}
+
+/// A node, a group or an arrow of a [`Diagram`].
+#[derive(Clone, Copy)]
+pub struct Part<'a> {
+    diagram: &'a Diagram,
+    pub(crate) at: usize,
+}
+
+impl Diagram {
+    pub(crate) fn new(id: String, objects: Vec<Object>, figures: Vec<Figure>, relations: Relations) -> Diagram {
+        let is_shape = |&at: &usize| matches!(figures[at].form, Form::Node(_) | Form::Group);
+        let mut parents: Vec<_> = (0..objects.len()).map(|at| relations.targets(at, IN).find(is_shape)).collect();
+        break_circles(&mut parents);
+        let mut members = vec![Vec::new(); objects.len()];
+        for at in (0..objects.len()).filter(is_shape) {
+            parents[at].into_iter().for_each(|parent| members[parent].push(at));
+        }
+        Diagram { id, objects, figures, relations, parents, members, findings: Vec::new() }
+    }
+
+    /// The id of its scene.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The shapes that arrows join.
+    pub fn nodes(&self) -> impl Iterator<Item = Part<'_>> {
+        self.parts().filter(|part| matches!(part.form(), Form::Node(_)))
+    }
+
+    /// The frames around other parts, such as lanes and pools.
+    pub fn groups(&self) -> impl Iterator<Item = Part<'_>> {
+        self.parts().filter(|part| part.form() == Form::Group)
+    }
+
+    /// The arrows, with those that dangle.
+    pub fn arrows(&self) -> impl Iterator<Item = Part<'_>> {
+        self.parts().filter(|part| matches!(part.form(), Form::Arrow(_)))
+    }
+
+    /// Every relation, as the id of its source, its name, and the id of its target.
+    pub fn relations(&self) -> impl Iterator<Item = [&str; 3]> {
+        self.objects.iter().enumerate().flat_map(move |(at, source)| {
+            self.relations.of(at).iter().map(move |(name, target)| [&*source.id, name, &self.objects[*target].id])
+        })
+    }
+
+    /// What the checks have found.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// Every object, texts and ornaments too.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Part<'_>> {
+        (0..self.objects.len()).map(|at| Part { diagram: self, at })
+    }
+}
+
+impl<'a> Part<'a> {
+    /// The id of its object.
+    pub fn id(self) -> &'a str {
+        &self.object().id
+    }
+
+    /// The object in the scene.
+    pub fn object(self) -> &'a Object {
+        &self.diagram.objects[self.at]
+    }
+
+    /// What the notation takes it for, such as `decision`.
+    pub fn kind(self) -> &'a str {
+        &self.figure().kind
+    }
+
+    /// Its own text and the texts that label it, each on a new line. Empty if there are none.
+    pub fn text(self) -> String {
+        name(&self.diagram.objects, &self.diagram.relations, self.at)
+    }
+
+    /// Where an arrow starts, unless it dangles there.
+    pub fn from(self) -> Option<Part<'a>> {
+        self.related(FROM).filter(|end| end.is_shape())
+    }
+
+    /// Where an arrow ends, unless it dangles there.
+    pub fn to(self) -> Option<Part<'a>> {
+        self.related(TO).filter(|end| end.is_shape())
+    }
+
+    /// The innermost group or node in which it lies.
+    pub fn parent(self) -> Option<Part<'a>> {
+        self.diagram.parents[self.at].map(|at| Part { at, ..self })
+    }
+
+    /// The nodes and groups that lie directly in it.
+    pub fn members(self) -> impl DoubleEndedIterator<Item = Part<'a>> {
+        self.diagram.members[self.at].iter().map(move |&at| Part { at, ..self })
+    }
+
+    /// The line of an arrow from its tail to its head, or the closed outline of a shape.
+    pub fn line(self) -> Vec<[f64; 2]> {
+        let figure = self.figure();
+        let gap = |end: Option<Part>, point: Point| end.map_or(0.0, |end| distance_to_line(point, &end.figure().line));
+        let misfits = figure.courses.iter().map(|c| (gap(self.from(), c.tail()) + gap(self.to(), c.tip()), &c.path));
+        misfits.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(&figure.line, |(_, path)| path).clone()
+    }
+
+    pub(crate) fn related(self, name: &str) -> Option<Part<'a>> {
+        self.diagram.relations.targets(self.at, name).next().map(|at| Part { at, ..self })
+    }
+
+    pub(crate) fn is_shape(self) -> bool {
+        matches!(self.form(), Form::Node(_) | Form::Group)
+    }
+
+    pub(crate) fn form(self) -> Form {
+        self.figure().form
+    }
+
+    fn figure(self) -> &'a Figure {
+        &self.diagram.figures[self.at]
+    }
+}
+
+impl fmt::Debug for Part<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} {:?}", self.kind(), self.id())
+    }
+}
+
+/// An object's own text and then the texts that label it, from the top down.
+pub(crate) fn name(objects: &[Object], relations: &Relations, at: usize) -> String {
+    let mut labels: Vec<&Object> = relations.sources(LABELS, at).map(|text| &objects[text]).collect();
+    labels.sort_by(|a, b| a.rect.top.total_cmp(&b.rect.top));
+    let texts = std::iter::once(&objects[at]).chain(labels).filter_map(|object| object.text.as_deref());
+    texts.map(str::trim).filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+fn break_circles(parents: &mut [Option<usize>]) {
+    let mut first_seen_from = vec![None; parents.len()];
+    for start in 0..parents.len() {
+        let mut at = start;
+        while first_seen_from[at].is_none() {
+            first_seen_from[at] = Some(start);
+            match parents[at] {
+                Some(parent) if first_seen_from[parent] == Some(start) => parents[at] = None,
+                Some(parent) => at = parent,
+                None => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,321 @@
+//! Writes a diagram as BPMN 2.0 XML, with the places of its shapes, so that a modeller opens it as it was drawn.
+//!
+//! Kinds are BPMN's element names in snake case. The format has no way to write a flow with a loose end.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Lines, Visit, is_frame, is_loose_text, name, rounded, walk, walk_shapes};
+use crate::chart::graph::diagram::{Diagram, Part};
+use crate::chart::graph::relations::{LABELS, ON};
+use crate::chart::spatial::rect::Rect;
+use crate::formats::escape;
+
+const DEFINITIONS: &str = "<definitions xmlns=\"http://www.omg.org/spec/BPMN/20100524/MODEL\" \
+xmlns:bpmndi=\"http://www.omg.org/spec/BPMN/20100524/DI\" xmlns:dc=\"http://www.omg.org/spec/DD/20100524/DC\" \
+xmlns:di=\"http://www.omg.org/spec/DD/20100524/DI\" id=\"definitions\" targetNamespace=\"urn:fpatr:bpmn\" exporter=\"fpatr\"";
+
+/// Each kind of node, its element, and whether data may flow into it and out of it.
+const NODES: [(&str, &str, [bool; 2]); 15] = [
+    ("task", "task", [true, true]),
+    ("call_activity", "callActivity", [true, true]),
+    ("sub_process", "subProcess", [true, true]),
+    ("start_event", "startEvent", [false, true]),
+    ("intermediate_catch_event", "intermediateCatchEvent", [false, true]),
+    ("boundary_event", "boundaryEvent", [false, true]),
+    ("intermediate_throw_event", "intermediateThrowEvent", [true, false]),
+    ("end_event", "endEvent", [true, false]),
+    ("exclusive_gateway", "exclusiveGateway", [false, false]),
+    ("parallel_gateway", "parallelGateway", [false, false]),
+    ("inclusive_gateway", "inclusiveGateway", [false, false]),
+    ("event_based_gateway", "eventBasedGateway", [false, false]),
+    ("complex_gateway", "complexGateway", [false, false]),
+    ("data_object", "dataObjectReference", [false, false]),
+    ("data_store", "dataStoreReference", [false, false]),
+];
+
+/// The pool or sub-process that holds something; none for the process of whatever lies in no pool.
+type Scope = Option<usize>;
+
+#[derive(Clone, Copy)]
+struct Flow<'a> {
+    arrow: Part<'a>,
+    from: Part<'a>,
+    to: Part<'a>,
+}
+
+#[derive(Default)]
+struct Writer<'a> {
+    out: Lines,
+    /// The nodes, lanes and loose texts of each scope.
+    contents: FxHashMap<Scope, Vec<Part<'a>>>,
+    /// The sequence flows and associations of each scope.
+    flows: FxHashMap<Scope, Vec<Flow<'a>>>,
+    /// The sequence flows and data associations that are written within each node.
+    touching: FxHashMap<usize, Vec<Flow<'a>>>,
+    messages: Vec<Flow<'a>>,
+}
+
+pub(crate) fn write(diagram: &Diagram) -> Result<String, String> {
+    let is_known = |part: &Part| matches!(part.kind(), "pool" | "lane" | "text_annotation") || node(*part).is_some();
+    if let Some(part) = diagram.parts().find(|part| part.is_shape() && !is_known(part)) {
+        return Err(format!(
+            "BPMN has no element for the {} `{}`; read the diagram with the grammar `bpmn`",
+            part.kind(),
+            part.id()
+        ));
+    }
+    let flows: Vec<Flow> =
+        diagram.arrows().filter_map(|arrow| Some(Flow { arrow, from: arrow.from()?, to: arrow.to()? })).collect();
+    let mut writer = Writer::default();
+    writer.sort_into_scopes(diagram, &flows);
+    writer.out.add("<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
+    writer.out.open(format!("{DEFINITIONS} name=\"{}\">", escape::xml(diagram.id())));
+    let pools: Vec<Part> = diagram.groups().filter(|group| group.kind() == "pool").collect();
+    let collaborates = !pools.is_empty() || !writer.messages.is_empty();
+    if collaborates {
+        writer.collaboration(&pools);
+    }
+    for pool in pools.into_iter().map(Some).chain([None]) {
+        if writer.has_process(pool) || !collaborates {
+            writer.process(pool);
+        }
+    }
+    writer.drawing(diagram, &flows, if collaborates { "collaboration" } else { "process" });
+    writer.out.close("</definitions>");
+    Ok(writer.out.text)
+}
+
+fn node(part: Part) -> Option<(&'static str, [bool; 2])> {
+    let kind = if part.kind() == "boundary_event" && part.related(ON).is_none() {
+        "intermediate_catch_event"
+    } else {
+        part.kind()
+    };
+    NODES.iter().find(|(known, ..)| *known == kind).map(|&(_, element, data)| (element, data))
+}
+
+fn is_data(part: Part) -> bool {
+    matches!(part.kind(), "data_object" | "data_store")
+}
+
+fn is_flow_node(part: Part) -> bool {
+    node(part).is_some() && !is_data(part)
+}
+
+impl<'a> Flow<'a> {
+    fn is_sequence(self) -> bool {
+        self.arrow.kind() == "sequence_flow" && is_flow_node(self.from) && is_flow_node(self.to)
+    }
+
+    /// The node within which a data association is written.
+    fn host(self) -> Option<Part<'a>> {
+        let takes = |part, direction: usize| node(part).is_some_and(|(_, data)| data[direction]);
+        let reader = (is_data(self.from) && takes(self.to, 0)).then_some(self.to);
+        let host = reader.or((is_data(self.to) && takes(self.from, 1)).then_some(self.from));
+        host.filter(|_| self.arrow.kind() == "data_association")
+    }
+
+    fn element(self, tag: &str, attributes: String) -> String {
+        format!("<{tag} {attributes} sourceRef=\"{}\" targetRef=\"{}\"/>", name(self.from), name(self.to))
+    }
+}
+
+fn id(part: Part) -> String {
+    format!("id=\"{}\"", name(part))
+}
+
+fn id_and_name(part: Part) -> String {
+    let text = part.text();
+    if text.is_empty() { id(part) } else { format!("{} name=\"{}\"", id(part), escape::xml(&text)) }
+}
+
+fn process_id(pool: Option<Part>) -> String {
+    pool.map_or_else(|| "process".into(), |pool| format!("{}_process", name(pool)))
+}
+
+impl<'a> Writer<'a> {
+    fn sort_into_scopes(&mut self, diagram: &'a Diagram, flows: &[Flow<'a>]) {
+        let mut scopes: FxHashMap<usize, Scope> = FxHashMap::default();
+        let mut parts = Vec::new();
+        for visit in walk_shapes(diagram) {
+            let Visit::Enter(part) = visit else { continue };
+            let holds = |parent: Part| matches!(parent.kind(), "pool" | "sub_process");
+            let scope =
+                part.parent().and_then(|parent| if holds(parent) { Some(parent.at) } else { scopes[&parent.at] });
+            scopes.insert(part.at, scope);
+            parts.push(part);
+        }
+        // Data and annotations lie in no pool of their own, and go with a node to which they are tied.
+        for (loose, tied) in flows.iter().flat_map(|flow| [(flow.from, flow.to), (flow.to, flow.from)]) {
+            if loose.parent().is_none() && !is_flow_node(loose) && is_flow_node(tied) {
+                scopes.insert(loose.at, scopes[&tied.at]);
+            }
+        }
+        for part in parts.into_iter().filter(|part| part.kind() != "pool") {
+            self.contents.entry(scopes[&part.at]).or_default().push(part);
+        }
+        for &flow in flows {
+            if flow.arrow.kind() == "message_flow" {
+                self.messages.push(flow);
+            } else if let Some(host) = flow.host() {
+                self.touching.entry(host.at).or_default().push(flow);
+            } else {
+                self.flows.entry(scopes[&flow.from.at]).or_default().push(flow);
+            }
+            if flow.is_sequence() {
+                let ends: FxHashSet<usize> = [flow.from.at, flow.to.at].into_iter().collect();
+                ends.into_iter().for_each(|end| self.touching.entry(end).or_default().push(flow));
+            }
+        }
+    }
+
+    fn has_process(&self, pool: Option<Part>) -> bool {
+        let scope = pool.map(|pool| pool.at);
+        self.contents.contains_key(&scope) || self.flows.contains_key(&scope)
+    }
+
+    fn collaboration(&mut self, pools: &[Part]) {
+        self.out.open("<collaboration id=\"collaboration\">");
+        for &pool in pools {
+            let process = self.has_process(Some(pool)).then(|| format!(" processRef=\"{}\"", process_id(Some(pool))));
+            self.out.add(format!("<participant {}{}/>", id_and_name(pool), process.unwrap_or_default()));
+        }
+        self.messages.iter().for_each(|flow| self.out.add(flow.element("messageFlow", id_and_name(flow.arrow))));
+        self.out.close("</collaboration>");
+    }
+
+    fn process(&mut self, pool: Option<Part>) {
+        self.out.open(format!("<process id=\"{}\" isExecutable=\"false\">", process_id(pool)));
+        let scope = pool.map(|pool| pool.at);
+        self.lanes(scope);
+        let nodes =
+            |scope| self.contents.get(&scope).into_iter().flatten().copied().filter(|&p| node(p).is_some()).collect();
+        for visit in walk(nodes(scope), |part| nodes(Some(part.at))).collect::<Vec<_>>() {
+            match visit {
+                Visit::Enter(part) => self.open_node(part),
+                Visit::Leave(part) => {
+                    self.flows_and_artifacts(Some(part.at));
+                    self.close_element(node(part).map_or("", |(element, _)| element));
+                }
+            }
+        }
+        self.flows_and_artifacts(scope);
+        self.close_element("process");
+    }
+
+    fn close_element(&mut self, tag: &str) {
+        self.out.close(format!("</{tag}>"));
+    }
+
+    fn lanes(&mut self, scope: Scope) {
+        let is_lane = |part: &Part| part.kind() == "lane";
+        let lanes = self.contents.get(&scope).into_iter().flatten().copied().filter(is_lane);
+        let outermost: Vec<Part> = lanes.filter(|lane| !lane.parent().is_some_and(|parent| is_lane(&parent))).collect();
+        let Some(&first) = outermost.first() else { return };
+        self.out.open(format!("<laneSet id=\"{}_set\">", name(first)));
+        for visit in walk(outermost, |lane| lane.members().filter(is_lane).collect()) {
+            let (Visit::Enter(lane) | Visit::Leave(lane)) = visit;
+            let is_divided = lane.members().any(|member| is_lane(&member));
+            if let Visit::Enter(_) = visit {
+                self.out.open(format!("<lane {}>", id_and_name(lane)));
+                let nodes = lane.members().filter(|&member| is_flow_node(member));
+                nodes.for_each(|node| self.out.add(format!("<flowNodeRef>{}</flowNodeRef>", name(node))));
+                if is_divided {
+                    self.out.open(format!("<childLaneSet id=\"{}_lanes\">", name(lane)));
+                }
+            } else {
+                if is_divided {
+                    self.close_element("childLaneSet");
+                }
+                self.close_element("lane");
+            }
+        }
+        self.close_element("laneSet");
+    }
+
+    /// The schema fixes the order of what a node holds.
+    fn open_node(&mut self, part: Part) {
+        let (own, element) = (name(part), node(part).map_or("", |(element, _)| element));
+        let reference = match (element, part.related(ON)) {
+            ("boundaryEvent", Some(host)) => format!(" attachedToRef=\"{}\"", name(host)),
+            ("dataObjectReference", _) => {
+                self.out.add(format!("<dataObject id=\"{own}_data\"/>"));
+                format!(" dataObjectRef=\"{own}_data\"")
+            }
+            _ => String::new(),
+        };
+        self.out.open(format!("<{element} {}{reference}>", id_and_name(part)));
+        let touching = self.touching.remove(&part.at).unwrap_or_default();
+        let select = |sequence: bool, entering: bool| {
+            let end = move |flow: &Flow| if entering { flow.to.at } else { flow.from.at };
+            touching.iter().filter(move |flow| flow.is_sequence() == sequence && end(flow) == part.at)
+        };
+        for (tag, entering) in [("incoming", true), ("outgoing", false)] {
+            select(true, entering).for_each(|flow| self.out.add(format!("<{tag}>{}</{tag}>", name(flow.arrow))));
+        }
+        if select(false, true).next().is_some() {
+            self.out.add(format!("<property id=\"{own}_input\"/>"));
+        }
+        for flow in select(false, true) {
+            let ends = format!("<sourceRef>{}</sourceRef><targetRef>{own}_input</targetRef>", name(flow.from));
+            self.out.add(format!("<dataInputAssociation {}>{ends}</dataInputAssociation>", id(flow.arrow)));
+        }
+        for flow in select(false, false) {
+            let end = format!("<targetRef>{}</targetRef>", name(flow.to));
+            self.out.add(format!("<dataOutputAssociation {}>{end}</dataOutputAssociation>", id(flow.arrow)));
+        }
+        self.lanes(Some(part.at));
+    }
+
+    fn flows_and_artifacts(&mut self, scope: Scope) {
+        let (sequences, others): (Vec<Flow>, _) =
+            self.flows.get(&scope).into_iter().flatten().partition(|f| f.is_sequence());
+        sequences.iter().for_each(|flow| self.out.add(flow.element("sequenceFlow", id_and_name(flow.arrow))));
+        for &part in
+            self.contents.get(&scope).into_iter().flatten().filter(|p| p.kind() != "lane" && node(**p).is_none())
+        {
+            self.out.add(format!(
+                "<textAnnotation {}><text>{}</text></textAnnotation>",
+                id(part),
+                escape::xml(&part.text())
+            ));
+        }
+        others.iter().for_each(|flow| self.out.add(flow.element("association", id(flow.arrow))));
+    }
+
+    fn drawing(&mut self, diagram: &Diagram, flows: &[Flow], subject: &str) {
+        let texts = diagram.parts().filter_map(|text| Some((text.related(LABELS)?.at, text.object().rect)));
+        let labels: FxHashMap<usize, Rect> = texts.collect();
+        let label = |part: Part| {
+            labels.get(&part.at).map(|rect| format!("<bpmndi:BPMNLabel>{}</bpmndi:BPMNLabel>", bounds(rect)))
+        };
+        let about = |part| format!("id=\"{0}_di\" bpmnElement=\"{0}\"", name(part));
+        self.out.open("<bpmndi:BPMNDiagram id=\"diagram\">");
+        self.out.open(format!("<bpmndi:BPMNPlane id=\"plane\" bpmnElement=\"{subject}\">"));
+        for part in diagram.parts().filter(|&part| part.is_shape() || is_loose_text(part)) {
+            let rect = part.object().rect;
+            let look = match part.kind() {
+                "pool" | "lane" => format!(" isHorizontal=\"{}\"", rect.width() >= rect.height()),
+                "sub_process" => format!(" isExpanded=\"{}\"", is_frame(part)),
+                _ => String::new(),
+            };
+            let inside = bounds(&rect) + &label(part).unwrap_or_default();
+            self.out.add(format!("<bpmndi:BPMNShape {}{look}>{inside}</bpmndi:BPMNShape>", about(part)));
+        }
+        for flow in flows {
+            let mut line = flow.arrow.line();
+            line.resize(line.len().max(2), line[0]);
+            let waypoints =
+                line.iter().map(|&[x, y]| format!("<di:waypoint x=\"{}\" y=\"{}\"/>", rounded(x), rounded(y)));
+            let inside: String = waypoints.chain(label(flow.arrow)).collect();
+            self.out.add(format!("<bpmndi:BPMNEdge {}>{inside}</bpmndi:BPMNEdge>", about(flow.arrow)));
+        }
+        self.close_element("bpmndi:BPMNPlane");
+        self.close_element("bpmndi:BPMNDiagram");
+    }
+}
+
+fn bounds(rect: &Rect) -> String {
+    let [x, y, width, height] = [rect.left, rect.top, rect.width(), rect.height()].map(rounded);
+    format!("<dc:Bounds x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\"/>")
+}

@@ -1,0 +1,38 @@
+//! Writes a diagram as one line of JSON.
+
+use serde_json::{Value, json};
+
+use super::is_loose_text;
+use crate::chart::graph::diagram::{Diagram, Part};
+
+pub(crate) fn write(diagram: &Diagram) -> String {
+    let findings = diagram.findings().iter();
+    let fields = [
+        ("id", diagram.id().to_owned().into()),
+        ("relations", list(diagram.relations().map(|relation| json!(relation)))),
+        ("nodes", list(diagram.nodes().map(shape))),
+        ("groups", list(diagram.groups().map(shape))),
+        ("arrows", list(diagram.arrows().map(arrow))),
+        (
+            "texts",
+            list(diagram.parts().filter(|&part| is_loose_text(part)).map(|t| json!({"id": t.id(), "text": t.text()}))),
+        ),
+        ("findings", list(findings.map(|f| json!({"check": f.check, "message": f.message, "objects": f.objects})))),
+    ];
+    // Joined by hand, so that the id comes first.
+    let fields = fields.map(|(key, value): (&str, Value)| format!("\"{key}\":{value}"));
+    format!("{{{}}}\n", fields.join(","))
+}
+
+fn list(items: impl Iterator<Item = Value>) -> Value {
+    items.collect()
+}
+
+fn shape(part: Part) -> Value {
+    json!({"id": part.id(), "kind": part.kind(), "text": part.text(), "in": part.parent().map(Part::id)})
+}
+
+fn arrow(part: Part) -> Value {
+    let [from, to] = [part.from(), part.to()].map(|end| end.map(Part::id));
+    json!({"id": part.id(), "kind": part.kind(), "text": part.text(), "from": from, "to": to})
+}
