@@ -37,7 +37,8 @@ impl Live {
 
 impl Store {
     /// Keeps what `roots` reach, and what going back to a mark or waking a goal can reach. There must be no events.
-    pub fn collect(&mut self, roots: &mut [&mut Word]) {
+    /// The words in `weak` keep nothing alive, and become `NONE` if they are lost.
+    pub fn collect(&mut self, roots: &mut [&mut Word], weak: &mut [Word]) {
         self.tidy_log();
         self.tidy_goals();
         let mut live = Live { base: self.base, bits: vec![0; self.heap.len() / 64 + 1], before: Vec::new() };
@@ -52,6 +53,9 @@ impl Store {
             let moved = || Change::new(live.moved(change.address()), change.field(), live.forward(change.old));
             live.has(change.address()).then(moved)
         });
+        for word in weak.iter_mut().filter(|word| word.is_pointer()) {
+            *word = if live.has(word.address()) { live.forward(*word) } else { Word::NONE };
+        }
         let mut kept = 0;
         for (block, &bits) in live.bits.iter().enumerate() {
             for bit in super::cover::ones(bits) {

@@ -116,6 +116,12 @@ impl Domain {
         }
     }
 
+    /// Whether a dereferenced value is a member, or is of a sort that is.
+    pub fn holds(&self, cells: &impl Cells, value: Word, sorts: &Hierarchy) -> bool {
+        member_of(cells, value).is_some_and(|member| self.lists(&member))
+            || cells.builtin_sort(value).is_some_and(|own| self.sorts().any(|sort| sorts.admits(sort, own, value)))
+    }
+
     /// The same, with each enumeration replaced by its members.
     pub fn expanded(mut self, sorts: &Hierarchy) -> Domain {
         let listed: Vec<_> = self.sorts().filter(|&sort| sorts.is_enumeration(sort)).collect();
@@ -307,6 +313,12 @@ impl Store {
             (tag::BITS, tag::BITS) => Remainder::of_bits(a.payload() & b.payload()),
             _ => self.meet_slowly(a, b),
         }
+    }
+
+    /// False only if two kinds have nothing in common. It is quick, and makes nothing.
+    #[inline(always)]
+    pub fn may_meet(&self, a: Word, b: Word) -> bool {
+        a == b || a.tag() != tag::SORT || self.sorts.is_declared(a.symbol()) && self.sorts.is_declared(b.symbol())
     }
 
     fn meet_slowly(&mut self, a: Word, b: Word) -> Remainder {

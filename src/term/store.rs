@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::{Cells, HostValue, goal, node};
 use super::snapshot::Snapshot;
@@ -24,6 +24,8 @@ pub enum Event {
     Delayed { lazy: Word, other: Word },
     /// A node has come under the numbered constraint of a sort.
     Constrain { node: Word, constraint: u32 },
+    /// A goal needs this lazy value.
+    Needed(Word),
 }
 
 /// Which cell a change wrote. The fields of a node are numbered by their offsets.
@@ -58,12 +60,12 @@ impl Change {
         [Field::Link, Field::Waiters, Field::Kind, Field::Features, Field::GoalState][self.place & 7]
     }
 
-    /// The variable or node that this change told something new, if it did.
+    /// The variable or node that was changed, or that a goal began to wait on.
     pub fn subject(self) -> Option<Word> {
         match self.field() {
             Field::Link => Some(self.old),
-            field @ (Field::Kind | Field::Features) => Some(Word::pointer(self.address() - field as usize, tag::NODE)),
-            Field::Waiters | Field::GoalState => None,
+            Field::GoalState => None,
+            field => Some(Word::pointer(self.address() - field as usize, tag::NODE)),
         }
     }
 }
@@ -309,6 +311,56 @@ impl Store {
     /// The goals put to sleep since `mark` that still wait.
     pub fn waiting_since(&self, mark: Mark) -> impl Iterator<Item = Word> {
         self.goals[mark.goals..].iter().copied().filter(|&goal| self.is_waiting(goal))
+    }
+
+    #[inline(always)]
+    pub fn has_goals_since(&self, mark: Mark) -> bool {
+        self.goals.len() > mark.goals
+    }
+
+    /// Whether anything was learnt since `mark` of a term that is older than it.
+    #[inline]
+    pub fn is_constrained_since(&self, mark: Mark) -> bool {
+        let mut stand_ins = FxHashSet::default();
+        self.changes_since(mark).any(|change| match change.field() {
+            Field::Waiters | Field::GoalState => false,
+            // A variable that a goal has waited on is bound to a new node, which may still be just as free.
+            Field::Link if change.old.tag() == tag::VARIABLE => {
+                let now = self.deref(change.old);
+                !(self.is_free(now) && now.address() >= mark.top && stand_ins.insert(now))
+            }
+            Field::Link | Field::Kind | Field::Features => true,
+        })
+    }
+
+    /// The variables and nodes older than `mark` that what was done since then depends on.
+    pub fn touched_since(&self, mark: Mark) -> Vec<Word> {
+        let mut touched = Vec::new();
+        for change in self.changes_since(mark) {
+            touched.extend(change.subject());
+            let partner = self.load(change.address());
+            if change.field() == Field::Link && partner.is_open() && partner.address() < mark.top {
+                touched.push(partner);
+            }
+        }
+        let lazies = self.events.iter().flat_map(|event| match *event {
+            Event::Delayed { lazy, other } => [Some(lazy), self.is_lazy(other).then_some(other)],
+            _ => [None; 2],
+        });
+        touched.extend(lazies.flatten().filter(|lazy| lazy.address() < mark.top));
+        touched.sort_unstable();
+        touched.dedup();
+        touched
+    }
+
+    /// Gives a lazy node other code, or with `ANY` makes it a variable.
+    pub fn set_thunk(&mut self, lazy: Word, thunk: Word) {
+        self.set_field(lazy, Field::Kind, thunk);
+    }
+
+    /// Makes room for `cells` private cells in all, and says whether the system had the memory.
+    pub fn reserve(&mut self, cells: usize) -> bool {
+        self.heap.try_reserve_exact(cells.saturating_sub(self.heap.len())).is_ok()
     }
 
     /// Every goal that waits, oldest first.

@@ -25,7 +25,7 @@ macro_rules! known_symbols {
 known_symbols! {
     FALSE "false" TRUE "true"
     NUMBER "number" INT "int" FLOAT "float" STRING "string" ATOM "atom" BOOL "bool" LIST "list" COVER "cover"
-    UNNAMED ""
+    UNNAMED "" ABS "abs"
 }
 
 struct Table {

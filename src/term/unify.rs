@@ -10,7 +10,9 @@ use smallvec::SmallVec;
 use super::cells::{Cells, node};
 use super::domain::{self, Domain, Remainder};
 use super::features::{self, Entry};
+use super::make::Atomic;
 use super::store::{Event, Field, Store};
+use super::symbol::Symbol;
 use super::word::{Shape, Word, tag};
 
 /// After this many pairs of closed terms, they are remembered, so that cycles and heavy sharing end.
@@ -45,6 +47,45 @@ impl Store {
     pub fn unify(&mut self, a: Word, b: Word) -> bool {
         let (a, b) = (self.deref(a), self.deref(b));
         self.unify_leaves(a, b).unwrap_or_else(|| self.unify_deeply(a, b))
+    }
+
+    /// Unifies a term with a value that fits in a word.
+    #[inline(always)]
+    pub fn unify_constant(&mut self, word: Word, value: Word) -> bool {
+        let word = self.deref(word);
+        word == value || (word.is_open() && self.bind(word, value))
+    }
+
+    /// Unifies an unbound variable or node with a dereferenced value.
+    #[inline(always)]
+    pub fn bind(&mut self, open: Word, value: Word) -> bool {
+        if open.tag() == tag::NODE {
+            return self.bind_node(open, value);
+        }
+        self.link(open, value);
+        true
+    }
+
+    /// The value of a feature, which is added if it is missing. `None` if the term cannot have it.
+    #[inline]
+    pub fn follow(&mut self, word: Word, feature: Symbol) -> Option<Word> {
+        let word = self.deref(word);
+        if !word.is_open() {
+            return None;
+        } else if let Some(value) = self.feature(word, feature) {
+            if self.is_folded(word) {
+                self.unfold(word);
+            }
+            return Some(value);
+        }
+        let value = self.variable();
+        let added = [[Word::atom(feature), value]];
+        if word.tag() == tag::NODE && !self.is_lazy(word) {
+            return self.refine(word, Word::ANY, &added, true).then_some(value);
+        }
+        let runs = self.add_run(Word::NIL, &added, true);
+        let record = self.node(Word::ANY, runs);
+        self.unify(word, record).then_some(value)
     }
 
     /// The cases that need no look into either term.
@@ -117,8 +158,8 @@ impl Store {
     }
 
     /// Unifies an unbound node with a dereferenced value.
-    #[inline]
-    pub fn bind_node(&mut self, node: Word, value: Word) -> bool {
+    #[inline(never)]
+    fn bind_node(&mut self, node: Word, value: Word) -> bool {
         let kind = self.kind(node);
         if kind != Word::ANY {
             if self.is_lazy(node) {
@@ -265,6 +306,25 @@ impl Store {
             _ => return false,
         }
         self.wake(node);
+        true
+    }
+
+    /// Narrows a disjunction to `kept`, which are some of its `choices`.
+    pub fn keep_members(&mut self, node: Word, kept: &Domain) -> bool {
+        if self.choices(node).is_some_and(|all| all.count() == kept.count()) {
+            return true;
+        }
+        let left = self.remainder(kept);
+        self.narrow(node, left)
+    }
+
+    /// Takes a disjunction to be one of its members, for a trial. Nothing wakes.
+    pub fn assume(&mut self, node: Word, member: &Atomic) -> bool {
+        match self.atomic(member) {
+            sort if sort.tag() == tag::SORT => self.set_field(node, Field::Kind, sort),
+            _ if self.runs(node) != Word::NIL => return false,
+            value => self.link(node, value),
+        }
         true
     }
 

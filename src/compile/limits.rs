@@ -1,0 +1,130 @@
+//! What a query may spend, and what it has spent.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use super::fault::{Cause, Fault};
+
+/// What one query may spend. By default only memory is limited, to 1 GiB.
+///
+/// ```
+/// let limits = fpatr::Limits::default().steps(1_000_000).time(std::time::Duration::from_secs(1));
+/// let mut engine = fpatr::Engine::new();
+/// engine.set_limits(limits);
+/// engine.load("loop.fpatr", "loop :- loop.")?;
+/// let error = engine.query("loop")?.next().unwrap().unwrap_err();
+/// assert_eq!(error.kind(), fpatr::ErrorKind::StepLimit);
+/// # Ok::<(), fpatr::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    steps: u64,
+    time: Option<Duration>,
+    memory: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits { steps: u64::MAX, time: None, memory: 1 << 30 }
+    }
+}
+
+impl Limits {
+    /// Limits the steps. A step is a call, a waking or a return to a choice point.
+    #[must_use]
+    pub fn steps(self, steps: u64) -> Limits {
+        Limits { steps, ..self }
+    }
+
+    /// Limits the time that the query runs, not counting pauses or the time between answers.
+    #[must_use]
+    pub fn time(self, time: Duration) -> Limits {
+        Limits { time: Some(time), ..self }
+    }
+
+    /// Limits the bytes of terms, frames, choice points and collected answers that the query holds at once.
+    #[must_use]
+    pub fn memory(self, bytes: usize) -> Limits {
+        Limits { memory: bytes, ..self }
+    }
+}
+
+/// Limits, and the spending that all the machines of one query share.
+#[derive(Clone, Default)]
+pub struct Budget {
+    pub limits: Limits,
+    shared: Arc<Spending>,
+    deadline: Option<Instant>,
+    spent_time: Duration,
+    /// The number of machines that this one runs inside of.
+    pub depth: usize,
+}
+
+#[derive(Default)]
+struct Spending {
+    steps: AtomicU64,
+    cancelled: AtomicBool,
+}
+
+impl Budget {
+    pub fn new(limits: Limits) -> Budget {
+        Budget { limits, ..Budget::default() }
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.shared.steps.load(Ordering::Relaxed)
+    }
+
+    pub fn steps_left(&self) -> u64 {
+        self.limits.steps.saturating_sub(self.steps())
+    }
+
+    pub fn cancel(&self) {
+        self.shared.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Starts the clock, unless it is running.
+    pub fn start_clock(&mut self) {
+        if let (Some(time), None) = (self.limits.time, self.deadline) {
+            self.deadline = Instant::now().checked_add(time.saturating_sub(self.spent_time));
+        }
+    }
+
+    pub fn stop_clock(&mut self) {
+        if let (Some(time), Some(deadline)) = (self.limits.time, self.deadline.take()) {
+            self.spent_time = time.saturating_sub(deadline.saturating_duration_since(Instant::now()));
+        }
+    }
+
+    /// Counts `steps` more, and checks the steps, the time and whether the query was cancelled.
+    pub fn spend(&self, steps: u64) -> Result<(), Fault> {
+        let total = self.shared.steps.fetch_add(steps, Ordering::Relaxed) + steps;
+        if self.shared.cancelled.load(Ordering::Relaxed) {
+            Err(Fault::of(Cause::Cancelled, "the query was cancelled"))
+        } else if total > self.limits.steps {
+            Err(Fault::of(Cause::Steps, format!("the query passed its limit of {} steps", self.limits.steps))
+                .with_help("raise it with `--max-steps`, or with `Limits::steps` in a host"))
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            let time = self.limits.time.unwrap_or_default();
+            Err(Fault::of(Cause::Time, format!("the query passed its time limit of {time:?}"))
+                .with_help("raise it with `--max-time`, or with `Limits::time` in a host"))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn memory(&self) -> usize {
+        self.limits.memory
+    }
+
+    pub fn check_memory(&self, bytes: usize) -> Result<(), Fault> {
+        if bytes <= self.limits.memory {
+            return Ok(());
+        }
+        let limit = self.limits.memory as f64 / f64::from(1 << 20);
+        Err(Fault::of(Cause::Memory, format!("the query passed its memory limit of {limit:.1} MiB")).with_help(
+            "look for a recursion that never ends, or raise the limit with `--max-memory`, or with `Limits::memory` in a host",
+        ))
+    }
+}

@@ -1,0 +1,23 @@
+//! From syntax to skeletons and code, with the checks that are made at load time.
+
+mod body;
+pub mod code;
+mod declarations;
+pub mod fault;
+pub mod formula;
+mod formulas;
+pub mod limits;
+pub mod names;
+pub mod native;
+mod nested;
+mod patterns;
+mod procedure;
+mod program;
+mod registers;
+pub mod select;
+pub mod skeleton;
+mod terms;
+pub mod variables;
+
+pub use procedure::Compiler;
+pub use program::{Module, Program};

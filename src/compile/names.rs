@@ -1,0 +1,118 @@
+//! What a name means where it is called.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::code::Pc;
+use super::native::Native;
+use crate::syntax::ast::Name;
+use crate::syntax::problem::Problem;
+use crate::syntax::suggest::nearest;
+use crate::term::symbol::Symbol;
+
+/// A group of definitions. Each sees its own first, so a program may reuse any name that a library has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Scope {
+    Prelude,
+    /// The functions that a host has registered.
+    Host,
+    /// All the program's files together.
+    Main,
+    Library(Symbol),
+}
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    Clause,
+    Function,
+    Native(Arc<Native>),
+    /// `once`, which takes a goal.
+    Once,
+    /// `all`, which takes a goal.
+    All,
+    Force,
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub scope: Scope,
+    pub arity: usize,
+    pub meaning: Meaning,
+    /// The `Label` that calling it starts at.
+    pub label: Pc,
+}
+
+impl Definition {
+    /// Whether a call to it is a goal, and not a term.
+    pub fn is_goal(&self) -> bool {
+        match &self.meaning {
+            Meaning::Clause | Meaning::Once => true,
+            Meaning::Native(native) => native.is_relation(),
+            Meaning::Function | Meaning::All | Meaning::Force => false,
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Names(FxHashMap<Symbol, SmallVec<[Definition; 1]>>);
+
+impl Names {
+    pub(super) fn define(&mut self, name: Symbol, definition: Definition) {
+        self.0.entry(name).or_default().push(definition);
+    }
+
+    pub(super) fn own(&self, scope: Scope, name: Symbol, arity: usize) -> Option<&Definition> {
+        self.0.get(&name)?.iter().find(|definition| (definition.scope, definition.arity) == (scope, arity))
+    }
+
+    /// The definitions of `name` that `from` can see, each with how far away it is.
+    fn visible(&self, from: Scope, name: Symbol) -> impl Iterator<Item = (u8, &Definition)> {
+        // A library is loaded after those that it uses, and hides them.
+        self.0.get(&name).into_iter().flatten().rev().filter_map(move |definition| {
+            let distance = match (from, definition.scope) {
+                (from, scope) if from == scope => 0,
+                (Scope::Main, Scope::Host) => 1,
+                (Scope::Main | Scope::Library(_), Scope::Library(_)) => 2,
+                (_, Scope::Prelude) => 3,
+                _ => return None,
+            };
+            Some((distance, definition))
+        })
+    }
+
+    /// The definition that takes exactly `count` arguments, or else the nearest that takes more.
+    pub fn find(&self, from: Scope, name: Symbol, count: usize) -> Option<&Definition> {
+        let fitting = self.visible(from, name).filter(|(_, definition)| definition.arity >= count);
+        let best = fitting.min_by_key(|(distance, definition)| (definition.arity != count, *distance, definition.arity));
+        best.map(|(_, definition)| definition)
+    }
+
+    /// The names that `from` can call, without the private ones.
+    pub fn callable(&self, from: Scope) -> impl Iterator<Item = (Symbol, &Definition)> {
+        let public = self.0.keys().filter(|name| !name.as_str().starts_with('$'));
+        public.flat_map(move |&name| self.visible(from, name).map(move |(_, definition)| (name, definition)))
+    }
+
+    /// Why `name` cannot be called with `count` arguments.
+    pub fn refusal(&self, from: Scope, name: Name, count: usize) -> Problem {
+        let mut arities: Vec<usize> = self.visible(from, name.symbol).map(|(_, definition)| definition.arity).collect();
+        arities.sort_unstable();
+        arities.dedup();
+        let text = name.symbol.as_str();
+        if !arities.is_empty() {
+            let noun = if arities == [1] { "argument" } else { "arguments" };
+            let takes = arities.iter().map(usize::to_string).collect::<Vec<_>>().join(" or ");
+            return Problem::new(name.span, format!("`{text}` takes {takes} {noun}, but is given {count}"));
+        }
+        let mut known: Vec<&str> = self.callable(from).map(|(name, _)| name.as_str()).collect();
+        known.sort_unstable();
+        let problem = Problem::new(name.span, format!("no clause or function is named `{text}`"));
+        match nearest(text, known) {
+            Some(other) => problem.with_help(format!("did you mean `{other}`?")),
+            None if count > 0 => problem.with_help(format!("parentheses call; to build data, write `{text}[…]`")),
+            None => problem,
+        }
+    }
+}

@@ -1,0 +1,267 @@
+//! Compiling whole procedures: the clauses of one name, the rules of one function, and queries.
+
+use smallvec::SmallVec;
+
+use super::Program;
+use super::body::{Body, Lowered, Position};
+use super::code::{Code, Instr, Pc, REGISTERS, Reg, Role, Routine, RuleHead, Site, Wording};
+use super::formula::Relation;
+use super::names::{Names, Scope};
+use super::patterns::{atomic, small_int};
+use super::registers::{self, Block, Output, Step};
+use super::select::{self, LeadingTest, Probe};
+use super::skeleton::Skeleton;
+use super::variables::{Occurrences, as_params};
+use crate::syntax::ast::{Expr, ExprKind, Operator};
+use crate::syntax::problem::{Problem, Span};
+use crate::term::make::Atomic;
+use crate::term::sorts::Hierarchy;
+use crate::term::symbol::Symbol;
+use crate::term::word::{Shape, Word};
+
+pub(super) struct ClauseText<'e> {
+    pub params: &'e [Expr],
+    pub body: Option<&'e Expr>,
+    pub scope: Scope,
+    pub span: Span,
+}
+
+pub(super) struct RuleText<'e> {
+    pub params: &'e [Expr],
+    pub value: &'e Expr,
+    pub guard: Option<&'e Expr>,
+    pub scope: Scope,
+    pub span: Span,
+}
+
+pub struct Compiler<'p> {
+    pub(super) sorts: &'p Hierarchy,
+    pub(super) names: &'p Names,
+    pub(super) scope: Scope,
+    pub(super) in_constraint: bool,
+    pub(super) out: Output,
+    numbers: u32,
+}
+
+impl<'p> Compiler<'p> {
+    pub(super) fn new(sorts: &'p Hierarchy, names: &'p Names, out: Output) -> Self {
+        Compiler { sorts, names, scope: Scope::Main, in_constraint: false, out, numbers: 0 }
+    }
+
+    /// Adds to `code` a procedure that takes the variables `names` and runs `goals`.
+    pub fn query(program: &Program, code: &mut Code, names: &[Symbol], goals: &[&Expr], span: Span) -> Lowered<Pc> {
+        let mut compiler = Compiler::new(&program.sorts, &program.names, Output { start: code.end(), ..Output::default() });
+        let entry = compiler.clause(&as_params(names, span), goals, span)?;
+        compiler.link(code);
+        Ok(entry)
+    }
+
+    /// Adds to `code` a function of no arguments that gives the variable `root` after running `goals`.
+    pub fn described(program: &Program, code: &mut Code, root: Symbol, goals: &[&Expr], span: Span) -> Lowered<Pc> {
+        let mut compiler = Compiler::new(&program.sorts, &program.names, Output { start: code.end(), ..Output::default() });
+        let root = &as_params(&[root], span)[0];
+        let entry = compiler.procedure(None, &[], goals.iter().copied().chain([root]), span, |body| {
+            body.goals(goals.iter().copied(), Position::Inner, span)?;
+            body.term(root, Position::Last).map(drop)
+        })?;
+        compiler.link(code);
+        Ok(entry)
+    }
+
+    /// Sends each jump straight to its procedure, and adds all that was compiled to `code`.
+    pub(super) fn link(mut self, code: &mut Code) {
+        for index in 0..self.out.instrs.len() {
+            let Instr::Jump { target, .. } = self.out.instrs[index] else { continue };
+            let at = |pc: Pc| pc.checked_sub(self.out.start).map_or_else(|| Some(code.at(pc)), |own| self.out.instrs.get(own as usize));
+            if let (Some(Instr::Label(_)), Some(&Instr::Jump { target: entry, .. })) = (at(target), at(target + 1))
+                && let Instr::Jump { target, .. } = &mut self.out.instrs[index]
+            {
+                *target = entry;
+            }
+        }
+        code.extend(self.out.instrs, self.out.spans);
+    }
+
+    pub(super) fn new_number(&mut self) -> u32 {
+        self.numbers += 1;
+        self.numbers
+    }
+
+    /// A place to call and to sleep at for a procedure that is compiled later, and then given to `point`.
+    pub(super) fn label(&mut self, site: Box<Site>, span: Span) -> Pc {
+        self.out.label(site, span)
+    }
+
+    pub(super) fn point(&mut self, label: Pc, entry: Pc) {
+        self.out.point(label, entry);
+    }
+
+    /// A procedure that applies its first value to the others.
+    pub(super) fn applier(&mut self, count: usize, span: Span) -> Pc {
+        self.out.push(Instr::Apply(Site::entry(Wording::Application, count, true)), span);
+        self.out.here() - 1
+    }
+
+    /// A procedure that starts with `first`, unifies its arguments with `params`, and goes on as `lower` says.
+    pub(super) fn procedure<'e>(
+        &mut self,
+        first: Option<Instr>,
+        params: &'e [Expr],
+        text: impl IntoIterator<Item = &'e Expr>,
+        span: Span,
+        lower: impl FnOnce(&mut Body) -> Lowered,
+    ) -> Lowered<Pc> {
+        let mut body = Body::new(self, params.len(), Occurrences::of(params.iter().chain(text)));
+        body.unify_all((0..).zip(params), None)?;
+        lower(&mut body)?;
+        let (steps, values) = (body.steps, body.values);
+        let start = self.out.here();
+        first.into_iter().for_each(|instr| self.out.push(instr, span));
+        registers::emit(steps, params.len(), values as usize, &mut self.out)?;
+        Ok(start)
+    }
+
+    /// A procedure of one clause.
+    pub fn clause(&mut self, params: &[Expr], goals: &[&Expr], span: Span) -> Lowered<Pc> {
+        self.procedure(None, params, goals.iter().copied(), span, |body| body.goals(goals.iter().copied(), Position::Last, span))
+    }
+
+    pub(super) fn clauses<'e>(&mut self, arity: usize, texts: impl IntoIterator<Item = ClauseText<'e>>) -> Result<Pc, Vec<Problem>> {
+        let (mut clauses, mut problems, mut span, scope) = (Vec::new(), Vec::new(), None, self.scope);
+        for text in texts {
+            self.scope = text.scope;
+            span.get_or_insert(text.span);
+            match self.clause(text.params, text.body.as_slice(), text.span) {
+                Ok(start) => {
+                    let keys = text.params.iter().map(|param| self.key(param)).collect();
+                    clauses.push(select::Clause { start, keys, test: leading_test(&text) });
+                }
+                Err(problem) => problems.push(problem),
+            }
+        }
+        self.scope = scope;
+        match &clauses[..] {
+            _ if !problems.is_empty() => Err(problems),
+            [] => Ok(Routine::Backtrack.pc()),
+            [only] => Ok(only.start),
+            _ => {
+                let entry = self.out.here();
+                select::selection(arity, &clauses).into_iter().for_each(|instr| self.out.push(instr, span.unwrap_or_default()));
+                Ok(entry)
+            }
+        }
+    }
+
+    fn key(&self, param: &Expr) -> Word {
+        match &param.kind {
+            ExprKind::List(items, None) if items.is_empty() => Word::NIL,
+            ExprKind::List(..) => select::CONS,
+            ExprKind::Tuple(name, parts) => Word::header(Shape::Tuple, parts.len(), name.number()),
+            ExprKind::Binary(Operator::Both, left, right) => match self.key(left) {
+                Word::ANY => self.key(right),
+                key => key,
+            },
+            _ => match atomic(param, self.sorts) {
+                Some(Atomic::Word(word)) if word.as_sort().is_none() => word,
+                Some(Atomic::Cells(cells)) => cells[0],
+                _ => Word::ANY,
+            },
+        }
+    }
+
+    /// The rules of the function whose calls sleep at `label`.
+    pub(super) fn function<'e>(&mut self, label: Pc, texts: impl IntoIterator<Item = RuleText<'e>>) -> Result<Pc, Vec<Problem>> {
+        let (mut rules, mut problems, mut span, scope) = (Vec::new(), Vec::new(), Span::default(), self.scope);
+        for text in texts {
+            (self.scope, span) = (text.scope, text.span);
+            match self.rule(label, &text) {
+                Ok(rule) => rules.push((text, rule)),
+                Err(problem) => problems.push(problem),
+            }
+        }
+        self.scope = scope;
+        let entry = self.out.here();
+        for (text, (steps, values, head)) in rules {
+            let start = self.out.here();
+            problems.extend(registers::emit(steps, text.params.len(), values as usize, &mut self.out).err());
+            self.out.push(Instr::Unsure(Box::new(head)), text.span);
+            let following = self.out.here();
+            for pc in start..following {
+                if let Instr::MatchConstant { next, .. } | Instr::MatchList { next, .. } | Instr::Match { next, .. } = self.out.at(pc) {
+                    *next = following;
+                }
+            }
+        }
+        self.out.push(Instr::Fail, span);
+        if problems.is_empty() { Ok(entry) } else { Err(problems) }
+    }
+
+    fn rule(&mut self, label: Pc, text: &RuleText) -> Lowered<(Block, Reg, RuleHead)> {
+        let arity = text.params.len();
+        let mut body = Body::new(self, arity, Occurrences::of(text.params.iter().chain(text.guard).chain([text.value])));
+        let (mut applications, mut tests) = (Vec::new(), Vec::new());
+        for (reg, param) in (0..).zip(text.params) {
+            body.lay_over(reg, param, &mut applications, &mut tests)?;
+        }
+        let impossible = body.steps.first().map(|(_, span)| (*span, "nothing can match this"));
+        let applied = applications.first().map(|(_, expr)| (expr.span, "a function's head is matched, so it holds only data"));
+        if let Some((span, message)) = applied.or(impossible) {
+            return Err(Problem::new(span, message).with_help("name the argument, and test it in the body with `if`"));
+        } else if body.values as usize >= REGISTERS {
+            return Err(Problem::new(text.span, format!("this head has more than {REGISTERS} variables")));
+        }
+        let mut patterns: Box<[_]> = tests.iter().map(|(reg, term, _)| (*reg, term.clone())).collect();
+        let mut is_linear = true;
+        patterns.iter_mut().for_each(|(_, term)| term.visit(&mut |_, role| is_linear &= role != Role::Held));
+        let decided_by = if let ([(reg, _)], true) = (&patterns[..], is_linear) { Some(*reg) } else { None };
+        for (from, term, span) in tests {
+            let fresh: SmallVec<[_; 2]> = match &term {
+                Skeleton::List(parts) if parts.len() == 2 => parts.iter().map(|part| body.fresh_part(part)).collect(),
+                _ => SmallVec::new(),
+            };
+            let instr = match (term, &fresh[..]) {
+                (Skeleton::Constant(value), _) => Instr::MatchConstant { from, value, next: 0 },
+                (_, &[Some(head), Some(tail)]) => Instr::MatchList { from, head, tail, next: 0 },
+                (term, _) => Instr::Match { from, term: Box::new(term), next: 0 },
+            };
+            body.emit(instr, span);
+        }
+        body.steps.push((Step::Keep(arity as u32), text.span));
+        body.goals(text.guard, Position::Inner, text.span)?;
+        body.term(text.value, Position::Last)?;
+        Ok((body.steps, body.values, RuleHead { function: label, patterns, decided_by }))
+    }
+}
+
+impl Output {
+    pub fn label(&mut self, site: Box<Site>, span: Span) -> Pc {
+        let arity = site.values.len() as u32;
+        self.push(Instr::Label(site), span);
+        self.push(Instr::Jump { target: Routine::Backtrack.pc(), arity }, span);
+        self.here() - 2
+    }
+
+    pub fn point(&mut self, label: Pc, entry: Pc) {
+        if let Instr::Jump { target, .. } = self.at(label + 1) {
+            *target = entry;
+        }
+    }
+}
+
+/// The comparison of arguments that a clause starts with.
+fn leading_test(text: &ClauseText) -> Option<LeadingTest> {
+    let mut goal = text.body?;
+    while let ExprKind::Conjunction(goals) = &goal.kind {
+        goal = goals.first()?;
+    }
+    let ExprKind::Binary(operator, left, right) = &goal.kind else { return None };
+    let probe = |side: &Expr| {
+        let ExprKind::Variable(name) = side.kind else { return small_int(side).map(Probe::Constant) };
+        let is_it = |expr: &Expr| matches!(expr.kind, ExprKind::Variable(other) if other == name);
+        (0..).zip(text.params).find_map(|(reg, param)| match &param.kind {
+            ExprKind::List(items, _) => items.first().is_some_and(is_it).then_some(Probe::HeadOf(reg)),
+            _ => is_it(param).then_some(Probe::Argument(reg)),
+        })
+    };
+    Some((probe(left)?, Relation::of(*operator)?, probe(right)?))
+}

@@ -1,0 +1,221 @@
+//! Operators on values: integers of any size, floats, strings and lists.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{FromPrimitive, Signed, ToPrimitive, Zero};
+
+use crate::compile::fault::{Cause, Fault};
+use crate::compile::formula::Unary;
+use crate::compile::native::describe;
+use crate::syntax::ast::Operator;
+use crate::term::cells::{Cells, View};
+use crate::term::make::MAX_BYTES;
+use crate::term::store::Store;
+use crate::term::word::{Shape, Word};
+
+/// About five million decimal digits. Beyond that, single operations would take too long to be interrupted.
+pub const MAX_INTEGER_BITS: u64 = 1 << 24;
+
+#[derive(Clone)]
+pub enum Number {
+    Int(i64),
+    Big(BigInt),
+    Float(f64),
+}
+
+impl Number {
+    /// A dereferenced number.
+    #[inline]
+    pub fn of(cells: &impl Cells, word: Word) -> Option<Number> {
+        if let Some(value) = word.as_int() {
+            return Some(Number::Int(value));
+        } else if let Some(value) = word.as_float() {
+            return Some(Number::Float(value));
+        }
+        match matches!(cells.shape_of(word)?, Shape::BigInt | Shape::Float).then(|| cells.view(word))? {
+            View::BigInt(value) => Some(Number::Big(value)),
+            View::Float(value) => Some(Number::Float(value)),
+            _ => None,
+        }
+    }
+
+    pub fn to_integer(&self) -> Option<BigInt> {
+        match self {
+            Number::Int(value) => Some((*value).into()),
+            Number::Big(value) => Some(value.clone()),
+            Number::Float(_) => None,
+        }
+    }
+
+    #[inline]
+    pub fn to_float(&self) -> f64 {
+        match self {
+            Number::Int(value) => *value as f64,
+            Number::Big(value) => value.to_f64().unwrap_or(f64::INFINITY),
+            Number::Float(value) => *value,
+        }
+    }
+
+    /// Exact, even between a float and an integer that no float holds.
+    #[inline]
+    pub fn compare(&self, other: &Number) -> Ordering {
+        match (self, other, self.to_float().partial_cmp(&other.to_float())) {
+            (Number::Int(a), Number::Int(b), _) => a.cmp(b),
+            (.., Some(order @ (Ordering::Less | Ordering::Greater))) => order,
+            (Number::Float(_), Number::Float(_), _) => Ordering::Equal,
+            (Number::Int(small), ..) | (_, Number::Int(small), _) if small.abs() < 1 << 53 => Ordering::Equal,
+            _ => {
+                let exact = |number: &Number| number.to_integer().or_else(|| BigInt::from_f64(number.to_float()));
+                exact(self).cmp(&exact(other))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn store(self, store: &mut Store) -> Result<Word, Fault> {
+        match self {
+            Number::Int(value) => Ok(store.integer(value)),
+            Number::Big(value) if value.bits() > MAX_INTEGER_BITS => Err(too_large()),
+            Number::Big(value) => Ok(store.big_integer(&value)),
+            Number::Float(value) if value.is_nan() => Err(Fault::new("the result is not a real number")),
+            Number::Float(value) if value.is_infinite() => Err(Fault::new("the result is too large for a float")),
+            Number::Float(value) => Ok(store.float(value)),
+        }
+    }
+}
+
+fn too_large() -> Fault {
+    Fault::of(Cause::Size, format!("the result passes the fixed limit of {MAX_INTEGER_BITS} bits for an integer"))
+}
+
+pub(super) fn mismatch(store: &Store, operator: &str, expected: &str, found: Word) -> Fault {
+    Fault::new(format!("`{operator}` needs {expected}, but was given {}", describe(store, found)))
+}
+
+/// Arithmetic on integers that stays within 64 bits and has no error.
+#[inline(always)]
+pub(super) fn small(operator: Operator, a: i64, b: i64) -> Option<i64> {
+    match operator {
+        Operator::Add => a.checked_add(b),
+        Operator::Subtract => a.checked_sub(b),
+        Operator::Multiply => a.checked_mul(b),
+        Operator::Modulo | Operator::FloorDivide if b != 0 && a != i64::MIN => {
+            let (quotient, remainder) = a.div_mod_floor(&b);
+            Some(if operator == Operator::Modulo { remainder } else { quotient })
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn unary(store: &mut Store, operation: Unary, word: Word) -> Result<Word, Fault> {
+    let name = if operation == Unary::Abs { "abs" } else { "-" };
+    let number = Number::of(store, word).ok_or_else(|| mismatch(store, name, "a number", word))?;
+    match number {
+        _ if operation == Unary::Abs && number.to_float() >= 0.0 => Ok(word),
+        Number::Int(value) => Number::Int(-value).store(store),
+        Number::Big(value) => Number::Big(-value).store(store),
+        Number::Float(value) => Number::Float(-value).store(store),
+    }
+}
+
+pub(super) fn binary(store: &mut Store, operator: Operator, a: Word, b: Word) -> Result<Word, Fault> {
+    let number = |word| Number::of(store, word).ok_or_else(|| mismatch(store, operator.text(), "numbers", word));
+    let (a, b) = (number(a)?, number(b)?);
+    if matches!(operator, Operator::Divide | Operator::FloorDivide | Operator::Modulo) && b.to_float() == 0.0 {
+        return Err(Fault::new("division by zero"));
+    }
+    let result = match (&a, &b) {
+        (Number::Float(_), _) | (_, Number::Float(_)) => Number::Float(floats(operator, a.to_float(), b.to_float())?),
+        (&Number::Int(a), &Number::Int(b)) if operator == Operator::Divide && a.abs().max(b.abs()) < 1 << 53 => {
+            if a % b == 0 { Number::Int(a / b) } else { Number::Float(a as f64 / b as f64) }
+        }
+        _ => {
+            let quick = if let (&Number::Int(a), &Number::Int(b)) = (&a, &b) { small(operator, a, b) } else { None };
+            match quick {
+                Some(value) => Number::Int(value),
+                None => integers(operator, a.to_integer().unwrap_or_default(), b.to_integer().unwrap_or_default())?,
+            }
+        }
+    };
+    result.store(store)
+}
+
+fn floats(operator: Operator, a: f64, b: f64) -> Result<f64, Fault> {
+    Ok(match operator {
+        Operator::Add => a + b,
+        Operator::Subtract => a - b,
+        Operator::Multiply => a * b,
+        Operator::Divide => a / b,
+        Operator::FloorDivide => (a / b).floor(),
+        Operator::Modulo if a % b != 0.0 && (a % b < 0.0) != (b < 0.0) => a % b + b,
+        Operator::Modulo => a % b,
+        _ if a == 0.0 && b < 0.0 => return Err(Fault::new("division by zero")),
+        _ => a.powf(b),
+    })
+}
+
+fn integers(operator: Operator, a: BigInt, b: BigInt) -> Result<Number, Fault> {
+    Ok(Number::Big(match operator {
+        Operator::Add => a + b,
+        Operator::Subtract => a - b,
+        Operator::Multiply if a.bits() + b.bits() > MAX_INTEGER_BITS + 1 => return Err(too_large()),
+        Operator::Multiply => a * b,
+        Operator::FloorDivide => a.div_floor(&b),
+        Operator::Modulo => a.mod_floor(&b),
+        Operator::Divide if a.is_multiple_of(&b) => a / b,
+        Operator::Divide => {
+            // Either side may be too large for a float where the quotient is not.
+            let scale = 64 + b.bits() as i64 - a.bits() as i64;
+            let quotient = if scale > 0 { (a << scale as usize) / b } else { a / (b << -scale as usize) };
+            let half = |scale: i64| 2f64.powi(-scale.clamp(-2000, 2000) as i32);
+            return Ok(Number::Float(Number::Big(quotient).to_float() * half(scale / 2) * half(scale - scale / 2)));
+        }
+        _ if a.bits() <= 1 && !a.is_zero() => if b.is_even() { a.abs() } else { a },
+        _ if b.is_negative() => return floats(operator, Number::Big(a).to_float(), Number::Big(b).to_float()).map(Number::Float),
+        _ if a.is_zero() => BigInt::from(u8::from(b.is_zero())),
+        _ => a.pow(b.to_u32().filter(|&power| u64::from(power) * (a.bits() - 1) <= MAX_INTEGER_BITS).ok_or_else(too_large)?),
+    }))
+}
+
+/// The order of two numbers or two strings.
+pub(super) fn compare(store: &Store, operator: &str, a: Word, b: Word) -> Result<Ordering, Fault> {
+    match (Number::of(store, a), Number::of(store, b)) {
+        (Some(a), Some(b)) => Ok(a.compare(&b)),
+        (Some(_), None) => Err(mismatch(store, operator, "two numbers or two strings", b)),
+        _ => match (store.as_text(a), store.as_text(b)) {
+            (Some(a), Some(b)) => Ok(a.cmp(&b)),
+            (Some(_), None) => Err(mismatch(store, operator, "two numbers or two strings", b)),
+            _ => Err(mismatch(store, operator, "two numbers or two strings", a)),
+        },
+    }
+}
+
+pub(super) fn join_texts(store: &mut Store, first: String, second: Word) -> Result<Word, Fault> {
+    let second = store.as_text(second).ok_or_else(|| mismatch(store, "++", "two strings or two lists", second))?;
+    if first.len() + second.len() > MAX_BYTES {
+        return Err(Fault::of(Cause::Size, format!("the result passes the fixed limit of {MAX_BYTES} bytes for a string")));
+    }
+    Ok(store.text(&(first + &second)))
+}
+
+/// What running an operator backwards says of the operand that is not known.
+pub(super) enum Inverse {
+    Only(BigInt),
+    Impossible,
+    Anything,
+}
+
+/// Solves `known operator X = result`, or with `unknown_first` `X operator known = result`.
+pub(super) fn invert(operator: Operator, known: BigInt, result: BigInt, unknown_first: bool) -> Inverse {
+    match operator {
+        Operator::Add => Inverse::Only(result - known),
+        Operator::Subtract if unknown_first => Inverse::Only(result + known),
+        Operator::Subtract => Inverse::Only(known - result),
+        Operator::Multiply if known.is_zero() => if result.is_zero() { Inverse::Anything } else { Inverse::Impossible },
+        Operator::Multiply if result.is_multiple_of(&known) => Inverse::Only(result / known),
+        Operator::Multiply => Inverse::Impossible,
+        _ => Inverse::Anything,
+    }
+}

@@ -1,0 +1,88 @@
+//! The ends of enclosed goals: deciding an `if` or a `not`, committing to `once`, and collecting for `all`.
+
+use super::choice::{Extra, Kind};
+use super::machine::{FAIL, Machine, Next, RETURN};
+use crate::compile::code::{Code, Enclosure, Pc, Routine};
+use crate::compile::fault::Fault;
+use crate::term::cells::Cells;
+use crate::term::graph::Graph;
+use crate::term::word::Word;
+
+/// The answers of an `all` so far.
+#[derive(Default)]
+pub(super) struct Collected {
+    /// Each is a value that fits in a word, or `NONE` for the next of `graphs`.
+    items: Vec<Word>,
+    graphs: Vec<Graph>,
+    pub bytes: usize,
+}
+
+impl Machine {
+    pub(super) fn begin_collecting(&mut self) {
+        self.push_extra(Extra::Collected(Collected::default()));
+    }
+
+    pub(super) fn leave_enclosure(&mut self, code: &Code, item: Word, pc: Pc) -> Next {
+        let (barrier, mark) = (self.barrier, self.mark_of(self.barrier));
+        let choice = self.choices[barrier as usize - 1];
+        match choice.kind {
+            Kind::Enclosed(Enclosure::All) => return self.collect_answer(code, item),
+            Kind::Enclosed(Enclosure::Condition) if self.store.is_constrained_since(mark) || self.waits_since(mark) => {
+                return Ok(self.undecided(code, barrier));
+            }
+            _ => {}
+        }
+        self.barrier = choice.barrier;
+        self.cut(barrier as usize - 1);
+        Ok(pc + 1)
+    }
+
+    /// Takes back the test of a conditional, which then sleeps on all that the test changed or waited for.
+    pub(super) fn undecided(&mut self, code: &Code, barrier: u32) -> Pc {
+        let touched = self.store.touched_since(self.mark_of(barrier));
+        let pc = self.unwind(barrier).pc;
+        let Some(site) = code.at(pc).site() else { return FAIL };
+        // A lazy value among them was only named: one that the test needed would have been evaluated by now.
+        let record = self.suspend(pc, site);
+        touched.into_iter().for_each(|word| self.await_change(word, record, false));
+        RETURN
+    }
+
+    fn collect_answer(&mut self, code: &Code, item: Word) -> Next {
+        let is_shown = |record: &Word| self.goal_pc(*record) != Routine::Demand.pc();
+        if let Some(record) = self.store.waiting_since(self.mark_of(self.barrier)).find(is_shown) {
+            let goal = super::print::goal(&self.store, code, &self.store.sorts, record);
+            let shown: String = goal.chars().take(200).collect();
+            return Err(Fault::new(format!("`all` cannot list an answer that still waits for `{shown}`"))
+                .with_help("bind its variables inside the goal, for example with `label` or `member`"));
+        }
+        let (item, index) = (self.store.deref(item), self.barrier as usize - 1);
+        let position = self.extras.partition_point(|(owner, _)| *owner < index);
+        if let Some((_, Extra::Collected(collected))) = self.extras.get_mut(position) {
+            let graph = item.is_pointer().then(|| Graph::without_goals(&self.store, &[item]));
+            // The list that is made at the end takes two more words for each.
+            let bytes = 3 * size_of::<Word>() + graph.as_ref().map_or(0, |graph| 2 * graph.bytes_in_use());
+            collected.items.push(if graph.is_some() { Word::NONE } else { item });
+            collected.graphs.extend(graph);
+            collected.bytes += bytes;
+            self.extra_bytes += bytes;
+        }
+        self.setting.budget.check_memory(self.extra_bytes)?;
+        Ok(FAIL)
+    }
+
+    /// The list for the `all` of the newest choice point.
+    pub(super) fn collected_list(&mut self) -> Word {
+        let Some((_, Extra::Collected(collected))) = self.extras.last_mut() else { return Word::NIL };
+        let mut list = Word::NIL;
+        while let Some(mut item) = collected.items.pop() {
+            if item == Word::NONE
+                && let Some(graph) = collected.graphs.pop()
+            {
+                item = self.store.attach(&graph).of(graph.roots()[0]);
+            }
+            list = self.store.cons(item, list);
+        }
+        list
+    }
+}

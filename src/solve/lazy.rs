@@ -1,0 +1,149 @@
+//! Applicative values (Wittenburg 1993): evaluated when they are dereferenced, and only if they are ready.
+//!
+//! Whoever needs one sleeps on it and asks for it to be forced. If its call would wait, the attempt is taken back and
+//! a demand is left, so that it is tried again before an answer is given and not each time an argument is bound.
+
+use super::choice::Kind;
+use super::machine::{FAIL, Machine, RETURN};
+use crate::compile::code::{Code, Pc, Reg, Routine};
+use crate::term::cells::{Cells, goal, node};
+use crate::term::store::Event;
+use crate::term::word::{Shape, Word};
+
+impl Machine {
+    /// `force` of the first register.
+    pub(super) fn need(&mut self) -> Pc {
+        let word = self.store.deref(self.regs[0]);
+        self.result = word;
+        if self.store.is_lazy(word) {
+            self.result = self.store.variable();
+            let record = self.new_goal(Routine::Need.pc(), self.result, &[word]);
+            self.await_change(word, record, true);
+        } else if self.store.is_free(word) {
+            // It may yet become lazy. This demand has a result, to say that it wants the value at once if so.
+            let record = self.new_goal(Routine::Demand.pc(), Word::TRUE, &[word]);
+            self.watch(word, record);
+        }
+        RETURN
+    }
+
+    pub(super) fn delay_unification(&mut self, lazy: Word, other: Word) -> bool {
+        let (lazy, other) = (self.store.deref(lazy), self.store.deref(other));
+        if !self.store.is_lazy(lazy) || lazy == other {
+            return self.store.unify(lazy, other);
+        }
+        let record = self.new_goal(Routine::DelayedUnify.pc(), Word::NONE, &[lazy, other]);
+        self.await_change(lazy, record, true);
+        if self.store.is_lazy(other) {
+            self.await_change(other, record, true);
+        }
+        true
+    }
+
+    fn waiters(&self, lazy: Word) -> impl Iterator<Item = Word> {
+        let first = self.store.load(lazy.address() + node::WAITERS);
+        let lists = std::iter::successors(Some(first), |&list| (list != Word::NIL).then(|| self.store.pair(list).1));
+        let records = lists.take_while(|&list| list != Word::NIL).map(|list| self.store.pair(list).0);
+        records.filter(|&record| self.store.is_waiting(record))
+    }
+
+    /// Notes that something waits for `lazy`, where the innermost enclosed goal will see it.
+    pub(super) fn demand(&mut self, lazy: Word) {
+        let floor = if self.barrier == 0 { 0 } else { self.mark_of(self.barrier).top };
+        let is_demand = |record: Word| record.address() >= floor && self.goal_pc(record) == Routine::Demand.pc();
+        if !self.waiters(lazy).take(8).any(is_demand) {
+            let record = self.new_goal(Routine::Demand.pc(), Word::NONE, &[lazy]);
+            self.store.watch(lazy, record);
+        }
+    }
+
+    fn is_passive_demand(&self, record: Word) -> bool {
+        self.goal_pc(record) == Routine::Demand.pc() && self.store.read(record.address() + goal::RESULT) == Word::NONE
+    }
+
+    fn demanded(&self, record: Word) -> Word {
+        self.store.deref(self.store.read(record.address() + goal::VALUES))
+    }
+
+    pub(super) fn wake_demand(&mut self, record: Word) {
+        let word = self.demanded(record);
+        match (self.store.is_lazy(word), self.is_passive_demand(record)) {
+            (true, false) => self.store.events.push(Event::Needed(word)),
+            (true, true) => {}
+            (false, false) if self.store.is_free(word) => {}
+            (false, _) => self.store.retire(record),
+        }
+    }
+
+    /// Starts to evaluate the value in the frame.
+    pub(super) fn force(&mut self, code: &Code) -> Pc {
+        let lazy = self.pop_frame::<1>()[0];
+        let lazy = self.store.deref(lazy);
+        if !self.store.is_lazy(lazy) || self.store.read(self.store.kind(lazy).address()).name() == Routine::Busy.pc() {
+            return RETURN;
+        }
+        // A test that needs a value from outside has it evaluated out there, where that is not a guess, and starts over.
+        let condition = self.condition();
+        if condition != 0 && lazy.address() < self.mark_of(condition).top && !self.store.is_constrained_since(self.mark_of(condition)) {
+            let pc = self.unwind(condition).pc;
+            return code.at(pc).site().map_or(FAIL, |site| self.sleep_at(pc, site, &[lazy]));
+        }
+        self.push_barrier(Kind::Force, FAIL, 0);
+        let (header, values) = self.store.object(self.store.kind(lazy));
+        (0 as Reg..).zip(values).for_each(|(reg, &value)| self.regs[reg] = value);
+        let busy = self.store.new_object(Shape::Thunk, Routine::Busy.pc(), &[]);
+        self.store.set_thunk(lazy, busy);
+        let value = self.store.variable();
+        self.push_frame(Routine::Forced.pc(), &[lazy, value]);
+        self.push_frame(Routine::UnifyResult.pc(), &[value]);
+        header.name()
+    }
+
+    pub(super) fn forced(&mut self) -> Pc {
+        let [lazy, value] = self.pop_frame();
+        if self.store.is_free(self.store.deref(value)) && self.is_only_answer() && self.waits_since(self.mark_of(self.barrier)) {
+            self.unwind(self.barrier);
+            self.demand(lazy);
+            return RETURN;
+        }
+        self.pass_barrier();
+        self.store.set_thunk(lazy, Word::ANY);
+        if self.store.deref(value).is_open() {
+            self.store.wake(lazy);
+        }
+        if self.store.unify(lazy, value) { RETURN } else { FAIL }
+    }
+
+    #[inline]
+    pub(super) fn begin_settling(&mut self, values: &[Reg], pc: Pc) -> Pc {
+        if self.store.events.is_empty() && !self.store.has_goals_since(self.mark_of(self.barrier)) {
+            return pc + 2;
+        }
+        self.begin_frame(pc + 1, values.len());
+        values.iter().for_each(|&reg| self.store.push(self.regs[reg]));
+        self.push_frame(Routine::Settle.pc(), &[Word::NIL]);
+        Routine::Settle.pc()
+    }
+
+    /// Forces what is waited for, round after round, until a round evaluates nothing. The frame lists the last round.
+    pub(super) fn settle(&mut self) -> Pc {
+        let [last_round] = self.pop_frame();
+        let is_unevaluated = |&word: &Word| self.store.deref(word) == word && self.store.is_lazy(word);
+        if last_round != Word::NIL && self.store.items(last_round).0.iter().all(is_unevaluated) {
+            return RETURN;
+        }
+        let mut wanted = match self.barrier {
+            0 => self.store.waiting(),
+            barrier => self.store.waiting_since(self.mark_of(barrier)).collect(),
+        };
+        wanted.retain(|&record| self.goal_pc(record) == Routine::Demand.pc());
+        wanted.iter_mut().for_each(|word| *word = self.demanded(*word));
+        wanted.retain(|&lazy| self.store.is_lazy(lazy) && self.waiters(lazy).any(|record| !self.is_passive_demand(record)));
+        if !wanted.is_empty() {
+            let round = self.store.list(&wanted, Word::NIL);
+            self.push_frame(Routine::Settle.pc(), &[round]);
+            wanted.iter().rev().for_each(|&lazy| self.push_frame(Routine::Force.pc(), &[lazy]));
+        }
+        RETURN
+    }
+}

@@ -1,0 +1,21 @@
+//! The machine that runs compiled code, with its residuation scheduler and built-in functions.
+
+mod apply;
+pub mod arithmetic;
+mod bounds;
+pub mod builtins;
+mod choice;
+mod enclosed;
+mod evaluate;
+mod instantiate;
+mod lazy;
+mod machine;
+mod narrow;
+mod predicate;
+pub mod print;
+mod routines;
+mod run;
+mod scheduler;
+mod upkeep;
+
+pub use machine::{Entry, Finish, Machine, Outcome};

@@ -1,0 +1,322 @@
+//! Formulas that cannot be evaluated at once: they narrow their one unknown, run backwards, or sleep.
+
+use smallvec::SmallVec;
+
+use super::arithmetic::{Inverse, Number, invert};
+use super::bounds::solutions;
+use super::evaluate::{Evaluation, Halt, Unknowns, integer, truth};
+use super::machine::{FAIL, Machine, Next, RETURN};
+use crate::compile::code::{Conditional, Pc, Reg};
+use crate::compile::fault::Fault;
+use crate::compile::formula::{Formula, Relation, Tree, Unary};
+use crate::compile::native::describe;
+use crate::syntax::ast::Operator;
+use crate::term::cells::{Cells, goal};
+use crate::term::cover::ones;
+use crate::term::domain::{Domain, Remainder};
+use crate::term::store::Event;
+use crate::term::word::{Word, tag};
+
+/// A predicate that is not linear waits while its disjunction has more members than this.
+pub(super) const MOST_TRIALS: u64 = 1 << 20;
+
+type Values = SmallVec<[Word; 4]>;
+
+enum Progress {
+    Done,
+    Failed,
+    Waits(Unknowns),
+}
+
+/// The members of a disjunction that a predicate does not rule out.
+struct Survivors {
+    members: Domain,
+    is_all: bool,
+    /// It holds of each of them.
+    is_decided: bool,
+}
+
+fn progress(succeeded: bool) -> Progress {
+    if succeeded { Progress::Done } else { Progress::Failed }
+}
+
+impl Machine {
+    fn inputs(&self, formula: &Formula) -> Values {
+        formula.inputs.iter().map(|&reg| self.store.deref(self.regs[reg])).collect()
+    }
+
+    /// The value of a formula, or with `Halt::Unknown` its unknowns.
+    #[inline]
+    fn value_of(&mut self, tree: &Tree, values: &[Word]) -> (Result<Word, Halt>, Unknowns) {
+        let mut evaluation = Evaluation::new(&mut self.store, &self.setting, values);
+        let value = evaluation.term(tree);
+        let Evaluation { unknowns, was_costly, .. } = evaluation;
+        if was_costly {
+            self.hurry();
+        }
+        (value, unknowns)
+    }
+
+    #[inline(never)]
+    pub(super) fn evaluate(&mut self, formula: &Formula, to: Reg, pc: Pc) -> Next {
+        let values = self.inputs(formula);
+        self.regs[to] = match self.value_of(&formula.tree, &values) {
+            (Ok(value), _) => value,
+            (Err(Halt::Failed), _) => return Ok(FAIL),
+            (Err(Halt::Unknown), unknowns) => {
+                let result = self.store.variable();
+                self.sleep_formula(formula, &values, result, &unknowns, pc);
+                result
+            }
+            (Err(Halt::Fault(fault)), _) => {
+                let result = self.store.variable();
+                self.postpone_error(fault, &values, result, pc)?;
+                result
+            }
+        };
+        Ok(pc + 1)
+    }
+
+    #[inline(never)]
+    pub(super) fn test(&mut self, formula: &Formula, pc: Pc) -> Next {
+        let values = self.inputs(formula);
+        match self.post(formula, &values, Word::NONE, pc) {
+            Ok(holds) => Ok(if holds { pc + 1 } else { FAIL }),
+            Err(fault) => self.postpone_error(fault, &values, Word::NONE, pc).map(|()| pc + 1),
+        }
+    }
+
+    fn postpone_error(&mut self, fault: Fault, values: &[Word], result: Word, pc: Pc) -> Result<(), Fault> {
+        if !fault.is_local() || !self.has_pending_work() {
+            return Err(fault);
+        }
+        let record = self.new_goal(pc, result, values);
+        self.postpone(record);
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn branch(&mut self, conditional: &Conditional, otherwise: Pc, pc: Pc) -> Next {
+        let (tree, values) = (&conditional.test.tree, self.inputs(&conditional.test));
+        let (value, unknowns) = self.value_of(tree, &values);
+        let fault = match value {
+            Ok(Word::TRUE) => return Ok(pc + 1),
+            Ok(Word::FALSE) | Err(Halt::Failed) => return Ok(otherwise),
+            Ok(word) if word.is_open() => return Ok(self.sleep_at(pc, &conditional.site, &[word])),
+            Ok(word) => self.not_boolean(word),
+            Err(Halt::Fault(fault)) => fault,
+            Err(Halt::Unknown) => {
+                return Ok(match self.survivors(tree, &values, &unknowns, Word::TRUE)? {
+                    Some(left) if left.members.count() == 0 => otherwise,
+                    Some(left) if left.is_all && left.is_decided => pc + 1,
+                    _ => self.sleep_at(pc, &conditional.site, &unknowns),
+                });
+            }
+        };
+        if !fault.is_local() || !self.has_pending_work() {
+            return Err(fault);
+        }
+        let record = self.suspend(pc, &conditional.site);
+        self.postpone(record);
+        Ok(RETURN)
+    }
+
+    fn not_boolean(&self, word: Word) -> Fault {
+        Fault::new(format!("a predicate must come out `true` or `false`, but this gives {}", describe(&self.store, word)))
+    }
+
+    /// Makes a formula equal `result`, or with `NONE` hold, now or later. False if that fails.
+    pub(super) fn post(&mut self, formula: &Formula, values: &[Word], result: Word, pc: Pc) -> Result<bool, Fault> {
+        let values: Values = values.iter().map(|&value| self.store.deref(value)).collect();
+        Ok(match self.advance(formula, &values, result)? {
+            Progress::Waits(unknowns) => {
+                self.sleep_formula(formula, &values, result, &unknowns, pc);
+                true
+            }
+            done => matches!(done, Progress::Done),
+        })
+    }
+
+    fn sleep_formula(&mut self, formula: &Formula, values: &[Word], result: Word, unknowns: &[Word], pc: Pc) {
+        let record = self.new_goal(pc, result, values);
+        for &word in values.iter().chain(unknowns).chain(formula.tree.runs_backwards().then_some(&result)) {
+            self.watch(word, record);
+        }
+        self.want(unknowns, result != Word::NONE);
+    }
+
+    /// Arithmetic evaluates the lazy values that it needs. A predicate only waits for them.
+    fn want(&mut self, unknowns: &[Word], is_term: bool) {
+        for &word in unknowns {
+            match self.store.is_lazy(word) {
+                true if is_term => self.store.events.push(Event::Needed(word)),
+                true => self.demand(word),
+                false => {}
+            }
+        }
+    }
+
+    /// Tries a sleeping formula again. False if it fails.
+    #[inline]
+    pub(super) fn wake_formula(&mut self, formula: &Formula, record: Word) -> Result<bool, Fault> {
+        let cells = self.store.object(record).1;
+        let (result, held) = (cells[goal::RESULT - 1], &cells[goal::VALUES - 1..]);
+        let mut values = [Word::NONE; 4];
+        if held.len() <= values.len() {
+            values.iter_mut().zip(held).for_each(|(value, &word)| *value = self.store.deref(word));
+            if let Some(succeeded) = self.wake_on_integers(formula, record, values, result) {
+                return Ok(succeeded);
+            }
+        }
+        self.wake_slowly(formula, record, result)
+    }
+
+    /// The common cases, in which each input is a small integer, a variable or a few small integers.
+    #[inline(always)]
+    fn wake_on_integers(&mut self, formula: &Formula, record: Word, values: [Word; 4], result: Word) -> Option<bool> {
+        let (mut unknown, mut several) = (Word::NONE, false);
+        for &value in values.iter().filter(|value| value.is_pointer()) {
+            let is_simple = value.tag() == tag::NODE && (self.store.kind(value).tag() == tag::BITS || self.store.is_free(value));
+            if !is_simple {
+                return None;
+            }
+            several |= unknown != Word::NONE && unknown != value;
+            unknown = value;
+        }
+        let with = |member: Word| move |slot: u32, _| match values[slot as usize % 4] {
+            value if value == unknown => member,
+            value => value,
+        };
+        if unknown == Word::NONE {
+            let input = with(Word::NONE);
+            let succeeded = match result {
+                Word::NONE => truth(&formula.tree, &input)?,
+                _ => self.store.unify_constant(result, Word::int(integer(&formula.tree, &input)?)?),
+            };
+            if succeeded {
+                self.store.retire(record);
+            }
+            return Some(succeeded);
+        } else if result != Word::NONE {
+            let is_plain = matches!(formula.tree, Tree::Binary(Operator::Add | Operator::Subtract | Operator::Multiply, _));
+            return (is_plain && (several || self.store.deref(result).is_open())).then_some(true);
+        }
+        let kind = self.store.kind(unknown);
+        let Tree::Compare(relation, sides) = &formula.tree else { return None };
+        if !formula.is_numeric_test {
+            return None;
+        } else if several || kind == Word::ANY {
+            // `==` and `!=` can be decided by what two inputs may be, or by their being one.
+            let is_structural = matches!(relation, Relation::Equal | Relation::NotEqual) && matches!(**sides, [Tree::Input { .. }, Tree::Input { .. }]);
+            let overlap = self.store.kind(values[0]).bits() & self.store.kind(values[1]).bits();
+            let is_undecided = if several { overlap != tag::BITS } else { values[0] != values[1] && values[0].is_int() != values[1].is_int() && formula.inputs.len() == 2 };
+            return (!is_structural || is_undecided).then_some(true);
+        }
+        let mut kept = 0;
+        for member in ones(kind.payload()) {
+            kept |= u64::from(truth(&formula.tree, &with(Word::small(member.into())))?) << member;
+        }
+        self.store.retire(record);
+        Some(self.store.narrow(unknown, Remainder::of_bits(kept)))
+    }
+
+    #[inline(never)]
+    fn wake_slowly(&mut self, formula: &Formula, record: Word, result: Word) -> Result<bool, Fault> {
+        let values: Values = self.store.object(record).1[goal::VALUES - 1..].iter().map(|&word| self.store.deref(word)).collect();
+        match self.advance(formula, &values, result)? {
+            Progress::Failed => return Ok(false),
+            Progress::Done => self.store.retire(record),
+            // It is on the lists of its inputs already.
+            Progress::Waits(unknowns) if unknowns.iter().all(|unknown| values.contains(unknown)) => self.want(&unknowns, result != Word::NONE),
+            Progress::Waits(unknowns) => {
+                self.store.retire(record);
+                self.sleep_formula(formula, &values, result, &unknowns, self.goal_pc(record));
+            }
+        }
+        Ok(true)
+    }
+
+    /// Does what can be done now for a formula over dereferenced `values`.
+    fn advance(&mut self, formula: &Formula, values: &[Word], result: Word) -> Result<Progress, Fault> {
+        let unknowns = match self.value_of(&formula.tree, values) {
+            (Ok(value), _) if result != Word::NONE => return Ok(progress(self.store.unify(result, value))),
+            (Ok(value), _) if self.store.is_lazy(value) => return Ok(Progress::Waits(Unknowns::from_slice(&[value]))),
+            (Ok(value), _) if value.is_open() => return Ok(progress(self.store.bind(value, Word::TRUE))),
+            (Ok(value @ (Word::TRUE | Word::FALSE)), _) => return Ok(progress(value == Word::TRUE)),
+            (Ok(value), _) => return Err(self.not_boolean(value)),
+            (Err(Halt::Failed), _) => return Ok(Progress::Failed),
+            (Err(Halt::Fault(fault)), _) => return Err(fault),
+            (Err(Halt::Unknown), unknowns) => unknowns,
+        };
+        let wanted = if result == Word::NONE { Word::TRUE } else { self.store.deref(result) };
+        if wanted != Word::TRUE && wanted != Word::FALSE {
+            return Ok(self.run_backwards(&formula.tree, values, wanted)?.map_or(Progress::Waits(unknowns), progress));
+        }
+        Ok(match self.survivors(&formula.tree, values, &unknowns, wanted)? {
+            Some(left) if !left.is_all && !self.store.keep_members(unknowns[0], &left.members) => Progress::Failed,
+            Some(left) if left.is_decided => Progress::Done,
+            Some(left) if !left.is_all => {
+                let values: Values = values.iter().map(|&value| self.store.deref(value)).collect();
+                self.advance(formula, &values, result)?
+            }
+            _ => Progress::Waits(unknowns),
+        })
+    }
+
+    /// Gives the one unknown operand its value, if two integers decide it. False if they rule out every value.
+    fn run_backwards(&mut self, tree: &Tree, values: &[Word], result: Word) -> Result<Option<bool>, Fault> {
+        let word_of = |tree: &Tree| match *tree {
+            Tree::Input { slot, .. } => values[slot as usize],
+            Tree::Constant(word) => word,
+            _ => Word::NONE,
+        };
+        let (operator, a, b) = match tree {
+            Tree::Binary(operator, sides) => (*operator, word_of(&sides[0]), word_of(&sides[1])),
+            Tree::Unary(Unary::Negate, inner) => (Operator::Subtract, Word::small(0), word_of(inner)),
+            _ => return Ok(None),
+        };
+        let (unknown, known) = if a.is_open() { (a, b) } else { (b, a) };
+        let whole = |word| Number::of(&self.store, word)?.to_integer();
+        let (Some(known), Some(result), false) = (whole(known), whole(result), self.store.is_lazy(unknown)) else { return Ok(None) };
+        Ok(match invert(operator, known, result, a.is_open()) {
+            Inverse::Only(value) => {
+                let value = Number::Big(value).store(&mut self.store)?;
+                Some(self.store.unify(unknown, value))
+            }
+            Inverse::Impossible => Some(false),
+            Inverse::Anything => None,
+        })
+    }
+
+    /// Tries a predicate on each member of its one unknown. `None` if it has to wait with nothing dropped.
+    fn survivors(&mut self, tree: &Tree, values: &[Word], unknowns: &[Word], wanted: Word) -> Result<Option<Survivors>, Fault> {
+        let &[node] = unknowns else { return Ok(None) };
+        let Some(all) = self.store.choices(node) else { return Ok(None) };
+        if all.others.is_empty()
+            && let Some(holds) = solutions(tree, values, node)
+        {
+            let members = Domain::of_ints(if wanted == Word::TRUE { all.ints.intersection(&holds) } else { all.ints.difference(&holds) });
+            return Ok(Some(Survivors { is_all: members == all, members, is_decided: true }));
+        } else if all.count() > MOST_TRIALS {
+            return Ok(None);
+        }
+        let (mut kept, mut is_decided) = (Vec::new(), true);
+        for member in all.members() {
+            let setting = &self.setting;
+            let outcome = self.store.trial(|store, _| match store.assume(node, &member) {
+                true => Evaluation::new(store, setting, values).term(tree),
+                false => Err(Halt::Failed),
+            });
+            match outcome {
+                Ok(value) if value == wanted => {}
+                Ok(Word::TRUE | Word::FALSE) | Err(Halt::Failed) => continue,
+                Err(Halt::Unknown) => is_decided = false,
+                Err(Halt::Fault(fault)) if !fault.is_local() => return Err(fault),
+                Ok(_) | Err(Halt::Fault(_)) => return Ok(None),
+            }
+            kept.push(member);
+        }
+        self.hurry();
+        Ok(Some(Survivors { is_all: kept.len() as u64 == all.count(), members: kept.into_iter().collect(), is_decided }))
+    }
+}

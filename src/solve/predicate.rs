@@ -1,0 +1,127 @@
+//! Predicates that call functions. One runs behind a barrier; if it would wait, that is taken back and it sleeps as a
+//! whole, after it has been tried on each member of its one unknown, if that is a disjunction.
+
+use super::choice::{Extra, Kind};
+use super::evaluate::unknowns_beneath;
+use super::machine::{FAIL, Machine, Next, RETURN};
+use super::narrow::MOST_TRIALS;
+use crate::compile::code::{Code, Pc, Reg, Routine, Site};
+use crate::term::cells::Cells;
+use crate::term::make::Atomic;
+use crate::term::word::Word;
+
+/// The progress of the trials. Their choice point saves the arguments, the disjunction, and a list of what to watch.
+pub(super) struct Narrowing {
+    untried: Vec<Atomic>,
+    current: Option<Atomic>,
+    kept: Vec<Atomic>,
+    /// Some member that was kept is not known to satisfy the predicate.
+    undecided: bool,
+}
+
+impl Machine {
+    pub(super) fn check(&mut self, site: &Site, pc: Pc) -> Pc {
+        let mut is_atomic = true;
+        for &reg in &site.values {
+            let word = self.store.deref(self.regs[reg]);
+            if self.store.is_lazy(word) {
+                return self.sleep_unentered(pc, site, &[word]);
+            }
+            is_atomic &= !word.is_pointer();
+        }
+        if !is_atomic {
+            self.push_barrier(Kind::Predicate, pc, site.values.len());
+            self.push_frame(Routine::Checked.pc(), &[]);
+        }
+        pc + 1
+    }
+
+    /// Sleeps without evaluating any lazy value among `awaited`.
+    fn sleep_unentered(&mut self, pc: Pc, site: &Site, awaited: &[Word]) -> Pc {
+        let record = self.suspend(pc, site);
+        for &word in awaited {
+            let word = self.watch(word, record);
+            if self.store.is_lazy(word) {
+                self.demand(word);
+            }
+        }
+        RETURN
+    }
+
+    pub(super) fn checked(&mut self, code: &Code) -> Next {
+        let [] = self.pop_frame();
+        let mark = self.mark_of(self.barrier);
+        if !self.waits_since(mark) || !self.is_only_answer() || self.store.is_constrained_since(mark) {
+            self.pass_barrier();
+            return Ok(RETURN);
+        }
+        let mut awaited = self.store.touched_since(mark);
+        let pc = self.unwind(self.barrier).pc;
+        let Some(site) = code.at(pc).site() else { return Ok(FAIL) };
+        let arity = site.values.len();
+        let unknowns = unknowns_beneath(&self.store, self.regs.first(arity));
+        awaited.extend(&unknowns);
+        let members = if let [only] = unknowns[..] { self.store.choices(only) } else { None };
+        let Some(members) = members.filter(|members| members.count() <= MOST_TRIALS) else {
+            return Ok(self.sleep_unentered(pc, site, &awaited));
+        };
+        self.regs[arity as Reg] = unknowns[0];
+        self.regs[arity as Reg + 1] = self.store.list(&awaited, Word::NIL);
+        self.push_barrier(Kind::Narrowing, pc, arity + 2);
+        let untried = members.members().collect();
+        self.push_extra(Extra::Narrowing(Narrowing { untried, current: None, kept: Vec::new(), undecided: false }));
+        self.try_next_member(code)
+    }
+
+    /// The state is that of the trials' choice point, which is the newest.
+    pub(super) fn try_next_member(&mut self, code: &Code) -> Next {
+        let pc = self.choices[self.choices.len() - 1].pc;
+        let (Some(site), Some((_, Extra::Narrowing(trials)))) = (code.at(pc).site(), self.extras.last_mut()) else {
+            return Ok(FAIL);
+        };
+        let (node, awaited) = (self.regs[site.values.len() as Reg], self.regs[site.values.len() as Reg + 1]);
+        trials.current = trials.untried.pop();
+        if let Some(member) = &trials.current {
+            if !self.store.assume(node, member) {
+                return Ok(FAIL);
+            }
+            self.barrier = self.choices.len() as u32;
+            self.push_frame(Routine::Tried.pc(), &[]);
+            return Ok(pc + 1);
+        }
+        let (kept, undecided) = (std::mem::take(&mut trials.kept), trials.undecided);
+        self.barrier = self.choices[self.choices.len() - 1].barrier;
+        self.pop_choice();
+        if !self.store.keep_members(node, &kept.into_iter().collect()) {
+            return Ok(FAIL);
+        } else if !undecided {
+            return Ok(RETURN);
+        } else if self.store.is_disjunction(self.store.deref(node)) {
+            return Ok(self.sleep_unentered(pc, site, &self.store.items(awaited).0));
+        }
+        self.push_call(pc, site.values.len());
+        Ok(RETURN)
+    }
+
+    /// The predicate has an answer for the current member.
+    pub(super) fn tried(&mut self) -> Next {
+        let mark = self.mark_of(self.barrier);
+        // The first change is the member itself.
+        let changes = self.store.changes_since(mark).skip(1).any(|change| change.subject().is_some());
+        let undecided = changes || self.waits_since(mark);
+        self.cut(self.barrier as usize);
+        if let Some((_, Extra::Narrowing(trials))) = self.extras.last_mut() {
+            trials.kept.extend(trials.current.take());
+            trials.undecided |= undecided;
+        }
+        Ok(FAIL)
+    }
+
+    /// A member gave an error, so the predicate waits with nothing dropped.
+    pub(super) fn give_up_narrowing(&mut self, code: &Code, barrier: u32) -> Pc {
+        let pc = self.unwind(barrier).pc;
+        let Some(site) = code.at(pc).site() else { return FAIL };
+        let awaited = self.store.items(self.regs[site.values.len() as Reg + 1]).0;
+        self.sleep_unentered(pc, site, &awaited)
+    }
+}

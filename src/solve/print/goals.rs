@@ -1,0 +1,150 @@
+//! How code that holds values is written: waiting goals, function values and lazy values.
+
+use super::{Item, Printer, enclose, separated};
+use crate::compile::code::{Pc, Routine, Wording};
+use crate::compile::formula::{Tree, Unary};
+use crate::syntax::ast::{Operator, Precedence};
+use crate::syntax::unparse::{Piece, write_name};
+use crate::term::cells::{Cells, goal};
+use crate::term::symbol::Symbol;
+use crate::term::word::Word;
+
+/// The name of a call as users know it, with its opening parenthesis.
+fn opening(name: Symbol) -> Item {
+    let mut text = String::new();
+    write_name(&mut text, name.as_str().strip_prefix('$').unwrap_or(name.as_str()));
+    (text + "(").into()
+}
+
+impl<C: Cells> Printer<'_, C> {
+    /// The values of a goal, each as often as it is written.
+    pub(super) fn printed_values(&self, record: Word) -> Vec<Word> {
+        let mut items = Vec::new();
+        self.expression(record, &mut items);
+        items.into_iter().filter_map(|item| if let Item::Term(word, _) = item { Some(word) } else { None }).collect()
+    }
+
+    pub(super) fn goal_items(&self, record: Word) -> Vec<Item> {
+        let result = self.cells.deref(self.cells.read(record.address() + goal::RESULT));
+        let is_unused = self.cells.is_free(result) && !self.census.needs_name(result) && !self.hints.contains_key(&result);
+        let is_procedure = matches!(self.code.at(self.cells.read(record.address()).name()).site().map(|site| &site.wording), Some(Wording::Call(name)) if name.as_str().starts_with('$'));
+        let is_goal = result == Word::NONE || result == Word::TRUE || (is_unused && is_procedure);
+        let mut items = if is_goal { Vec::new() } else { vec![Item::Term(result, Precedence::Sum), " = ".into()] };
+        let (start, own) = (items.len(), self.expression(record, &mut items));
+        let place = if is_goal || own == Precedence::Conditional { Precedence::Conditional } else { Precedence::Sum };
+        enclose(&mut items, start, own, place);
+        items
+    }
+
+    /// Adds what a goal computes, and gives how tightly that binds.
+    pub(super) fn expression(&self, record: Word, items: &mut Vec<Item>) -> Precedence {
+        let (header, cells) = self.cells.object(record);
+        let (pc, values) = (header.name(), &cells[goal::VALUES - 1..]);
+        if let Some(formula) = self.code.at(pc).formula() {
+            tree(&formula.tree, values, items)
+        } else if pc == Routine::DelayedUnify.pc() {
+            items.extend([Item::Term(values[0], Precedence::Sum), " = ".into(), Item::Term(values[1], Precedence::Sum)]);
+            Precedence::Comparison
+        } else {
+            self.worded(pc, values, items)
+        }
+    }
+
+    pub(super) fn worded(&self, pc: Pc, values: &[Word], items: &mut Vec<Item>) -> Precedence {
+        let start = items.len();
+        let args = match self.code.at(pc).site().map(|site| &site.wording) {
+            None => {
+                items.push(if pc == Routine::Need.pc() { "force(" } else { "lazy evaluating(" }.into());
+                values
+            }
+            Some(Wording::Call(name)) if name.as_str() == "$choose" => {
+                items.extend(["label([".into(), Item::Term(values[0], Precedence::Conditional), "])".into()]);
+                return Precedence::Primary;
+            }
+            Some(Wording::Call(name)) => {
+                items.push(opening(*name));
+                values
+            }
+            Some(Wording::Application) => {
+                items.extend([Item::Term(values[0], Precedence::Primary), "(".into()]);
+                &values[1..]
+            }
+            Some(Wording::Source(template, names)) => {
+                items.extend(template.pieces.iter().map(|piece| match piece {
+                    Piece::Text(text) => text.clone().into(),
+                    Piece::Variable(name, level) => match names.iter().position(|other| other == name) {
+                        Some(index) => Item::Term(values[index], *level),
+                        None => self.local(*name).into(),
+                    },
+                }));
+                if values.len() == names.len() {
+                    return template.precedence;
+                }
+                enclose(items, start, template.precedence, Precedence::Primary);
+                items.push("(".into());
+                &values[names.len()..]
+            }
+        };
+        separated(items, args);
+        items.push(")".into());
+        Precedence::Primary
+    }
+
+    /// The name for a variable that belongs to the code, which must not be that of a variable of the answer.
+    fn local(&self, name: Symbol) -> String {
+        let mut text = name.as_str().to_owned();
+        let may_be_invented = |text: &str| text.len() > 1 && text.starts_with('_') && text.chars().skip(2).all(|c| c.is_ascii_digit());
+        while self.taken.contains(&text) || (may_be_invented(&text) && self.invented > 0) {
+            text.push('_');
+        }
+        text
+    }
+}
+
+fn tree(formula: &Tree, values: &[Word], items: &mut Vec<Item>) -> Precedence {
+    let part = |inner: &Tree, place, items: &mut Vec<Item>| match *inner {
+        Tree::Input { slot, .. } => items.push(Item::Term(values[slot as usize], place)),
+        Tree::Constant(word) => items.push(Item::Term(word, place)),
+        _ => {
+            let (start, own) = (items.len(), tree(inner, values, items));
+            enclose(items, start, own, place);
+        }
+    };
+    let infix = |operator: Operator, sides: &[Tree; 2], items: &mut Vec<Item>| {
+        let [own, left, right] = operator.precedence();
+        part(&sides[0], left, items);
+        items.push(format!(" {} ", operator.text()).into());
+        part(&sides[1], right, items);
+        own
+    };
+    let call = |name, args: &[Tree], items: &mut Vec<Item>| {
+        let [open, between, close] = match Symbol::as_str(name) {
+            "$range" => ["{".into(), "..".into(), "}".into()],
+            _ => [opening(name), ", ".into(), ")".into()],
+        };
+        let Item::Text(between) = between else { return Precedence::Primary };
+        items.push(open);
+        for (index, arg) in args.iter().enumerate() {
+            items.extend((index > 0).then(|| between.clone().into()));
+            part(arg, if between == ".." { Precedence::Sum } else { Precedence::Conditional }, items);
+        }
+        items.push(close);
+        Precedence::Primary
+    };
+    match formula {
+        Tree::Binary(operator, sides) => infix(*operator, sides, items),
+        Tree::Compare(relation, sides) => infix(relation.operator(), sides, items),
+        Tree::Native(native, args) => call(native.name, args, items),
+        Tree::Unary(Unary::Abs, _) => call(Symbol::ABS, formula.parts(), items),
+        Tree::Unary(operation, inner) => {
+            let (text, own) = if *operation == Unary::Not { ("not ", Precedence::Not) } else { ("-", Precedence::Unary) };
+            items.push(text.into());
+            part(inner, if *operation == Unary::Not { own } else { Precedence::Power }, items);
+            own
+        }
+        Tree::Input { .. } | Tree::Constant(_) => {
+            part(formula, Precedence::Conditional, items);
+            Precedence::Primary
+        }
+    }
+}

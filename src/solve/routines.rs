@@ -1,0 +1,62 @@
+//! The machine's own procedures, most of which are reached by returning to a frame.
+
+use super::machine::{FAIL, Machine, Next, Outcome, RETURN};
+use super::scheduler::Task;
+use crate::compile::code::{Code, Instr, Pc, Routine};
+use crate::term::word::Word;
+
+impl Machine {
+    #[inline(never)]
+    pub(super) fn routine(&mut self, code: &Code, routine: Routine) -> Next {
+        let unified = |unified| Ok(if unified { RETURN } else { FAIL });
+        match routine {
+            Routine::UnifyResult => {
+                let [expected] = self.pop_frame();
+                return Ok(if self.store.unify(self.result, expected) { self.return_pc() } else { FAIL });
+            }
+            Routine::ReturnTrue => {
+                let [] = self.pop_frame();
+                self.result = Word::TRUE;
+                return Ok(RETURN);
+            }
+            Routine::Need => return Ok(self.need()),
+            Routine::DelayedUnify => return unified(self.store.unify(self.regs[0], self.regs[1])),
+            _ => {}
+        }
+        // The rest start with nothing pending. Their frames stay meanwhile, so any tasks return here.
+        self.fuel -= 1;
+        if !self.store.events.is_empty()
+            && let Some(pc) = self.wake_goals(code, |_| {})?
+        {
+            return Ok(pc);
+        } else if self.fuel < 0
+            && let Some(pc) = self.upkeep(0, routine.pc())?
+        {
+            return Ok(pc);
+        }
+        match routine {
+            Routine::RunGoal => self.run_goal(code),
+            Routine::ResumeCall => Ok(self.pop_frame_with(|values, regs| {
+                regs.first(values.len() - 1).copy_from_slice(&values[1..]);
+                values[0].to_int() as Pc
+            })),
+            Routine::Answer => Ok(self.leave(Some(Outcome::Answer), FAIL)),
+            Routine::Reconsider => {
+                let [] = self.pop_frame();
+                for record in self.store.waiting().into_iter().rev() {
+                    if matches!(code.at(self.goal_pc(record)), Instr::Enter { .. }) {
+                        self.store.retire(record);
+                        self.push_task(Task::Goal(record));
+                    }
+                }
+                Ok(RETURN)
+            }
+            Routine::Force => Ok(self.force(code)),
+            Routine::Forced => Ok(self.forced()),
+            Routine::Settle => Ok(self.settle()),
+            Routine::Checked => self.checked(code),
+            Routine::Tried => self.tried(),
+            _ => Ok(FAIL),
+        }
+    }
+}

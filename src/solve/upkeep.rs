@@ -1,0 +1,121 @@
+//! What the machine does between steps: counts them, keeps its limits, reclaims memory, and deals with errors.
+
+use super::choice::Kind;
+use super::machine::{FAIL, Machine, Next, Outcome};
+use crate::compile::code::{Code, Enclosure, Pc};
+use crate::compile::fault::{Cause, Fault};
+use crate::term::cells::Cells;
+use crate::term::word::Word;
+
+/// The steps between two looks at the limits.
+const STRIDE: u64 = 1024;
+
+/// Small enough for a loop's garbage to stay in the processor's cache.
+pub(super) const FIRST_COLLECTION: usize = 1 << 17;
+
+/// How many frames an error looks through for the calls that led to it.
+const FRAMES_SEARCHED: usize = 100_000;
+
+impl Machine {
+    pub(super) fn refuel(&mut self) {
+        let budget = &self.setting.budget;
+        let allowed = budget.steps_left().min(self.pause_at.saturating_sub(budget.steps()));
+        self.granted = allowed.clamp(1, if self.collect_at == 0 { 1 } else { STRIDE }) as i64;
+        self.fuel = self.granted;
+    }
+
+    pub(super) fn count_steps(&mut self) -> Result<(), Fault> {
+        let steps = self.granted - self.fuel;
+        self.granted = self.fuel;
+        self.setting.budget.spend(steps as u64)
+    }
+
+    /// Has the limits looked at before the next step, after one that may have been long or large.
+    pub(super) fn hurry(&mut self) {
+        self.granted -= self.fuel.max(0);
+        self.fuel = self.fuel.min(0);
+    }
+
+    /// Collects at every step from now on, so that a test can find any word that the collector misses.
+    pub fn collect_always(&mut self) {
+        self.collect_at = 0;
+    }
+
+    /// Counts the steps so far, and gives where to go if it is time to pause.
+    fn pause(&mut self, resume: Pc) -> Result<Option<Pc>, Fault> {
+        self.count_steps()?;
+        self.refuel();
+        Ok((self.setting.budget.steps() >= self.pause_at).then(|| self.leave(Some(Outcome::Paused), resume)))
+    }
+
+    #[inline(never)]
+    pub(super) fn before_backtrack(&mut self) -> Next {
+        // The step is taken, and counted, on coming back.
+        self.fuel += 1;
+        Ok(self.pause(FAIL)?.unwrap_or(FAIL))
+    }
+
+    #[inline(never)]
+    pub(super) fn before_call(&mut self, code: &Code, target: Pc, arity: u32) -> Next {
+        if !self.store.events.is_empty()
+            && let Some(pc) = self.wake_goals(code, |machine| machine.push_call(target, arity as usize))?
+        {
+            return Ok(pc);
+        }
+        Ok(if self.fuel < 0 { self.upkeep(arity as usize, target)?.unwrap_or(target) } else { target })
+    }
+
+    /// The first `arity` registers are live, and no event is pending.
+    #[cold]
+    pub(super) fn upkeep(&mut self, arity: usize, resume: Pc) -> Result<Option<Pc>, Fault> {
+        if self.store.private_cells() >= self.collect_at || self.bytes_in_use() > self.setting.budget.memory() {
+            self.collect(arity)?;
+        }
+        self.pause(resume)
+    }
+
+    pub fn bytes_in_use(&self) -> usize {
+        self.store.bytes_in_use() + size_of_val(&self.choices[..]) + size_of_val(&self.saved[..]) + self.extra_bytes
+    }
+
+    fn collect(&mut self, arity: usize) -> Result<(), Fault> {
+        let frames = self.choices.iter_mut().map(|choice| &mut choice.frame).chain([&mut self.frame]);
+        let words = self.regs.first(arity).iter_mut().chain(&mut self.saved).chain(&mut self.roots);
+        self.store.collect(&mut words.chain(frames).collect::<Vec<_>>(), &mut self.weak_roots);
+        // Near the limit, collections would come ever closer together and free ever less.
+        let held = self.bytes_in_use();
+        self.setting.budget.check_memory(held + held / 8)?;
+        if self.collect_at > 0 {
+            let (live, room) = (self.store.private_cells(), self.setting.budget.memory() / size_of::<Word>());
+            self.collect_at = (live + 2 * (held / size_of::<Word>())).min(room).max(FIRST_COLLECTION);
+            if !self.store.reserve(self.collect_at + FIRST_COLLECTION) {
+                return Err(Fault::of(Cause::Memory, "the system has no more memory for this query")
+                    .with_help("look for a recursion that never ends"));
+            }
+        }
+        Ok(())
+    }
+
+    /// An error under a guess only means that the guess decides nothing. Any other is given its place and returned.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn recover(&mut self, code: &Code, fault: Fault, pc: Pc) -> Next {
+        let mut barrier = if fault.is_local() { self.barrier } else { 0 };
+        while barrier != 0 {
+            let choice = self.choices[barrier as usize - 1];
+            match choice.kind {
+                Kind::Narrowing => return Ok(self.give_up_narrowing(code, barrier)),
+                Kind::Enclosed(Enclosure::Condition) if self.store.is_constrained_since(self.mark_of(barrier)) => {
+                    return Ok(self.undecided(code, barrier));
+                }
+                _ => barrier = choice.barrier,
+            }
+        }
+        let mut fault = if fault.0.places.is_empty() { fault.at(code.span(pc)) } else { fault };
+        let frames = std::iter::successors(Some(self.frame), |&frame| (frame != Word::NIL).then(|| self.store.object(frame).1[0]));
+        for frame in frames.take(FRAMES_SEARCHED).filter(|&frame| frame != Word::NIL) {
+            fault = fault.at(code.span(self.store.read(frame.address()).name()));
+        }
+        Err(fault)
+    }
+}
