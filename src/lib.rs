@@ -1,11 +1,16 @@
 //! An embeddable declarative constraint engine.
 
+mod api;
 mod chart;
+mod compile;
 #[cfg(feature = "formats")]
 pub mod formats;
+mod solve;
 mod syntax;
 mod term;
 
+pub use api::*;
+pub use compile::limits::Limits;
 pub use chart::graph::diagram::{Diagram, Finding, Part};
 pub use chart::spatial::rect::Rect;
 pub use chart::spatial::scene::{Candidate, Object, Scene};

@@ -122,8 +122,13 @@ pub struct Machine {
 
 impl Machine {
     pub fn new(setting: Setting) -> Machine {
+        Machine::resume(setting, Snapshot::default())
+    }
+
+    /// A machine that goes on from `state`.
+    pub fn resume(setting: Setting, state: Snapshot) -> Machine {
         Machine {
-            store: Store::new(setting.program.sorts.clone(), Snapshot::default()),
+            store: Store::new(setting.program.sorts.clone(), state),
             setting,
             roots: Vec::new(),
             weak_roots: Vec::new(),

@@ -3,6 +3,7 @@
 use super::cells::{Cells, HostValue};
 use super::chain::Chain;
 use super::copy::Copier;
+use super::graph::Graph;
 use super::map::PersistentMap;
 use super::store::Store;
 use super::word::{Address, Shape, Word, tag};
@@ -41,6 +42,22 @@ impl Cells for Snapshot {
 }
 
 impl Snapshot {
+    /// The cells of `graph` at the same addresses.
+    pub fn of(graph: &Graph) -> Snapshot {
+        let mut store = Store::new(Default::default(), Snapshot::default());
+        store.attach(graph);
+        let mut frozen = Snapshot::default();
+        graph.goals().iter().for_each(|&goal| frozen.goals = store.cons(goal, frozen.goals));
+        store.host_values.drain().for_each(|(id, value)| frozen.host_values.insert(id, value));
+        frozen.cells.push(store.heap);
+        frozen
+    }
+
+    /// The goals that wait, oldest first.
+    pub fn waiting(&self) -> Vec<Word> {
+        self.items(self.goals).0.into_iter().rev().filter(|&goal| self.is_waiting(goal)).collect()
+    }
+
     /// The number of frozen cells.
     pub fn size(&self) -> usize {
         self.cells.end()
@@ -77,11 +94,9 @@ impl Store {
         frozen
     }
 
-    /// As `freeze`, but shares only `foundation`, a snapshot without variables that this state grew from. So what
-    /// earlier states left in the segments and the map is no longer held.
-    pub fn freeze_afresh(&self, foundation: &Snapshot, roots: &mut [Word]) -> Snapshot {
-        let mut frozen = foundation.clone();
-        let mut copier = Copier::new(self, foundation.size(), foundation.size(), true);
+    /// As `freeze`, but shares nothing, so that what earlier states left in the segments and the map is not held.
+    pub fn freeze_afresh(&self, roots: &mut [Word]) -> Snapshot {
+        let (mut frozen, mut copier) = (Snapshot::default(), Copier::new(self, 0, 0, true));
         roots.iter_mut().for_each(|root| *root = copier.copy(*root));
         for goal in self.waiting() {
             copier.copy(goal);

@@ -1,0 +1,31 @@
+//! The libraries that are built in, each with its natives.
+
+use std::sync::{Arc, LazyLock};
+
+use crate::compile::Module;
+use crate::compile::fault::PRELUDE;
+use crate::compile::names::Scope;
+use crate::compile::native::Native;
+use crate::solve::builtins;
+use crate::syntax::parse_program;
+
+pub struct Library {
+    pub name: &'static str,
+    pub text: &'static str,
+    pub natives: fn() -> Vec<Native>,
+}
+
+pub const LIBRARIES: &[Library] = &[];
+
+pub const PRELUDE_TEXT: &str = include_str!("../../lang/prelude.fpatr");
+
+pub struct Prelude {
+    pub module: Module,
+    pub natives: Vec<(Scope, Arc<Native>)>,
+}
+
+/// Read once for the process.
+pub static PARSED_PRELUDE: LazyLock<Prelude> = LazyLock::new(|| Prelude {
+    module: Module { scope: Scope::Prelude, statements: Arc::new(parse_program(PRELUDE_TEXT, PRELUDE).0) },
+    natives: builtins::natives().into_iter().map(|native| (Scope::Prelude, Arc::new(native))).collect(),
+});

@@ -1,0 +1,21 @@
+//! The public interface: engines, queries, answers, values and states.
+
+mod answer;
+mod engine;
+pub(crate) mod error;
+mod libraries;
+mod load;
+mod query;
+mod question;
+pub(crate) mod source;
+mod state;
+pub(crate) mod value;
+
+pub use answer::{Answer, Waiting};
+pub use engine::Engine;
+pub use error::{Error, ErrorKind, Result};
+pub use query::{Canceller, Goal, Progress, Query};
+pub use question::Question;
+pub use source::Place;
+pub use state::State;
+pub use value::{Value, ValueKind};

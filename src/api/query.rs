@@ -1,0 +1,246 @@
+//! Running a goal: answers on demand, in slices if need be, within limits.
+
+use std::fmt;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::answer::Answer;
+use super::error::{Error, Result};
+use super::state::{Frozen, State};
+use crate::compile::Compiler;
+use crate::compile::code::Pc;
+use crate::compile::limits::{Budget, Limits};
+use crate::compile::native::Setting;
+use crate::compile::variables::{Occurrences, outside_conditions};
+use crate::solve::{Finish, Machine, Outcome};
+use crate::syntax::ast::Expr;
+use crate::syntax::parse_goal;
+use crate::syntax::problem::Span;
+use crate::term::cells::Cells;
+use crate::term::symbol::Symbol;
+use crate::term::word::Word;
+
+/// A compiled goal, from [`Engine::prepare`](crate::Engine::prepare). Any thread can start a query from it.
+///
+/// ```
+/// let goal = fpatr::Engine::new().prepare("between(1, 3, X)")?;
+/// assert_eq!((goal.query().count(), goal.query().count()), (3, 3));
+/// # Ok::<(), fpatr::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Goal(Arc<Compiled>);
+
+pub(crate) struct Compiled {
+    /// What the query starts from, with the goal's code and text added.
+    pub start: State,
+    pub entry: Pc,
+    pub span: Span,
+    /// The arguments of `entry`, each with whether it keeps its term alive.
+    pub variables: Vec<(Symbol, bool)>,
+    pub keeps_hidden: bool,
+}
+
+impl Goal {
+    pub(crate) fn read(mut start: State, text: &str, keeps_hidden: bool) -> Result<Goal> {
+        let sources = &mut Arc::make_mut(&mut start.0).sources;
+        let goal = parse_goal(text, sources.add("query", text)).map_err(|problem| Error::of_problem(problem, sources))?;
+        Goal::compile(start, &goal, keeps_hidden)
+    }
+
+    pub(crate) fn compile(mut start: State, goal: &Expr, keeps_hidden: bool) -> Result<Goal> {
+        let (frozen, outside) = (Arc::make_mut(&mut start.0), outside_conditions(goal));
+        let variables = Occurrences::of([goal]).names.into_iter().filter_map(|name| {
+            let is_shown = !name.as_str().starts_with('_') || frozen.variables.get(&name).is_some();
+            // A hidden variable must not hold on to a stream that the query has done with.
+            (is_shown || outside.count(name) > 0).then_some((name, is_shown || keeps_hidden))
+        });
+        let variables: Vec<_> = variables.collect();
+        let names: Vec<Symbol> = variables.iter().map(|variable| variable.0).collect();
+        let entry = Compiler::query(&frozen.program, &mut frozen.code, &names, &[goal], goal.span);
+        let entry = entry.map_err(|problem| Error::of_problem(problem, &frozen.sources))?;
+        Ok(Goal(Arc::new(Compiled { start, entry, span: goal.span, variables, keeps_hidden })))
+    }
+
+    /// Starts a query.
+    pub fn query(&self) -> Query {
+        let start = &self.0.start.0;
+        let setting = Setting { program: start.program.clone(), code: start.code.clone(), budget: Budget::new(start.limits), context: None };
+        let mut machine = Box::new(Machine::resume(setting, start.terms.clone()));
+        for &(name, is_kept) in &self.0.variables {
+            let word = start.variables.get(&name).map_or_else(|| machine.store.variable(), |entry| entry.1);
+            if is_kept { &mut machine.roots } else { &mut machine.weak_roots }.push(word);
+        }
+        Query { goal: self.0.clone(), machine, stage: Stage::Ready }
+    }
+}
+
+impl fmt::Debug for Goal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Goal").field(&self.0.start.0.sources.place(self.0.span).as_ref().map(|place| place.text())).finish()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Ready,
+    Running,
+    Finished,
+}
+
+/// A running query: an iterator over its answers, which are found as they are asked for. An error is its last item.
+/// It can be sent to another thread.
+pub struct Query {
+    pub(crate) goal: Arc<Compiled>,
+    pub(crate) machine: Box<Machine>,
+    pub(crate) stage: Stage,
+}
+
+/// How far a query got in a slice of steps.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Progress {
+    /// It found an answer.
+    Answer(Answer),
+    /// It used up the steps, and can go on.
+    Paused,
+    /// It has no more answers.
+    Finished,
+}
+
+impl Query {
+    /// Sets this query's limits, in place of the engine's.
+    ///
+    /// ```
+    /// let query = fpatr::Engine::new().query("between(1, 1000, X), X < 0")?;
+    /// assert!(query.with_limits(fpatr::Limits::default().steps(100)).next().unwrap().is_err());
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Query {
+        self.machine.setting.budget.limits = limits;
+        self
+    }
+
+    /// A handle by which another thread can stop this query.
+    pub fn canceller(&self) -> Canceller {
+        Canceller(self.machine.setting.budget.clone())
+    }
+
+    /// The steps that the query has taken.
+    pub fn steps(&self) -> u64 {
+        self.machine.setting.budget.steps()
+    }
+
+    /// Whether it is known that no answer is left, without running any further.
+    pub fn is_finished(&self) -> bool {
+        self.stage == Stage::Finished
+    }
+
+    /// Runs until the next answer, but for no more than about `steps` steps.
+    ///
+    /// ```
+    /// use fpatr::Progress;
+    ///
+    /// let mut query = fpatr::Engine::new().query("between(1, 5000, X), X == 5000")?;
+    /// assert!(matches!(query.run_for(1000)?, Progress::Paused));
+    /// assert!(query.steps() >= 1000 && !query.is_finished());
+    /// assert!(matches!(query.run_for(100_000)?, Progress::Answer(_)));
+    /// assert!(matches!(query.run_for(1000)?, Progress::Finished));
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn run_for(&mut self, steps: u64) -> Result<Progress> {
+        match self.stage {
+            Stage::Finished => return Ok(Progress::Finished),
+            Stage::Running => {}
+            Stage::Ready => {
+                let args = self.words();
+                self.machine.open();
+                self.machine.start(self.goal.entry, &args, Finish::Settled);
+                self.stage = Stage::Running;
+            }
+        }
+        self.machine.pause_at = self.steps().saturating_add(steps);
+        self.machine.setting.budget.start_clock();
+        let outcome = self.machine.next();
+        self.machine.setting.budget.stop_clock();
+        if !self.machine.has_alternatives() {
+            self.stage = Stage::Finished;
+        }
+        match outcome {
+            Ok(Outcome::Answer) => Ok(Progress::Answer(self.answer())),
+            Ok(Outcome::Paused) => {
+                self.stage = Stage::Running;
+                Ok(Progress::Paused)
+            }
+            Ok(Outcome::Exhausted) => Ok(Progress::Finished),
+            Err(fault) if fault.0.places.is_empty() => Err(Error::of_fault(fault.at(self.goal.span), &self.goal.start.0.sources)),
+            Err(fault) => Err(Error::of_fault(fault, &self.goal.start.0.sources)),
+        }
+    }
+
+    /// The terms of the goal's variables, or `NONE` for those that have been reclaimed.
+    pub(crate) fn words(&self) -> SmallVec<[Word; 8]> {
+        let (mut kept, mut weak) = (self.machine.roots.iter(), self.machine.weak_roots.iter());
+        self.goal.variables.iter().filter_map(|&(_, is_kept)| if is_kept { kept.next() } else { weak.next() }).copied().collect()
+    }
+
+    fn answer(&self) -> Answer {
+        let store = &self.machine.store;
+        let is_wanted = |(variable, word): &(&(Symbol, bool), Word)| variable.1 || store.deref(*word).is_open();
+        let (names, mut words): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) =
+            self.goal.variables.iter().zip(self.words()).filter(is_wanted).map(|(variable, word)| (variable.0, word)).unzip();
+        let (terms, start) = (store.freeze(&mut words), &*self.goal.start.0);
+        let frozen = Frozen {
+            terms,
+            code: self.machine.setting.code.clone(),
+            program: start.program.clone(),
+            sources: start.sources.clone(),
+            variables: start.variables.clone(),
+            ..*start
+        };
+        Answer { terms: State(Arc::new(frozen)), variables: names.into_iter().zip(words).collect(), keeps_hidden: self.goal.keeps_hidden }
+    }
+}
+
+impl Iterator for Query {
+    type Item = Result<Answer>;
+
+    fn next(&mut self) -> Option<Result<Answer>> {
+        self.run_for(u64::MAX).map(|progress| if let Progress::Answer(answer) = progress { Some(answer) } else { None }).transpose()
+    }
+}
+
+impl std::iter::FusedIterator for Query {}
+
+impl fmt::Debug for Query {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Query").field("goal", &Goal(self.goal.clone())).field("stage", &self.stage).finish()
+    }
+}
+
+/// Stops a query from any thread. The query then ends in an error of kind
+/// [`Cancelled`](crate::ErrorKind::Cancelled).
+///
+/// ```
+/// let mut query = fpatr::Engine::new().query("between(1, 10 ** 15, X), X < 0")?;
+/// let canceller = query.canceller();
+/// std::thread::spawn(move || canceller.cancel());
+/// assert_eq!(query.next().unwrap().unwrap_err().kind(), fpatr::ErrorKind::Cancelled);
+/// # Ok::<(), fpatr::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Canceller(pub(crate) Budget);
+
+impl Canceller {
+    /// Asks the query to stop. It does so within about a thousand steps.
+    pub fn cancel(&self) {
+        self.0.cancel();
+    }
+}
+
+impl fmt::Debug for Canceller {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Canceller")
+    }
+}

@@ -1,0 +1,92 @@
+//! The texts that a program was read from, and places in them.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use miette::NamedSource;
+
+use crate::compile::fault::PRELUDE;
+use crate::syntax::problem::{SourceId, Span};
+use crate::term::chain::Chain;
+
+pub type Source = NamedSource<Arc<str>>;
+
+/// Numbered from 0, which is the prelude. A query's text is added to its own copy.
+#[derive(Clone, Default)]
+pub struct Sources(Chain<Arc<Source>>);
+
+impl Sources {
+    pub fn add(&mut self, name: &str, text: &str) -> SourceId {
+        self.0.push(vec![Arc::new(NamedSource::new(name, text.into()))]);
+        self.0.end() as SourceId - 1
+    }
+
+    pub fn get(&self, id: SourceId) -> Option<&Arc<Source>> {
+        self.0.from(id as usize).first()
+    }
+
+    /// `None` for what has no place in the user's text.
+    pub fn place(&self, span: Span) -> Option<Place> {
+        let source = self.get(span.source).filter(|_| span.source != PRELUDE)?.clone();
+        let range = span.start as usize..span.end as usize;
+        source.inner().get(range.clone()).is_some().then_some(Place { source, range })
+    }
+}
+
+/// A stretch of a file or a query. It displays as `file:line:column`.
+///
+/// ```
+/// let error = fpatr::Engine::new().load("rules.fpatr", "\np :- q.").unwrap_err();
+/// let place = error.place().unwrap();
+/// assert_eq!((place.file(), place.line(), place.column(), place.text()), ("rules.fpatr", 2, 6, "q"));
+/// assert_eq!(place.range(), 6..7);
+/// ```
+#[derive(Clone)]
+pub struct Place {
+    pub(crate) source: Arc<Source>,
+    pub(crate) range: Range<usize>,
+}
+
+impl Place {
+    /// The name that the text was loaded under.
+    pub fn file(&self) -> &str {
+        self.source.name()
+    }
+
+    /// The line that it starts on, counted from 1.
+    pub fn line(&self) -> usize {
+        self.before().matches('\n').count() + 1
+    }
+
+    /// The character of that line that it starts at, counted from 1.
+    pub fn column(&self) -> usize {
+        self.before().chars().rev().take_while(|&character| character != '\n').count() + 1
+    }
+
+    /// Its bytes in the text.
+    pub fn range(&self) -> Range<usize> {
+        self.range.clone()
+    }
+
+    /// What is written there.
+    pub fn text(&self) -> &str {
+        &self.source.inner()[self.range()]
+    }
+
+    fn before(&self) -> &str {
+        &self.source.inner()[..self.range.start]
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file(), self.line(), self.column())
+    }
+}
+
+impl fmt::Debug for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

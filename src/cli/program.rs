@@ -1,0 +1,69 @@
+//! The flags that set limits, and making an engine from files.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use fpatr::formats::text;
+use fpatr::{Engine, Limits};
+use miette::{Report, miette};
+
+use super::Abort;
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Limits")]
+pub struct Options {
+    /// The most steps that one query may take [default: no limit]
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    /// The longest that one query may run [default: no limit]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    max_time: Option<Duration>,
+    /// The most memory that one query may hold, such as 500M or 4G
+    #[arg(long, value_name = "BYTES", value_parser = bytes, default_value = "1G")]
+    max_memory: usize,
+    /// The largest file that is read
+    #[arg(long, value_name = "BYTES", value_parser = bytes, default_value = "256M")]
+    pub max_file_size: usize,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let number = text.trim_end_matches('s').parse().ok();
+    number.and_then(|number| Duration::try_from_secs_f64(number).ok()).ok_or_else(|| "give seconds, such as 2.5".into())
+}
+
+pub fn bytes(text: &str) -> Result<usize, String> {
+    let upper = text.to_ascii_uppercase();
+    let short = upper.trim_end_matches('B').trim_end_matches('I');
+    let (number, shift) = ["K", "M", "G", "T"].iter().zip(1..).find_map(|(unit, power)| Some((short.strip_suffix(unit)?, 10 * power))).unwrap_or((short, 0));
+    let number = number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0).ok_or("give a size, such as 500M or 4G")?;
+    Ok((number * 2f64.powi(shift)) as usize)
+}
+
+impl Options {
+    pub fn limits(&self) -> Limits {
+        let limits = Limits::default().memory(self.max_memory).steps(self.max_steps.unwrap_or(u64::MAX));
+        self.max_time.map_or(limits, |time| limits.time(time))
+    }
+
+    /// The text of a file, or with `-` of standard input.
+    pub fn read(&self, path: &Path) -> Result<String, Report> {
+        let read = if path == Path::new("-") { text::read(io::stdin(), self.max_file_size) } else { text::read_file(path, self.max_file_size) };
+        read.map_err(|error| miette!("cannot read `{}`: {error}", path.display()))
+    }
+
+    /// An engine with nothing loaded, which may read any file.
+    pub fn engine(&self) -> Engine {
+        let (mut engine, most) = (Engine::new(), self.max_file_size);
+        engine.set_limits(self.limits()).set_resolver(move |path| text::read_file(Path::new(path), most));
+        engine
+    }
+
+    /// An engine with `files` loaded as one program.
+    pub fn load(&self, files: &[PathBuf]) -> Result<Engine, Abort> {
+        let texts = files.iter().map(|path| Ok((path.to_string_lossy(), self.read(path)?))).collect::<Result<Vec<_>, Report>>()?;
+        let mut engine = self.engine();
+        engine.load_all(texts.iter().map(|(name, text)| (&**name, &**text)))?;
+        Ok(engine)
+    }
+}
