@@ -10,7 +10,7 @@ mod syntax;
 mod term;
 
 pub use api::*;
-pub use compile::limits::Limits;
 pub use chart::graph::diagram::{Diagram, Finding, Part};
 pub use chart::spatial::rect::Rect;
 pub use chart::spatial::scene::{Candidate, Object, Scene};
+pub use compile::limits::Limits;

@@ -132,7 +132,10 @@ impl Engine {
     /// assert_eq!(engine.query("limit(10)")?.count(), 1);
     /// # Ok::<(), fpatr::Error>(())
     /// ```
-    pub fn set_resolver(&mut self, resolver: impl Fn(&str) -> io::Result<String> + Send + Sync + 'static) -> &mut Engine {
+    pub fn set_resolver(
+        &mut self,
+        resolver: impl Fn(&str) -> io::Result<String> + Send + Sync + 'static,
+    ) -> &mut Engine {
         self.resolver = Some(Arc::new(resolver));
         self
     }
@@ -149,7 +152,8 @@ impl Engine {
         let folder = folder.as_ref().to_owned();
         self.set_resolver(move |name| {
             // A missing file outside the folder gets the same answer, so that a script cannot learn what is there.
-            let refusal = || io::Error::new(io::ErrorKind::PermissionDenied, "it is missing, or outside the allowed folder");
+            let refusal =
+                || io::Error::new(io::ErrorKind::PermissionDenied, "it is missing, or outside the allowed folder");
             let root = folder.canonicalize()?;
             let path = root.join(name).canonicalize().ok().filter(|path| path.starts_with(&root) && path.is_file());
             read_text(&path.ok_or_else(refusal)?)
@@ -184,7 +188,8 @@ impl Engine {
 
     /// Starts one of this engine's [`questions`](Engine::questions).
     pub fn ask(&self, question: &Question) -> Result<Query> {
-        let goal = (*question.goal).as_ref().map_err(|problem| Error::of_problem(problem.clone(), &self.texts.sources))?;
+        let goal =
+            (*question.goal).as_ref().map_err(|problem| Error::of_problem(problem.clone(), &self.texts.sources))?;
         Ok(Goal::compile(self.state()?, goal, false)?.query())
     }
 }

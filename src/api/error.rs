@@ -64,7 +64,14 @@ struct Inner {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error(Box::new(Inner { kind, message: message.into(), help: None, places: Vec::new(), others: Vec::new(), source: None }))
+        Error(Box::new(Inner {
+            kind,
+            message: message.into(),
+            help: None,
+            places: Vec::new(),
+            others: Vec::new(),
+            source: None,
+        }))
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Error {

@@ -47,7 +47,14 @@ impl Texts {
         let mut sources = Sources::default();
         sources.add("prelude", PRELUDE_TEXT);
         let (modules, natives) = (vec![PARSED_PRELUDE.module.clone()], PARSED_PRELUDE.natives.clone());
-        Texts { sources, modules, natives, questions: Vec::new(), files: FxHashSet::default(), libraries: FxHashSet::default() }
+        Texts {
+            sources,
+            modules,
+            natives,
+            questions: Vec::new(),
+            files: FxHashSet::default(),
+            libraries: FxHashSet::default(),
+        }
     }
 
     /// Adds files and all that they use, each after what it uses.
@@ -57,7 +64,8 @@ impl Texts {
         for (name, text) in files {
             let file = self.read(name, text, Scope::Main, &mut problems);
             for statement in file.module.statements.iter() {
-                if let (StatementKind::Query(goal), Some(place)) = (&statement.kind, self.sources.place(statement.span)) {
+                if let (StatementKind::Query(goal), Some(place)) = (&statement.kind, self.sources.place(statement.span))
+                {
                     self.questions.push(Question { goal: Arc::new(goal.clone()), place });
                 }
             }
@@ -85,7 +93,9 @@ impl Texts {
     fn follow(&mut self, first: Open, resolver: Option<&Resolver>, problems: &mut Vec<Problem>) {
         let mut open = vec![first];
         while let Some(mut file) = open.pop() {
-            let is_use = |statement: &Statement| matches!(statement.kind, StatementKind::UseFile(_) | StatementKind::UseLibrary(_));
+            let is_use = |statement: &Statement| {
+                matches!(statement.kind, StatementKind::UseFile(_) | StatementKind::UseLibrary(_))
+            };
             let Some(offset) = file.module.statements[file.next..].iter().position(is_use) else {
                 self.modules.push(file.module);
                 continue;
@@ -108,7 +118,10 @@ impl Texts {
                 Some(other) => format!("did you mean `{other}`?"),
                 None => format!("to load a file, write `use \"{text}.fpatr\".`"),
             };
-            problems.extend((text != "prelude").then(|| Problem::new(name.span, format!("no library is named `{text}`")).with_help(help)));
+            problems.extend(
+                (text != "prelude")
+                    .then(|| Problem::new(name.span, format!("no library is named `{text}`")).with_help(help)),
+            );
             return None;
         };
         self.libraries.insert(name.symbol).then(|| {
@@ -118,7 +131,14 @@ impl Texts {
         })
     }
 
-    fn file(&mut self, user: &str, path: &str, span: Span, resolver: Option<&Resolver>, problems: &mut Vec<Problem>) -> Option<Open> {
+    fn file(
+        &mut self,
+        user: &str,
+        path: &str,
+        span: Span,
+        resolver: Option<&Resolver>,
+        problems: &mut Vec<Problem>,
+    ) -> Option<Open> {
         let name = plain_path(&Path::new(user).parent().unwrap_or(Path::new("")).join(path));
         if !self.files.insert(name.clone()) {
             return None;
@@ -126,7 +146,9 @@ impl Texts {
         let problem = match resolver.filter(|_| self.files.len() <= MOST_FILES).map(|resolve| resolve(&name)) {
             Some(Ok(text)) => return Some(self.read(&name, &text, Scope::Main, problems)),
             Some(Err(error)) => Problem::new(span, format!("cannot read `{name}`: {error}")),
-            None if resolver.is_some() => Problem::new(span, format!("a program has a fixed limit of {MOST_FILES} files")),
+            None if resolver.is_some() => {
+                Problem::new(span, format!("a program has a fixed limit of {MOST_FILES} files"))
+            }
             None => Problem::new(span, format!("cannot use `{name}`, because this engine may not read files"))
                 .with_help("the host can allow it with `Engine::allow_files` or `Engine::set_resolver`"),
         };

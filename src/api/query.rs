@@ -44,7 +44,8 @@ pub(crate) struct Compiled {
 impl Goal {
     pub(crate) fn read(mut start: State, text: &str, keeps_hidden: bool) -> Result<Goal> {
         let sources = &mut Arc::make_mut(&mut start.0).sources;
-        let goal = parse_goal(text, sources.add("query", text)).map_err(|problem| Error::of_problem(problem, sources))?;
+        let goal =
+            parse_goal(text, sources.add("query", text)).map_err(|problem| Error::of_problem(problem, sources))?;
         Goal::compile(start, &goal, keeps_hidden)
     }
 
@@ -65,7 +66,12 @@ impl Goal {
     /// Starts a query.
     pub fn query(&self) -> Query {
         let start = &self.0.start.0;
-        let setting = Setting { program: start.program.clone(), code: start.code.clone(), budget: Budget::new(start.limits), context: None };
+        let setting = Setting {
+            program: start.program.clone(),
+            code: start.code.clone(),
+            budget: Budget::new(start.limits),
+            context: None,
+        };
         let mut machine = Box::new(Machine::resume(setting, start.terms.clone()));
         for &(name, is_kept) in &self.0.variables {
             let word = start.variables.get(&name).map_or_else(|| machine.store.variable(), |entry| entry.1);
@@ -77,7 +83,9 @@ impl Goal {
 
 impl fmt::Debug for Goal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Goal").field(&self.0.start.0.sources.place(self.0.span).as_ref().map(|place| place.text())).finish()
+        f.debug_tuple("Goal")
+            .field(&self.0.start.0.sources.place(self.0.span).as_ref().map(|place| place.text()))
+            .finish()
     }
 }
 
@@ -174,7 +182,9 @@ impl Query {
                 Ok(Progress::Paused)
             }
             Ok(Outcome::Exhausted) => Ok(Progress::Finished),
-            Err(fault) if fault.0.places.is_empty() => Err(Error::of_fault(fault.at(self.goal.span), &self.goal.start.0.sources)),
+            Err(fault) if fault.0.places.is_empty() => {
+                Err(Error::of_fault(fault.at(self.goal.span), &self.goal.start.0.sources))
+            }
             Err(fault) => Err(Error::of_fault(fault, &self.goal.start.0.sources)),
         }
     }
@@ -182,14 +192,25 @@ impl Query {
     /// The terms of the goal's variables, or `NONE` for those that have been reclaimed.
     pub(crate) fn words(&self) -> SmallVec<[Word; 8]> {
         let (mut kept, mut weak) = (self.machine.roots.iter(), self.machine.weak_roots.iter());
-        self.goal.variables.iter().filter_map(|&(_, is_kept)| if is_kept { kept.next() } else { weak.next() }).copied().collect()
+        self.goal
+            .variables
+            .iter()
+            .filter_map(|&(_, is_kept)| if is_kept { kept.next() } else { weak.next() })
+            .copied()
+            .collect()
     }
 
     fn answer(&self) -> Answer {
         let store = &self.machine.store;
         let is_wanted = |(variable, word): &(&(Symbol, bool), Word)| variable.1 || store.deref(*word).is_open();
-        let (names, mut words): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) =
-            self.goal.variables.iter().zip(self.words()).filter(is_wanted).map(|(variable, word)| (variable.0, word)).unzip();
+        let (names, mut words): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) = self
+            .goal
+            .variables
+            .iter()
+            .zip(self.words())
+            .filter(is_wanted)
+            .map(|(variable, word)| (variable.0, word))
+            .unzip();
         let (terms, start) = (store.freeze(&mut words), &*self.goal.start.0);
         let frozen = Frozen {
             terms,
@@ -199,7 +220,11 @@ impl Query {
             variables: start.variables.clone(),
             ..*start
         };
-        Answer { terms: State(Arc::new(frozen)), variables: names.into_iter().zip(words).collect(), keeps_hidden: self.goal.keeps_hidden }
+        Answer {
+            terms: State(Arc::new(frozen)),
+            variables: names.into_iter().zip(words).collect(),
+            keeps_hidden: self.goal.keeps_hidden,
+        }
     }
 }
 
@@ -207,7 +232,9 @@ impl Iterator for Query {
     type Item = Result<Answer>;
 
     fn next(&mut self) -> Option<Result<Answer>> {
-        self.run_for(u64::MAX).map(|progress| if let Progress::Answer(answer) = progress { Some(answer) } else { None }).transpose()
+        self.run_for(u64::MAX)
+            .map(|progress| if let Progress::Answer(answer) = progress { Some(answer) } else { None })
+            .transpose()
     }
 }
 

@@ -52,14 +52,30 @@ pub(crate) struct Frozen {
 impl State {
     pub(crate) fn empty(program: Arc<Program>, sources: Sources, limits: Limits) -> State {
         let (terms, variables) = Default::default();
-        State(Arc::new(Frozen { code: program.code.clone(), program, sources, limits, terms, variables, count: 0, tidy_size: 0 }))
+        State(Arc::new(Frozen {
+            code: program.code.clone(),
+            program,
+            sources,
+            limits,
+            terms,
+            variables,
+            count: 0,
+            tidy_size: 0,
+        }))
     }
 
     /// A state of the same program that holds only `graph`, whose words stay as they are. `code` is the code of the
     /// machine that made the graph.
     pub(crate) fn holding(&self, graph: &Graph, code: &Code) -> State {
         let (terms, variables) = (Snapshot::of(graph), PersistentMap::default());
-        State(Arc::new(Frozen { code: code.clone(), terms, variables, count: 0, tidy_size: 0, ..Frozen::clone(&self.0) }))
+        State(Arc::new(Frozen {
+            code: code.clone(),
+            terms,
+            variables,
+            count: 0,
+            tidy_size: 0,
+            ..Frozen::clone(&self.0)
+        }))
     }
 
     /// This state with more variables.
@@ -117,7 +133,8 @@ impl State {
 
 impl Frozen {
     pub fn in_order(&self) -> Vec<(Symbol, Word)> {
-        let mut variables: Vec<_> = self.variables.iter().map(|(&name, &(number, word))| (number, name, word)).collect();
+        let mut variables: Vec<_> =
+            self.variables.iter().map(|(&name, &(number, word))| (number, name, word)).collect();
         variables.sort_unstable();
         variables.into_iter().map(|(_, name, word)| (name, word)).collect()
     }
@@ -127,7 +144,10 @@ impl Frozen {
         let (names, mut words): (Vec<_>, Vec<_>) = self.in_order().into_iter().unzip();
         if self.tidy_size > 0 {
             self.terms = Store::new(self.program.sorts.clone(), self.terms.clone()).freeze_afresh(&mut words);
-            names.into_iter().zip(words.into_iter().enumerate()).for_each(|(name, entry)| self.variables.insert(name, entry));
+            names
+                .into_iter()
+                .zip(words.into_iter().enumerate())
+                .for_each(|(name, entry)| self.variables.insert(name, entry));
         }
         self.tidy_size = self.terms.size().max(1);
     }

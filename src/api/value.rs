@@ -105,7 +105,9 @@ impl Value {
 
     /// An integer, if it fits.
     pub fn as_i64(&self) -> Option<i64> {
-        self.word.as_int().or_else(|| if let View::BigInt(value) = self.cells().view(self.word) { value.to_i64() } else { None })
+        self.word
+            .as_int()
+            .or_else(|| if let View::BigInt(value) = self.cells().view(self.word) { value.to_i64() } else { None })
     }
 
     /// Any number, as the nearest float.
@@ -139,7 +141,11 @@ impl Value {
 
     /// The features, sorted by name.
     pub fn features(&self) -> Vec<(&'static str, Value)> {
-        self.cells().sorted_features(self.word).into_iter().map(|(name, word)| (name.as_str(), self.part(word))).collect()
+        self.cells()
+            .sorted_features(self.word)
+            .into_iter()
+            .map(|(name, word)| (name.as_str(), self.part(word)))
+            .collect()
     }
 
     /// The parts of a tuple, or the elements of a list as far as they are known. Anything else has none.
@@ -167,7 +173,8 @@ impl Value {
     /// What it may still be: the members of a disjunction or an enumerated sort, integers first, and otherwise itself.
     pub fn choices(&self) -> impl Iterator<Item = Value> + use<> {
         let (sorts, kind) = (&self.home.0.program.sorts, self.cells().kind(self.word));
-        let is_listed = self.kind() == ValueKind::Choice || kind.as_sort().is_some_and(|sort| sorts.is_enumeration(sort));
+        let is_listed =
+            self.kind() == ValueKind::Choice || kind.as_sort().is_some_and(|sort| sorts.is_enumeration(sort));
         let members = if is_listed { Domain::of(self.cells(), kind).expanded(sorts) } else { Domain::default() };
         let mut store = Store::new(sorts.clone(), Snapshot::default());
         let others = members.others_in_order().into_iter().map(|member| match store.atomic(member) {

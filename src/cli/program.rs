@@ -35,8 +35,13 @@ fn seconds(text: &str) -> Result<Duration, String> {
 pub fn bytes(text: &str) -> Result<usize, String> {
     let upper = text.to_ascii_uppercase();
     let short = upper.trim_end_matches('B').trim_end_matches('I');
-    let (number, shift) = ["K", "M", "G", "T"].iter().zip(1..).find_map(|(unit, power)| Some((short.strip_suffix(unit)?, 10 * power))).unwrap_or((short, 0));
-    let number = number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0).ok_or("give a size, such as 500M or 4G")?;
+    let (number, shift) = ["K", "M", "G", "T"]
+        .iter()
+        .zip(1..)
+        .find_map(|(unit, power)| Some((short.strip_suffix(unit)?, 10 * power)))
+        .unwrap_or((short, 0));
+    let number =
+        number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0).ok_or("give a size, such as 500M or 4G")?;
     Ok((number * 2f64.powi(shift)) as usize)
 }
 
@@ -48,7 +53,11 @@ impl Options {
 
     /// The text of a file, or with `-` of standard input.
     pub fn read(&self, path: &Path) -> Result<String, Report> {
-        let read = if path == Path::new("-") { text::read(io::stdin(), self.max_file_size) } else { text::read_file(path, self.max_file_size) };
+        let read = if path == Path::new("-") {
+            text::read(io::stdin(), self.max_file_size)
+        } else {
+            text::read_file(path, self.max_file_size)
+        };
         read.map_err(|error| miette!("cannot read `{}`: {error}", path.display()))
     }
 
@@ -61,7 +70,10 @@ impl Options {
 
     /// An engine with `files` loaded as one program.
     pub fn load(&self, files: &[PathBuf]) -> Result<Engine, Abort> {
-        let texts = files.iter().map(|path| Ok((path.to_string_lossy(), self.read(path)?))).collect::<Result<Vec<_>, Report>>()?;
+        let texts = files
+            .iter()
+            .map(|path| Ok((path.to_string_lossy(), self.read(path)?)))
+            .collect::<Result<Vec<_>, Report>>()?;
         let mut engine = self.engine();
         engine.load_all(texts.iter().map(|(name, text)| (&**name, &**text)))?;
         Ok(engine)

@@ -55,7 +55,9 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
 
 /// The first lines that a query gives.
 fn lines(engine: &Engine, question: &Question, most: usize) -> Vec<String> {
-    let show = |answer: fpatr::Result<_>| answer.map_or_else(|error| format!("error: {error}"), |answer: fpatr::Answer| answer.to_string());
+    let show = |answer: fpatr::Result<_>| {
+        answer.map_or_else(|error| format!("error: {error}"), |answer: fpatr::Answer| answer.to_string())
+    };
     match engine.ask(question).map(|query| query.take(most).map(show).collect::<Vec<_>>()) {
         Ok(lines) if lines.is_empty() => vec!["no".to_owned()],
         Ok(lines) => lines,

@@ -144,7 +144,9 @@ impl<'c, 'p> Body<'c, 'p> {
                 None => return self.predicate(goal, position),
             },
             ExprKind::Variable(_) | ExprKind::Path(..) => return self.predicate(goal, position),
-            ExprKind::Binary(operator, ..) if super::formulas::is_boolean(*operator) => return self.predicate(goal, position),
+            ExprKind::Binary(operator, ..) if super::formulas::is_boolean(*operator) => {
+                return self.predicate(goal, position);
+            }
             _ => {
                 return Err(Problem::new(span, "this is a term, where a goal is needed")
                     .with_help("a goal is a call, an equation such as `X = …`, or a test that is true or false"));
@@ -157,7 +159,9 @@ impl<'c, 'p> Body<'c, 'p> {
     fn named_goal(&mut self, goal: &Expr, name: Name, args: &[Expr], position: Position) -> Lowered {
         let definition = self.definition(name, args.len())?;
         match definition.meaning {
-            _ if definition.arity != args.len() => Err(self.compiler.names.refusal(self.compiler.scope, name, args.len())),
+            _ if definition.arity != args.len() => {
+                Err(self.compiler.names.refusal(self.compiler.scope, name, args.len()))
+            }
             Meaning::Once => self.once(goal, &args[0], position),
             _ if definition.is_goal() => {
                 let args = self.operands(args)?;

@@ -112,50 +112,128 @@ pub enum Enclosure {
 
 #[derive(Debug)]
 pub enum Instr {
-    Move { to: Reg, from: Reg },
-    Load { to: Reg, value: Word },
+    Move {
+        to: Reg,
+        from: Reg,
+    },
+    Load {
+        to: Reg,
+        value: Word,
+    },
     NewVariable(Reg),
-    PutList { to: Reg, head: Operand, tail: Operand },
-    Put { to: Reg, term: Box<Skeleton> },
+    PutList {
+        to: Reg,
+        head: Operand,
+        tail: Operand,
+    },
+    Put {
+        to: Reg,
+        term: Box<Skeleton>,
+    },
     Unify(Reg, Reg),
-    GetConstant { from: Reg, value: Word },
+    GetConstant {
+        from: Reg,
+        value: Word,
+    },
     /// Unifies with a list cell whose head and tail are new variables.
-    GetList { from: Reg, head: Reg, tail: Reg },
+    GetList {
+        from: Reg,
+        head: Reg,
+        tail: Reg,
+    },
     /// Unifies with a list cell whose head is known and whose tail is a new variable.
-    GetListWith { from: Reg, head: Reg, tail: Reg },
-    Get { from: Reg, term: Box<Skeleton> },
-    Path { to: Reg, from: Reg, feature: Symbol },
+    GetListWith {
+        from: Reg,
+        head: Reg,
+        tail: Reg,
+    },
+    Get {
+        from: Reg,
+        term: Box<Skeleton>,
+    },
+    Path {
+        to: Reg,
+        from: Reg,
+        feature: Symbol,
+    },
 
     // A match that is contradicted goes on at `next`. One that cannot tell goes to the `Unsure` just before that.
-    MatchConstant { from: Reg, value: Word, next: Pc },
-    MatchList { from: Reg, head: Reg, tail: Reg, next: Pc },
-    Match { from: Reg, term: Box<Skeleton>, next: Pc },
+    MatchConstant {
+        from: Reg,
+        value: Word,
+        next: Pc,
+    },
+    MatchList {
+        from: Reg,
+        head: Reg,
+        tail: Reg,
+        next: Pc,
+    },
+    Match {
+        from: Reg,
+        term: Box<Skeleton>,
+        next: Pc,
+    },
     Unsure(Box<RuleHead>),
 
     /// Adds a small constant. The formula says the same, for when `from` is not a small integer.
-    Offset { to: Reg, from: Reg, by: i32, formula: Box<Formula> },
-    Evaluate { to: Reg, formula: Box<Formula> },
+    Offset {
+        to: Reg,
+        from: Reg,
+        by: i32,
+        formula: Box<Formula>,
+    },
+    Evaluate {
+        to: Reg,
+        formula: Box<Formula>,
+    },
     /// A predicate of built-in operations and natives alone.
     Test(Box<Formula>),
     /// A conditional whose test is a formula. The `then` branch follows.
-    Branch { conditional: Box<Conditional>, otherwise: Pc },
+    Branch {
+        conditional: Box<Conditional>,
+        otherwise: Pc,
+    },
     /// A `Branch` that compares a register with a constant integer.
-    BranchOnInt { from: Reg, relation: Relation, with: i32, conditional: Box<Conditional>, otherwise: Pc },
+    BranchOnInt {
+        from: Reg,
+        relation: Relation,
+        with: i32,
+        conditional: Box<Conditional>,
+        otherwise: Pc,
+    },
 
     /// Pushes a frame that returns to `resume`.
-    Save { values: Box<[Reg]>, resume: Pc },
+    Save {
+        values: Box<[Reg]>,
+        resume: Pc,
+    },
     /// Pops a frame.
-    Restore { values: Box<[Reg]>, result: Reg },
+    Restore {
+        values: Box<[Reg]>,
+        result: Reg,
+    },
     /// Goes to a procedure, once the goals that were woken have run.
-    Jump { target: Pc, arity: u32 },
+    Jump {
+        target: Pc,
+        arity: u32,
+    },
     Return(Operand),
     Fail,
 
     Select(Box<Selector>),
     /// Goes straight to a clause if the argument is a list cell or `[]`, and else on to the `Select` that follows.
-    SelectList { from: Reg, cons: Pc, nil: Pc },
+    SelectList {
+        from: Reg,
+        cons: Pc,
+        nil: Pc,
+    },
     /// Starts a procedure that encloses a goal. When that goal has no more answers, it goes on at `otherwise`.
-    Enter { enclosure: Enclosure, site: Box<Site>, otherwise: Pc },
+    Enter {
+        enclosure: Enclosure,
+        site: Box<Site>,
+        otherwise: Pc,
+    },
     /// Runs what was woken and evaluates what is waited for. A `Restore` of the same registers follows.
     Settle(Box<[Reg]>),
     /// Ends an enclosed goal. For `all`, the operand is the term to collect.
@@ -207,8 +285,24 @@ impl Routine {
     pub const ALL: [Routine; 18] = {
         use Routine::*;
         [
-            Backtrack, Return, Yield, Answer, Reconsider, ResumeCall, RunGoal, UnifyResult, ReturnTrue, Need, Force, Forced, Settle,
-            Checked, Tried, DelayedUnify, Demand, Busy,
+            Backtrack,
+            Return,
+            Yield,
+            Answer,
+            Reconsider,
+            ResumeCall,
+            RunGoal,
+            UnifyResult,
+            ReturnTrue,
+            Need,
+            Force,
+            Forced,
+            Settle,
+            Checked,
+            Tried,
+            DelayedUnify,
+            Demand,
+            Busy,
         ]
     };
 

@@ -10,7 +10,9 @@ use crate::term::sorts::{BUILTIN, Constraint, Declarations, Hierarchy};
 use crate::term::symbol::Symbol;
 
 /// The constraints in the hierarchy are numbered in the order of the statements.
-pub(super) fn hierarchy<'a>(statements: impl Iterator<Item = &'a Statement> + Clone) -> Result<Hierarchy, Vec<Problem>> {
+pub(super) fn hierarchy<'a>(
+    statements: impl Iterator<Item = &'a Statement> + Clone,
+) -> Result<Hierarchy, Vec<Problem>> {
     let (mut declared, mut problems, mut subsorts) = (Declarations::default(), Vec::new(), Vec::new());
     let mut of_values: FxHashSet<Symbol> = BUILTIN.into_iter().collect();
     let mut constrained = Vec::new();
@@ -19,12 +21,15 @@ pub(super) fn hierarchy<'a>(statements: impl Iterator<Item = &'a Statement> + Cl
             StatementKind::Subsort { below, above } => subsorts.push((*below, *above)),
             StatementKind::Enumeration { name, members } => {
                 let is_listed = |member: &Atomic| matches!(member, Atomic::Word(word) if word.as_atom().is_some());
-                match domain(members, &Hierarchy::default()).filter(|all| all.count() > 0 && all.others.iter().all(is_listed)) {
-                    _ if !of_values.insert(name.symbol) => {
-                        problems.push(Problem::new(name.span, format!("the sort `{}` already has its members", name.symbol)))
-                    }
+                match domain(members, &Hierarchy::default())
+                    .filter(|all| all.count() > 0 && all.others.iter().all(is_listed))
+                {
+                    _ if !of_values.insert(name.symbol) => problems
+                        .push(Problem::new(name.span, format!("the sort `{}` already has its members", name.symbol))),
                     Some(members) => declared.enumerations.push((name.symbol, members)),
-                    None => problems.push(Problem::new(members.span, "a sort's members are one or more atoms or integers")),
+                    None => {
+                        problems.push(Problem::new(members.span, "a sort's members are one or more atoms or integers"))
+                    }
                 }
             }
             StatementKind::Constraint { shape, .. } => match constrained_sort(shape) {
@@ -38,24 +43,30 @@ pub(super) fn hierarchy<'a>(statements: impl Iterator<Item = &'a Statement> + Cl
         }
     }
     for &(below, above) in &subsorts {
-        if of_values.contains(&above.symbol) && !of_values.contains(&below.symbol) || BUILTIN.contains(&below.symbol) && of_values.contains(&above.symbol) {
-            let message = format!("`{}` is a sort of values, so `{}` cannot be put below it", above.symbol, below.symbol);
+        if of_values.contains(&above.symbol) && !of_values.contains(&below.symbol)
+            || BUILTIN.contains(&below.symbol) && of_values.contains(&above.symbol)
+        {
+            let message =
+                format!("`{}` is a sort of values, so `{}` cannot be put below it", above.symbol, below.symbol);
             problems.push(Problem::new(above.span, message).with_help("list values as in `colour := {red green}.`"));
         }
         declared.subsorts.push((below.symbol, above.symbol));
     }
     for &(sort, statement) in &constrained {
         if of_values.contains(&sort) {
-            problems.push(Problem::new(statement.span, format!("`{sort}` is a sort of values, which takes no constraint")));
+            problems
+                .push(Problem::new(statement.span, format!("`{sort}` is a sort of values, which takes no constraint")));
         }
         declared.constraints.push(Constraint { sort, recursive: false });
     }
     if !problems.is_empty() {
         return Err(problems);
     }
-    let build = |declared: &Declarations| Hierarchy::new(declared).map_err(|cycle| vec![cycle_problem(&cycle, &subsorts)]);
+    let build =
+        |declared: &Declarations| Hierarchy::new(declared).map_err(|cycle| vec![cycle_problem(&cycle, &subsorts)]);
     let sorts = build(&declared)?;
-    let recursive = if constrained.is_empty() { Vec::new() } else { recursive_constraints(&sorts, &constrained, statements) };
+    let recursive =
+        if constrained.is_empty() { Vec::new() } else { recursive_constraints(&sorts, &constrained, statements) };
     recursive.iter().for_each(|&number| declared.constraints[number].recursive = true);
     if recursive.is_empty() { Ok(sorts) } else { build(&declared) }
 }
@@ -70,10 +81,17 @@ fn constrained_sort(shape: &Expr) -> Option<Symbol> {
 
 fn cycle_problem(cycle: &[Symbol], subsorts: &[(Name, Name)]) -> Problem {
     let members: FxHashSet<_> = cycle.iter().collect();
-    let closing = subsorts.iter().rev().find(|(below, above)| members.contains(&below.symbol) && members.contains(&above.symbol));
-    let shown = cycle.iter().take(12).map(|sort| sort.as_str()).chain((cycle.len() > 12).then_some("…")).chain([cycle[0].as_str()]);
+    let closing =
+        subsorts.iter().rev().find(|(below, above)| members.contains(&below.symbol) && members.contains(&above.symbol));
+    let shown = cycle
+        .iter()
+        .take(12)
+        .map(|sort| sort.as_str())
+        .chain((cycle.len() > 12).then_some("…"))
+        .chain([cycle[0].as_str()]);
     let message = format!("these sorts form a cycle: {}", shown.collect::<Vec<_>>().join(" <| "));
-    Problem::new(closing.map(|(below, _)| below.span).unwrap_or_default(), message).with_help("no sort can be below itself")
+    Problem::new(closing.map(|(below, _)| below.span).unwrap_or_default(), message)
+        .with_help("no sort can be below itself")
 }
 
 /// A constraint, or all the clauses and rules of one name.
@@ -84,7 +102,11 @@ enum Part {
 }
 
 /// The constraints that can make a term which they apply to, directly or through calls and other constraints.
-fn recursive_constraints<'a>(sorts: &Hierarchy, constrained: &[(Symbol, &Statement)], statements: impl Iterator<Item = &'a Statement>) -> Vec<usize> {
+fn recursive_constraints<'a>(
+    sorts: &Hierarchy,
+    constrained: &[(Symbol, &Statement)],
+    statements: impl Iterator<Item = &'a Statement>,
+) -> Vec<usize> {
     let mut leads_to: FxHashMap<Part, FxHashSet<Part>> = FxHashMap::default();
     for (number, (_, statement)) in constrained.iter().enumerate() {
         if let StatementKind::Constraint { shape, guard } = &statement.kind {
@@ -116,7 +138,9 @@ fn recursive_constraints<'a>(sorts: &Hierarchy, constrained: &[(Symbol, &Stateme
 
 fn beneath_the_top(shape: &Expr, visit: &mut impl FnMut(&Expr)) {
     match &shape.kind {
-        ExprKind::Binary(Operator::Both, left, right) => [left, right].into_iter().for_each(|side| beneath_the_top(side, visit)),
+        ExprKind::Binary(Operator::Both, left, right) => {
+            [left, right].into_iter().for_each(|side| beneath_the_top(side, visit))
+        }
         _ => shape.for_each_child(visit),
     }
 }

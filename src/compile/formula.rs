@@ -54,7 +54,10 @@ pub enum Unary {
 #[repr(u8)]
 pub enum Tree {
     /// The formula's numbered input, and the register that holds it before the formula sleeps.
-    Input { slot: u32, reg: Reg },
+    Input {
+        slot: u32,
+        reg: Reg,
+    },
     Constant(Word),
     Unary(Unary, Box<Tree>),
     /// Arithmetic, `++`, `and` or `or`.
@@ -105,7 +108,10 @@ impl Tree {
     pub fn runs_backwards(&self) -> bool {
         match self {
             Tree::Binary(operator, _) => {
-                matches!(operator, Operator::Add | Operator::Subtract | Operator::Multiply | Operator::And | Operator::Or)
+                matches!(
+                    operator,
+                    Operator::Add | Operator::Subtract | Operator::Multiply | Operator::And | Operator::Or
+                )
             }
             Tree::Unary(operation, _) => *operation != Unary::Abs,
             Tree::Compare(..) | Tree::Native(..) => true,

@@ -42,19 +42,24 @@ impl<'p> Body<'_, 'p> {
             ExprKind::Path(base, _) => leads_to_data(base),
             ExprKind::Lazy(_) => true,
             ExprKind::Call(_, args) => {
-                self.callee(expr).is_some_and(|found| matches!(found.meaning, Meaning::Force)) && leads_to_data(&args[0])
+                self.callee(expr).is_some_and(|found| matches!(found.meaning, Meaning::Force))
+                    && leads_to_data(&args[0])
             }
             _ => false,
         }
     }
 
     pub fn effort(&self, expr: &Expr) -> Effort {
-        let most = |parts: &mut dyn Iterator<Item = &Expr>| parts.map(|part| self.effort(part)).max().unwrap_or(Effort::Formula);
+        let most = |parts: &mut dyn Iterator<Item = &Expr>| {
+            parts.map(|part| self.effort(part)).max().unwrap_or(Effort::Formula)
+        };
         match &expr.kind {
             _ if self.is_plain(expr) => Effort::Formula,
             _ if self.is_lookup(expr) => Effort::Lookups,
             // The right side may only make sense once the left has been decided.
-            ExprKind::Binary(Operator::And | Operator::Or, _, right) if self.effort(right) > Effort::Formula => Effort::Calls,
+            ExprKind::Binary(Operator::And | Operator::Or, _, right) if self.effort(right) > Effort::Formula => {
+                Effort::Calls
+            }
             ExprKind::Binary(Operator::Unify | Operator::Both, ..) => Effort::Calls,
             ExprKind::Binary(_, left, right) => most(&mut [&**left, &**right].into_iter()),
             ExprKind::Not(inner) | ExprKind::Negate(inner) => self.effort(inner),
@@ -77,7 +82,8 @@ impl<'p> Body<'_, 'p> {
     }
 
     fn tree(&mut self, expr: &Expr, nested: bool, inputs: &mut Vec<Reg>) -> Lowered<Tree> {
-        let mut part = |body: &mut Self, expr| if nested { body.tree(expr, true, inputs) } else { body.input(expr, inputs) };
+        let mut part =
+            |body: &mut Self, expr| if nested { body.tree(expr, true, inputs) } else { body.input(expr, inputs) };
         Ok(match &expr.kind {
             _ if self.is_short_circuit(expr) => self.input(expr, inputs)?,
             ExprKind::Not(inner) => Tree::Unary(Unary::Not, Box::new(part(self, inner)?)),
@@ -124,7 +130,8 @@ impl<'p> Body<'_, 'p> {
 
     /// The value of an operator. Arithmetic is one goal for each operator, so that each can run backwards.
     pub fn operation(&mut self, expr: &Expr) -> Lowered<Reg> {
-        let is_test = matches!(expr.kind, ExprKind::Not(_)) || matches!(expr.kind, ExprKind::Binary(operator, ..) if is_boolean(operator));
+        let is_test = matches!(expr.kind, ExprKind::Not(_))
+            || matches!(expr.kind, ExprKind::Binary(operator, ..) if is_boolean(operator));
         let mut inputs = Vec::new();
         let tree = self.tree(expr, is_test, &mut inputs)?;
         let offset = match &tree {
@@ -144,7 +151,12 @@ impl<'p> Body<'_, 'p> {
         }))
     }
 
-    pub fn native<'e>(&mut self, native: &Arc<Native>, args: impl IntoIterator<Item = &'e Expr>, span: Span) -> Lowered<Reg> {
+    pub fn native<'e>(
+        &mut self,
+        native: &Arc<Native>,
+        args: impl IntoIterator<Item = &'e Expr>,
+        span: Span,
+    ) -> Lowered<Reg> {
         let mut inputs = Vec::new();
         let args = args.into_iter().map(|arg| self.input(arg, &mut inputs)).collect::<Lowered<_>>()?;
         let formula = Box::new(Formula::new(self.applied(native, args), inputs));
@@ -164,18 +176,25 @@ impl<'p> Body<'_, 'p> {
         let mut names = self.shared_variables(&goal);
         self.take_lookups(&mut goal, &mut found)?;
         let left = super::variables::Occurrences::of([&goal]);
-        names.extend(left.names.iter().filter(|name| self.variables.contains_key(name) && !names.contains(name)).copied().collect::<Vec<_>>());
+        names.extend(
+            left.names
+                .iter()
+                .filter(|name| self.variables.contains_key(name) && !names.contains(name))
+                .copied()
+                .collect::<Vec<_>>(),
+        );
         names.retain(|&name| left.count(name) > 0);
         let mut args: Vec<Operand> = self.shared_values(&names, span);
         names.extend(found.iter().map(|(name, _)| *name));
         args.extend(found.iter().map(|(_, value)| *value));
         let site = Site::entry(super::nested::wording(&goal, &names), names.len(), false);
-        let procedure = self.compiler.procedure(Some(Instr::Check(site)), &as_params(&names, span), [&goal], span, |body| {
-            let formula = body.formula(&goal)?;
-            body.emit(Instr::Test(Box::new(formula)), span);
-            body.succeed(Position::Last, span);
-            Ok(())
-        })?;
+        let procedure =
+            self.compiler.procedure(Some(Instr::Check(site)), &as_params(&names, span), [&goal], span, |body| {
+                let formula = body.formula(&goal)?;
+                body.emit(Instr::Test(Box::new(formula)), span);
+                body.succeed(Position::Last, span);
+                Ok(())
+            })?;
         self.call(procedure, args, position, span);
         Ok(())
     }
@@ -188,11 +207,16 @@ impl<'p> Body<'_, 'p> {
             expr.kind = ExprKind::Variable(name);
             return Ok(());
         }
-        let takes_goal = self.is_goal(expr) || self.callee(expr).is_some_and(|found| matches!(found.meaning, Meaning::All));
+        let takes_goal =
+            self.is_goal(expr) || self.callee(expr).is_some_and(|found| matches!(found.meaning, Meaning::All));
         match &mut expr.kind {
             _ if takes_goal => Ok(()),
-            ExprKind::Binary(Operator::And | Operator::Or, inner, _) | ExprKind::Negate(inner) => self.take_lookups(inner, found),
-            ExprKind::Binary(_, left, right) => [left, right].into_iter().try_for_each(|side| self.take_lookups(side, found)),
+            ExprKind::Binary(Operator::And | Operator::Or, inner, _) | ExprKind::Negate(inner) => {
+                self.take_lookups(inner, found)
+            }
+            ExprKind::Binary(_, left, right) => {
+                [left, right].into_iter().try_for_each(|side| self.take_lookups(side, found))
+            }
             ExprKind::Call(_, parts) | ExprKind::Tuple(_, parts) | ExprKind::List(parts, _) => {
                 parts.iter_mut().try_for_each(|part| self.take_lookups(part, found))
             }

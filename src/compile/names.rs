@@ -85,7 +85,8 @@ impl Names {
     /// The definition that takes exactly `count` arguments, or else the nearest that takes more.
     pub fn find(&self, from: Scope, name: Symbol, count: usize) -> Option<&Definition> {
         let fitting = self.visible(from, name).filter(|(_, definition)| definition.arity >= count);
-        let best = fitting.min_by_key(|(distance, definition)| (definition.arity != count, *distance, definition.arity));
+        let best =
+            fitting.min_by_key(|(distance, definition)| (definition.arity != count, *distance, definition.arity));
         best.map(|(_, definition)| definition)
     }
 

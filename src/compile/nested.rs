@@ -41,7 +41,8 @@ impl Body<'_, '_> {
     /// The variables of `expr` that also occur outside it.
     pub fn shared_variables(&self, expr: &Expr) -> Vec<Symbol> {
         let inside = Occurrences::of([expr]);
-        let is_shared = |name: &Symbol| self.occurrences.count(*name) > inside.count(*name) || self.variables.contains_key(name);
+        let is_shared =
+            |name: &Symbol| self.occurrences.count(*name) > inside.count(*name) || self.variables.contains_key(name);
         inside.names.iter().copied().filter(is_shared).collect()
     }
 
@@ -50,7 +51,13 @@ impl Body<'_, '_> {
     }
 
     /// Makes a procedure of `expr` over `names`, and calls it.
-    fn call_nested(&mut self, expr: &Expr, names: &[Symbol], position: Position, lower: impl FnOnce(&mut Body) -> Lowered) -> Lowered<Operand> {
+    fn call_nested(
+        &mut self,
+        expr: &Expr,
+        names: &[Symbol],
+        position: Position,
+        lower: impl FnOnce(&mut Body) -> Lowered,
+    ) -> Lowered<Operand> {
         let args = self.shared_values(names, expr.span);
         let procedure = self.compiler.procedure(None, &as_params(names, expr.span), [expr], expr.span, lower)?;
         Ok(self.call(procedure, args, position, expr.span))
@@ -73,7 +80,9 @@ impl Body<'_, '_> {
     /// An `if`, a `not`, or a goal, `and` or `or` whose truth is wanted.
     pub fn conditional(&mut self, expr: &Expr, is_term: bool, position: Position) -> Lowered<Operand> {
         let (test, arms) = arms(expr);
-        let is_formula = !matches!(test.kind, ExprKind::Name(_) | ExprKind::Not(_)) && !self.is_plain(test) && self.effort(test) == Effort::Formula
+        let is_formula = !matches!(test.kind, ExprKind::Name(_) | ExprKind::Not(_))
+            && !self.is_plain(test)
+            && self.effort(test) == Effort::Formula
             && !matches!(test.kind, ExprKind::Binary(operator, ..) if !super::formulas::is_boolean(operator));
         if is_formula && position == Position::Last {
             self.branch(expr, is_term)?;
@@ -82,7 +91,8 @@ impl Body<'_, '_> {
         let mut names = self.shared_variables(expr);
         if let Arm::Source(otherwise) | Arm::Operand(otherwise) = arms[1] {
             let (tested, otherwise) = (Occurrences::of([test]), Occurrences::of([otherwise]));
-            let both: Vec<_> = tested.names.into_iter().filter(|name| otherwise.count(*name) > 0 && !names.contains(name)).collect();
+            let both: Vec<_> =
+                tested.names.into_iter().filter(|name| otherwise.count(*name) > 0 && !names.contains(name)).collect();
             names.extend(both);
         }
         if is_formula {
@@ -90,14 +100,18 @@ impl Body<'_, '_> {
         }
         let site = Site::entry(wording(expr, &names), names.len(), is_term);
         self.call_nested(expr, &names, position, |body| {
-            body.fork(Instr::Enter { enclosure: Enclosure::Condition, site, otherwise: 0 }, expr.span, |body, number| {
-                if number == 0 {
-                    body.goal(test, Position::Inner)?;
-                    body.steps.push((Step::Settle, test.span));
-                    body.emit(Instr::Leave(Operand::constant(Word::NONE)), test.span);
-                }
-                body.arm(arms[number], is_term, expr.span)
-            })
+            body.fork(
+                Instr::Enter { enclosure: Enclosure::Condition, site, otherwise: 0 },
+                expr.span,
+                |body, number| {
+                    if number == 0 {
+                        body.goal(test, Position::Inner)?;
+                        body.steps.push((Step::Settle, test.span));
+                        body.emit(Instr::Leave(Operand::constant(Word::NONE)), test.span);
+                    }
+                    body.arm(arms[number], is_term, expr.span)
+                },
+            )
         })
     }
 
@@ -133,11 +147,14 @@ impl Body<'_, '_> {
 
     fn arm(&mut self, arm: Arm, is_term: bool, span: Span) -> Lowered {
         match arm {
-            Arm::Operand(expr) if is_term && self.is_goal(expr) => self.conditional(expr, true, Position::Last).map(drop),
+            Arm::Operand(expr) if is_term && self.is_goal(expr) => {
+                self.conditional(expr, true, Position::Last).map(drop)
+            }
             Arm::Source(expr) | Arm::Operand(expr) if is_term => self.term(expr, Position::Last).map(drop),
             Arm::Source(goal) | Arm::Operand(goal) => self.goal(goal, Position::Last),
             Arm::Truth(truth) => {
-                let instr = if truth || is_term { Instr::Return(Operand::constant(Word::boolean(truth))) } else { Instr::Fail };
+                let instr =
+                    if truth || is_term { Instr::Return(Operand::constant(Word::boolean(truth))) } else { Instr::Fail };
                 self.emit(instr, span);
                 Ok(())
             }
@@ -148,13 +165,20 @@ impl Body<'_, '_> {
         let names = self.shared_variables(expr);
         let (args, params) = (self.shared_values(&names, expr.span), as_params(&names, expr.span));
         let scope = self.compiler.scope;
-        let clauses = alternatives.iter().map(|goal| ClauseText { params: &params, body: Some(goal), scope, span: goal.span });
+        let clauses =
+            alternatives.iter().map(|goal| ClauseText { params: &params, body: Some(goal), scope, span: goal.span });
         let procedure = self.compiler.clauses(params.len(), clauses).map_err(|mut problems| problems.swap_remove(0))?;
         self.call(procedure, args, position, expr.span);
         Ok(())
     }
 
-    fn enclose(&mut self, expr: &Expr, enclosure: Enclosure, position: Position, lower: impl FnMut(&mut Body, usize) -> Lowered) -> Lowered<Operand> {
+    fn enclose(
+        &mut self,
+        expr: &Expr,
+        enclosure: Enclosure,
+        position: Position,
+        lower: impl FnMut(&mut Body, usize) -> Lowered,
+    ) -> Lowered<Operand> {
         let names = self.shared_variables(expr);
         let site = Site::entry(Wording::Application, names.len(), enclosure == Enclosure::All);
         let mut lower = lower;

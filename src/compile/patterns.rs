@@ -89,15 +89,20 @@ impl Body<'_, '_> {
             ExprKind::Tuple(_, items) if items.len() > MAX_OBJECT_CELLS => {
                 return Err(Problem::new(expr.span, format!("a tuple has at most {MAX_OBJECT_CELLS} parts")));
             }
-            ExprKind::Tuple(name, items) => {
-                Skeleton::Object(Word::header(Shape::Tuple, items.len(), name.number()), self.skeletons(items, parts)?.into())
-            }
+            ExprKind::Tuple(name, items) => Skeleton::Object(
+                Word::header(Shape::Tuple, items.len(), name.number()),
+                self.skeletons(items, parts)?.into(),
+            ),
             ExprKind::Record(sort, features) => self.record(*sort, features, parts, expr.span)?,
             _ => self.leaf(expr),
         })
     }
 
-    fn skeletons<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>, parts: &mut Parts<'_, 'e>) -> Lowered<Vec<Skeleton>> {
+    fn skeletons<'e>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+        parts: &mut Parts<'_, 'e>,
+    ) -> Lowered<Vec<Skeleton>> {
         let mut skeletons = Vec::new();
         for expr in exprs {
             skeletons.push(self.skeleton(expr, parts)?);
@@ -133,7 +138,13 @@ impl Body<'_, '_> {
         Skeleton::Constant(Word::NONE)
     }
 
-    fn record<'e>(&mut self, sort: Option<Symbol>, features: &'e [(Name, Expr)], parts: &mut Parts<'_, 'e>, span: Span) -> Lowered<Skeleton> {
+    fn record<'e>(
+        &mut self,
+        sort: Option<Symbol>,
+        features: &'e [(Name, Expr)],
+        parts: &mut Parts<'_, 'e>,
+        span: Span,
+    ) -> Lowered<Skeleton> {
         if !features.is_empty() && sort.is_some_and(|sort| self.compiler.sorts.is_of_values(sort)) {
             return Ok(self.impossible(span));
         }
@@ -160,7 +171,8 @@ impl Body<'_, '_> {
     pub fn equation(&mut self, left: &Expr, right: &Expr, span: Span) -> Lowered<Reg> {
         // Whichever side is only data or a new name is laid over the other, and so is not built.
         let is_pattern = |expr: &Expr| self.is_data(expr) && !matches!(expr.kind, ExprKind::Variable(_));
-        let swap = self.is_new_variable(left) || (is_pattern(left) && !self.is_data(right) && self.is_plain(left))
+        let swap = self.is_new_variable(left)
+            || (is_pattern(left) && !self.is_data(right) && self.is_plain(left))
             || (is_pattern(left) && matches!(right.kind, ExprKind::Variable(_)) && !self.is_new_variable(right));
         let (made, laid) = if swap { (right, left) } else { (left, right) };
         let reg = self.register(made)?;
@@ -233,11 +245,13 @@ impl Body<'_, '_> {
         match &term {
             Skeleton::Constant(value) => return Instr::GetConstant { from, value: *value },
             Skeleton::Value(other) => return Instr::Unify(from, *other),
-            Skeleton::List(parts) if parts.len() == 2 => match (&parts[0], self.fresh_part(&parts[0]), self.fresh_part(&parts[1])) {
-                (_, Some(head), Some(tail)) => return Instr::GetList { from, head, tail },
-                (Skeleton::Value(head), _, Some(tail)) => return Instr::GetListWith { from, head: *head, tail },
-                _ => {}
-            },
+            Skeleton::List(parts) if parts.len() == 2 => {
+                match (&parts[0], self.fresh_part(&parts[0]), self.fresh_part(&parts[1])) {
+                    (_, Some(head), Some(tail)) => return Instr::GetList { from, head, tail },
+                    (Skeleton::Value(head), _, Some(tail)) => return Instr::GetListWith { from, head: *head, tail },
+                    _ => {}
+                }
+            }
             _ => {}
         }
         Instr::Get { from, term: Box::new(term) }

@@ -50,7 +50,8 @@ impl<'p> Compiler<'p> {
 
     /// Adds to `code` a procedure that takes the variables `names` and runs `goals`.
     pub fn query(program: &Program, code: &mut Code, names: &[Symbol], goals: &[&Expr], span: Span) -> Lowered<Pc> {
-        let mut compiler = Compiler::new(&program.sorts, &program.names, Output { start: code.end(), ..Output::default() });
+        let mut compiler =
+            Compiler::new(&program.sorts, &program.names, Output { start: code.end(), ..Output::default() });
         let entry = compiler.clause(&as_params(names, span), goals, span)?;
         compiler.link(code);
         Ok(entry)
@@ -58,7 +59,8 @@ impl<'p> Compiler<'p> {
 
     /// Adds to `code` a function of no arguments that gives the variable `root` after running `goals`.
     pub fn described(program: &Program, code: &mut Code, root: Symbol, goals: &[&Expr], span: Span) -> Lowered<Pc> {
-        let mut compiler = Compiler::new(&program.sorts, &program.names, Output { start: code.end(), ..Output::default() });
+        let mut compiler =
+            Compiler::new(&program.sorts, &program.names, Output { start: code.end(), ..Output::default() });
         let root = &as_params(&[root], span)[0];
         let entry = compiler.procedure(None, &[], goals.iter().copied().chain([root]), span, |body| {
             body.goals(goals.iter().copied(), Position::Inner, span)?;
@@ -72,7 +74,10 @@ impl<'p> Compiler<'p> {
     pub(super) fn link(mut self, code: &mut Code) {
         for index in 0..self.out.instrs.len() {
             let Instr::Jump { target, .. } = self.out.instrs[index] else { continue };
-            let at = |pc: Pc| pc.checked_sub(self.out.start).map_or_else(|| Some(code.at(pc)), |own| self.out.instrs.get(own as usize));
+            let at = |pc: Pc| {
+                pc.checked_sub(self.out.start)
+                    .map_or_else(|| Some(code.at(pc)), |own| self.out.instrs.get(own as usize))
+            };
             if let (Some(Instr::Label(_)), Some(&Instr::Jump { target: entry, .. })) = (at(target), at(target + 1))
                 && let Instr::Jump { target, .. } = &mut self.out.instrs[index]
             {
@@ -123,10 +128,16 @@ impl<'p> Compiler<'p> {
 
     /// A procedure of one clause.
     pub fn clause(&mut self, params: &[Expr], goals: &[&Expr], span: Span) -> Lowered<Pc> {
-        self.procedure(None, params, goals.iter().copied(), span, |body| body.goals(goals.iter().copied(), Position::Last, span))
+        self.procedure(None, params, goals.iter().copied(), span, |body| {
+            body.goals(goals.iter().copied(), Position::Last, span)
+        })
     }
 
-    pub(super) fn clauses<'e>(&mut self, arity: usize, texts: impl IntoIterator<Item = ClauseText<'e>>) -> Result<Pc, Vec<Problem>> {
+    pub(super) fn clauses<'e>(
+        &mut self,
+        arity: usize,
+        texts: impl IntoIterator<Item = ClauseText<'e>>,
+    ) -> Result<Pc, Vec<Problem>> {
         let (mut clauses, mut problems, mut span, scope) = (Vec::new(), Vec::new(), None, self.scope);
         for text in texts {
             self.scope = text.scope;
@@ -146,7 +157,9 @@ impl<'p> Compiler<'p> {
             [only] => Ok(only.start),
             _ => {
                 let entry = self.out.here();
-                select::selection(arity, &clauses).into_iter().for_each(|instr| self.out.push(instr, span.unwrap_or_default()));
+                select::selection(arity, &clauses)
+                    .into_iter()
+                    .for_each(|instr| self.out.push(instr, span.unwrap_or_default()));
                 Ok(entry)
             }
         }
@@ -170,7 +183,11 @@ impl<'p> Compiler<'p> {
     }
 
     /// The rules of the function whose calls sleep at `label`.
-    pub(super) fn function<'e>(&mut self, label: Pc, texts: impl IntoIterator<Item = RuleText<'e>>) -> Result<Pc, Vec<Problem>> {
+    pub(super) fn function<'e>(
+        &mut self,
+        label: Pc,
+        texts: impl IntoIterator<Item = RuleText<'e>>,
+    ) -> Result<Pc, Vec<Problem>> {
         let (mut rules, mut problems, mut span, scope) = (Vec::new(), Vec::new(), Span::default(), self.scope);
         for text in texts {
             (self.scope, span) = (text.scope, text.span);
@@ -187,7 +204,9 @@ impl<'p> Compiler<'p> {
             self.out.push(Instr::Unsure(Box::new(head)), text.span);
             let following = self.out.here();
             for pc in start..following {
-                if let Instr::MatchConstant { next, .. } | Instr::MatchList { next, .. } | Instr::Match { next, .. } = self.out.at(pc) {
+                if let Instr::MatchConstant { next, .. } | Instr::MatchList { next, .. } | Instr::Match { next, .. } =
+                    self.out.at(pc)
+                {
                     *next = following;
                 }
             }
@@ -198,13 +217,15 @@ impl<'p> Compiler<'p> {
 
     fn rule(&mut self, label: Pc, text: &RuleText) -> Lowered<(Block, Reg, RuleHead)> {
         let arity = text.params.len();
-        let mut body = Body::new(self, arity, Occurrences::of(text.params.iter().chain(text.guard).chain([text.value])));
+        let mut body =
+            Body::new(self, arity, Occurrences::of(text.params.iter().chain(text.guard).chain([text.value])));
         let (mut applications, mut tests) = (Vec::new(), Vec::new());
         for (reg, param) in (0..).zip(text.params) {
             body.lay_over(reg, param, &mut applications, &mut tests)?;
         }
         let impossible = body.steps.first().map(|(_, span)| (*span, "nothing can match this"));
-        let applied = applications.first().map(|(_, expr)| (expr.span, "a function's head is matched, so it holds only data"));
+        let applied =
+            applications.first().map(|(_, expr)| (expr.span, "a function's head is matched, so it holds only data"));
         if let Some((span, message)) = applied.or(impossible) {
             return Err(Problem::new(span, message).with_help("name the argument, and test it in the body with `if`"));
         } else if body.values as usize >= REGISTERS {

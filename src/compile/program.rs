@@ -43,7 +43,8 @@ struct Group<'a> {
 impl Program {
     /// A library comes after those that it uses.
     pub fn compile(modules: &[Module], natives: &[(Scope, Arc<Native>)]) -> Result<Program, Vec<Problem>> {
-        let statements = modules.iter().flat_map(|module| module.statements.iter().map(|statement| (module.scope, statement)));
+        let statements =
+            modules.iter().flat_map(|module| module.statements.iter().map(|statement| (module.scope, statement)));
         let sorts = hierarchy(statements.clone().map(|(_, statement)| statement))?;
         let (mut out, mut names, mut problems) = (Output::default(), Names::default(), Vec::new());
         Routine::ALL.into_iter().for_each(|routine| out.push(Instr::Routine(routine), Span::default()));
@@ -97,7 +98,15 @@ impl Compiler<'_> {
     }
 }
 
-fn define(name: Symbol, scope: Scope, arity: usize, meaning: Meaning, span: Span, out: &mut Output, names: &mut Names) -> Pc {
+fn define(
+    name: Symbol,
+    scope: Scope,
+    arity: usize,
+    meaning: Meaning,
+    span: Span,
+    out: &mut Output,
+    names: &mut Names,
+) -> Pc {
     let definition = Definition { scope, arity, meaning, label: out.here() };
     out.label(Site::entry(Wording::Call(name), arity, !definition.is_goal()), span);
     names.define(name, definition);
@@ -105,7 +114,8 @@ fn define(name: Symbol, scope: Scope, arity: usize, meaning: Meaning, span: Span
 }
 
 fn define_special_forms(out: &mut Output, names: &mut Names) {
-    let mut special = |name, arity, meaning| define(Symbol::new(name), Scope::Prelude, arity, meaning, Span::default(), out, names);
+    let mut special =
+        |name, arity, meaning| define(Symbol::new(name), Scope::Prelude, arity, meaning, Span::default(), out, names);
     special("once", 1, Meaning::Once);
     special("all", 2, Meaning::All);
     let (force, patr) = (special("force", 1, Meaning::Force), special("patr", 1, Meaning::Function));
@@ -164,10 +174,12 @@ fn gather<'a>(
         });
         let group = &mut groups[number];
         match group.statements.first() {
-            Some((_, first)) if std::mem::discriminant(&first.kind) != std::mem::discriminant(&statement.kind) => problems.push(
-                Problem::new(head.name.span, format!("`{name}` is defined both by clauses and as a function"))
-                    .with_help("use `:-` in all its definitions, or `->` in all"),
-            ),
+            Some((_, first)) if std::mem::discriminant(&first.kind) != std::mem::discriminant(&statement.kind) => {
+                problems.push(
+                    Problem::new(head.name.span, format!("`{name}` is defined both by clauses and as a function"))
+                        .with_help("use `:-` in all its definitions, or `->` in all"),
+                )
+            }
             _ => group.statements.push((scope, statement)),
         }
     }

@@ -12,12 +12,19 @@ use crate::term::word::Word;
 pub(super) enum Step {
     Do(Instr),
     /// Calls the procedure with that number.
-    Call { procedure: u32, args: Vec<Operand>, result: Option<Reg> },
+    Call {
+        procedure: u32,
+        args: Vec<Operand>,
+        result: Option<Reg>,
+    },
     Settle,
     /// The first so many registers, the arguments, stay as they are up to here.
     Keep(u32),
     // The steps that end a block.
-    TailCall { procedure: u32, args: Vec<Operand> },
+    TailCall {
+        procedure: u32,
+        args: Vec<Operand>,
+    },
     /// An instruction that either goes on to the first block or jumps to the second.
     Fork(Instr, Box<[Block; 2]>),
 }
@@ -82,7 +89,9 @@ fn last_reads(block: &mut Block, at: Option<usize>, last: &mut [usize]) {
         };
         match step {
             Step::Do(instr) => instr.visit(&mut read),
-            Step::Call { args, .. } | Step::TailCall { args, .. } => args.iter_mut().for_each(|arg| arg.visit(&mut read)),
+            Step::Call { args, .. } | Step::TailCall { args, .. } => {
+                args.iter_mut().for_each(|arg| arg.visit(&mut read))
+            }
             Step::Keep(arity) => (0..*arity).for_each(|mut reg| read(&mut reg, Role::Read)),
             Step::Settle => {}
             Step::Fork(instr, blocks) => {
@@ -140,7 +149,10 @@ fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) -> Result<()
                 out.push(instr, span);
                 emit_block(first, homes.clone(), out)?;
                 let here = out.here();
-                if let Instr::Branch { otherwise, .. } | Instr::BranchOnInt { otherwise, .. } | Instr::Enter { otherwise, .. } = out.at(fork) {
+                if let Instr::Branch { otherwise, .. }
+                | Instr::BranchOnInt { otherwise, .. }
+                | Instr::Enter { otherwise, .. } = out.at(fork)
+                {
                     *otherwise = here;
                 }
                 return emit_block(second, homes, out);

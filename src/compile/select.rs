@@ -112,13 +112,18 @@ impl Masks {
     fn new(arity: usize, clauses: &[Clause]) -> Masks {
         let numbered = || clauses.iter().enumerate().map(|(number, clause)| (1u64 << number, clause));
         let column = |argument: usize| {
-            let with = |key| numbered().filter(|(_, clause)| clause.keys[argument] == key).map(|(bit, _)| bit).sum::<u64>();
+            let with =
+                |key| numbered().filter(|(_, clause)| clause.keys[argument] == key).map(|(bit, _)| bit).sum::<u64>();
             let mut keys: Vec<Word> = clauses.iter().map(|clause| clause.keys[argument]).collect();
             keys.sort_unstable();
             keys.dedup();
             keys.retain(|&key| key != Word::ANY);
             let open = with(Word::ANY);
-            Column { argument: argument as Reg, open, keys: keys.into_iter().map(|key| (key, with(key) | open)).collect() }
+            Column {
+                argument: argument as Reg,
+                open,
+                keys: keys.into_iter().map(|key| (key, with(key) | open)).collect(),
+            }
         };
         Masks {
             all: numbered().map(|(bit, _)| bit).sum(),

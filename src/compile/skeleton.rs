@@ -21,7 +21,11 @@ pub enum Skeleton {
     /// A header and its parts: a tuple or a function value.
     Object(Word, Box<[Skeleton]>),
     /// A feature term or a sort, of kind `ANY` or one sort. The features are sorted by their names as words.
-    Record { kind: Word, features: Box<[(Word, Skeleton)]>, reached: bool },
+    Record {
+        kind: Word,
+        features: Box<[(Word, Skeleton)]>,
+        reached: bool,
+    },
     /// A disjunction of two members or more.
     Choice(Box<Domain>),
     Lazy(Pc, Box<[Skeleton]>),

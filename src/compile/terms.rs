@@ -71,7 +71,9 @@ impl Body<'_, '_> {
                     .with_help(format!("to build data write `{text}[…]`; to test it, `if {text}(…) then … else …`")));
             }
             Meaning::All => return self.all(expr, &args[0], &args[1], position),
-            Meaning::Native(native) if native.needs != super::native::Needs::Nothing => self.native(native, args, expr.span)?,
+            Meaning::Native(native) if native.needs != super::native::Needs::Nothing => {
+                self.native(native, args, expr.span)?
+            }
             _ => {
                 let args = self.operands(args)?;
                 return Ok(self.call(definition.label, args, position, expr.span));
@@ -101,7 +103,8 @@ impl Body<'_, '_> {
             Skeleton::Constant(word) => return Ok(Operand::constant(word)),
             term => term,
         };
-        let pair = if let Skeleton::List(parts) = &term { parts.iter().map(Skeleton::operand).collect() } else { Vec::new() };
+        let pair =
+            if let Skeleton::List(parts) = &term { parts.iter().map(Skeleton::operand).collect() } else { Vec::new() };
         Ok(Operand::register(self.make(expr.span, |to| match pair[..] {
             [Some(head), Some(tail)] => Instr::PutList { to, head, tail },
             _ => Instr::Put { to, term: Box::new(term) },

@@ -38,7 +38,11 @@ impl Occurrences {
             ExprKind::Variable(name) => self.note(*name, 1),
             ExprKind::Function(params, body) => {
                 let (own, inside) = (Occurrences::of(params), Occurrences::of([&**body]));
-                inside.names.iter().filter(|&&name| own.count(name) == 0).for_each(|&name| self.note(name, inside.count(name)));
+                inside
+                    .names
+                    .iter()
+                    .filter(|&&name| own.count(name) == 0)
+                    .for_each(|&name| self.note(name, inside.count(name)));
             }
             _ => expr.for_each_child(|child| self.add(child)),
         }

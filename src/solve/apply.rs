@@ -41,7 +41,12 @@ impl Machine {
                 }
                 definition.label
             }
-            _ => return Err(Fault::new(format!("only a function can be applied, and this is {}", describe(&self.store, function)))),
+            _ => {
+                return Err(Fault::new(format!(
+                    "only a function can be applied, and this is {}",
+                    describe(&self.store, function)
+                )));
+            }
         };
         args.extend((1..=count as Reg).map(|reg| self.regs[reg]));
         let Some(target) = code.at(label).site() else { return Ok(FAIL) };

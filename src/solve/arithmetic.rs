@@ -172,10 +172,20 @@ fn integers(operator: Operator, a: BigInt, b: BigInt) -> Result<Number, Fault> {
             let half = |scale: i64| 2f64.powi(-scale.clamp(-2000, 2000) as i32);
             return Ok(Number::Float(Number::Big(quotient).to_float() * half(scale / 2) * half(scale - scale / 2)));
         }
-        _ if a.bits() <= 1 && !a.is_zero() => if b.is_even() { a.abs() } else { a },
-        _ if b.is_negative() => return floats(operator, Number::Big(a).to_float(), Number::Big(b).to_float()).map(Number::Float),
+        _ if a.bits() <= 1 && !a.is_zero() => {
+            if b.is_even() {
+                a.abs()
+            } else {
+                a
+            }
+        }
+        _ if b.is_negative() => {
+            return floats(operator, Number::Big(a).to_float(), Number::Big(b).to_float()).map(Number::Float);
+        }
         _ if a.is_zero() => BigInt::from(u8::from(b.is_zero())),
-        _ => a.pow(b.to_u32().filter(|&power| u64::from(power) * (a.bits() - 1) <= MAX_INTEGER_BITS).ok_or_else(too_large)?),
+        _ => a.pow(
+            b.to_u32().filter(|&power| u64::from(power) * (a.bits() - 1) <= MAX_INTEGER_BITS).ok_or_else(too_large)?,
+        ),
     }))
 }
 
@@ -195,7 +205,10 @@ pub(super) fn compare(store: &Store, operator: &str, a: Word, b: Word) -> Result
 pub(super) fn join_texts(store: &mut Store, first: String, second: Word) -> Result<Word, Fault> {
     let second = store.as_text(second).ok_or_else(|| mismatch(store, "++", "two strings or two lists", second))?;
     if first.len() + second.len() > MAX_BYTES {
-        return Err(Fault::of(Cause::Size, format!("the result passes the fixed limit of {MAX_BYTES} bytes for a string")));
+        return Err(Fault::of(
+            Cause::Size,
+            format!("the result passes the fixed limit of {MAX_BYTES} bytes for a string"),
+        ));
     }
     Ok(store.text(&(first + &second)))
 }
@@ -213,7 +226,13 @@ pub(super) fn invert(operator: Operator, known: BigInt, result: BigInt, unknown_
         Operator::Add => Inverse::Only(result - known),
         Operator::Subtract if unknown_first => Inverse::Only(result + known),
         Operator::Subtract => Inverse::Only(known - result),
-        Operator::Multiply if known.is_zero() => if result.is_zero() { Inverse::Anything } else { Inverse::Impossible },
+        Operator::Multiply if known.is_zero() => {
+            if result.is_zero() {
+                Inverse::Anything
+            } else {
+                Inverse::Impossible
+            }
+        }
         Operator::Multiply if result.is_multiple_of(&known) => Inverse::Only(result / known),
         Operator::Multiply => Inverse::Impossible,
         _ => Inverse::Anything,

@@ -28,7 +28,11 @@ pub(super) fn solutions(tree: &Tree, values: &[Word], unknown: Word) -> Option<I
         Tree::Binary(Operator::Or, sides) => Some(of(&sides[0])?.union(&of(&sides[1])?)),
         Tree::Compare(relation, sides) => {
             let (left, right) = (line(&sides[0], values, unknown)?, line(&sides[1], values, unknown)?);
-            Some(solve(i128::from(left.slope) - i128::from(right.slope), i128::from(left.offset) - i128::from(right.offset), *relation))
+            Some(solve(
+                i128::from(left.slope) - i128::from(right.slope),
+                i128::from(left.offset) - i128::from(right.offset),
+                *relation,
+            ))
         }
         _ => None,
     }
@@ -41,13 +45,18 @@ fn solve(slope: i128, offset: i128, relation: Relation) -> Intervals {
     // The sign is the same all the way up to the root, and again from just after it.
     let root = if slope == 0 { 0 } else { (-offset).div_floor(&slope).clamp(least, most) };
     let pieces = [(least, root - 1), (root, root), (root + 1, most)];
-    pieces.into_iter().filter(|&(low, high)| low <= high && holds(low)).map(|(low, high)| (low as i64, high as i64)).collect()
+    pieces
+        .into_iter()
+        .filter(|&(low, high)| low <= high && holds(low))
+        .map(|(low, high)| (low as i64, high as i64))
+        .collect()
 }
 
 fn line(tree: &Tree, values: &[Word], unknown: Word) -> Option<Line> {
     let of = |tree| line(tree, values, unknown);
     let constant = |offset| Line { slope: 0, offset };
-    let scaled = |line: Line, by: i64| Some(Line { slope: line.slope.checked_mul(by)?, offset: line.offset.checked_mul(by)? });
+    let scaled =
+        |line: Line, by: i64| Some(Line { slope: line.slope.checked_mul(by)?, offset: line.offset.checked_mul(by)? });
     match tree {
         Tree::Input { slot, .. } if values[*slot as usize] == unknown => Some(Line { slope: 1, offset: 0 }),
         Tree::Input { slot, .. } => values[*slot as usize].as_int().map(constant),
@@ -58,7 +67,8 @@ fn line(tree: &Tree, values: &[Word], unknown: Word) -> Option<Line> {
             (Operator::Add | Operator::Subtract, a, b) => {
                 Some(Line { slope: small(*operator, a.slope, b.slope)?, offset: small(*operator, a.offset, b.offset)? })
             }
-            (Operator::Multiply, Line { slope: 0, offset }, other) | (Operator::Multiply, other, Line { slope: 0, offset }) => scaled(other, offset),
+            (Operator::Multiply, Line { slope: 0, offset }, other)
+            | (Operator::Multiply, other, Line { slope: 0, offset }) => scaled(other, offset),
             (_, Line { slope: 0, offset: a }, Line { slope: 0, offset: b }) => small(*operator, a, b).map(constant),
             _ => None,
         },

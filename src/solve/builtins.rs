@@ -55,7 +55,8 @@ fn evaluated(call: &Call) -> Result<(), Stop> {
 
 fn features(call: &mut Call) -> Result<Word, Stop> {
     evaluated(call)?;
-    let names: Vec<Word> = call.store.sorted_features(call.args[0]).into_iter().map(|(name, _)| Word::atom(name)).collect();
+    let names: Vec<Word> =
+        call.store.sorted_features(call.args[0]).into_iter().map(|(name, _)| Word::atom(name)).collect();
     Ok(call.store.list(&names, Word::NIL))
 }
 
@@ -75,7 +76,9 @@ fn end(call: &Call, index: usize) -> Result<Number, Stop> {
 
 fn range(call: &mut Call) -> Result<Word, Stop> {
     let (Number::Int(low), Number::Int(high)) = (end(call, 0)?, end(call, 1)?) else {
-        return Err(Fault::of(Cause::Size, "the ends of a range have a fixed limit of 2 ** 59 either side of zero").into());
+        return Err(
+            Fault::of(Cause::Size, "the ends of a range have a fixed limit of 2 ** 59 either side of zero").into()
+        );
     };
     call.store.disjunction(&Domain::of_ints(Intervals::range(low, high))).ok_or(Stop::Fail)
 }
@@ -97,7 +100,8 @@ impl Answers for Counter {
         let (low, high, offset) = (call.args[0], call.args[1], Word::small(self.0));
         self.0 += 1;
         let small = low.as_int().and_then(|low| Word::int(low + offset.to_int()));
-        let value = small.map_or_else(|| arithmetic::binary(call.store, crate::syntax::ast::Operator::Add, low, offset), Ok)?;
+        let value =
+            small.map_or_else(|| arithmetic::binary(call.store, crate::syntax::ast::Operator::Add, low, offset), Ok)?;
         let more = arithmetic::compare(call.store, "between", value, high)?.is_lt();
         Ok(Attempt { succeeded: call.store.unify(call.args[2], value), more })
     }
@@ -108,7 +112,11 @@ fn between(call: &mut Call) -> Result<Box<dyn Answers>, Stop> {
     match Number::of(call.store, value) {
         _ if call.store.is_lazy(value) => Err(Stop::Wait(value)),
         _ if value.is_open() && low.compare(&high).is_le() => Ok(Box::new(Counter(0))),
-        Some(value @ (Number::Int(_) | Number::Big(_))) if low.compare(&value).is_le() && value.compare(&high).is_le() => Ok(Box::new(Holds)),
+        Some(value @ (Number::Int(_) | Number::Big(_)))
+            if low.compare(&value).is_le() && value.compare(&high).is_le() =>
+        {
+            Ok(Box::new(Holds))
+        }
         _ => Err(Stop::Fail),
     }
 }
@@ -140,7 +148,11 @@ impl Answers for Members {
         let member = match self.next {
             Some((run, int)) if !self.others.last().is_some_and(|other| is_before(other, int)) => {
                 let runs = self.ints.runs();
-                self.next = if int < runs[run].1 { Some((run, int + 1)) } else { runs.get(run + 1).map(|next| (run + 1, next.0)) };
+                self.next = if int < runs[run].1 {
+                    Some((run, int + 1))
+                } else {
+                    runs.get(run + 1).map(|next| (run + 1, next.0))
+                };
                 Word::small(int)
             }
             _ => match self.others.pop() {
@@ -149,7 +161,10 @@ impl Answers for Members {
             },
         };
         let left = if member.tag() == tag::SORT { Remainder::Kind(member) } else { Remainder::Value(member) };
-        Ok(Attempt { succeeded: call.store.narrow(call.args[0], left), more: self.next.is_some() || !self.others.is_empty() })
+        Ok(Attempt {
+            succeeded: call.store.narrow(call.args[0], left),
+            more: self.next.is_some() || !self.others.is_empty(),
+        })
     }
 }
 
@@ -165,7 +180,10 @@ fn choose(call: &mut Call) -> Result<Box<dyn Answers>, Stop> {
             let others = members.others_in_order().into_iter().rev().cloned().collect();
             Ok(Box::new(Members { next: members.ints.bounds().map(|(low, _)| (0, low)), ints: members.ints, others }))
         }
-        None if store.is_free(word) || store.is_lazy(word) || kind.as_sort().is_some_and(|sort| store.sorts.is_of_values(sort)) => {
+        None if store.is_free(word)
+            || store.is_lazy(word)
+            || kind.as_sort().is_some_and(|sort| store.sorts.is_of_values(sort)) =>
+        {
             Err(Stop::Wait(word))
         }
         None => Ok(Box::new(Holds)),

@@ -158,7 +158,8 @@ impl Machine {
     /// The next of many clauses: the first, or with `from` one that the newest choice point is for.
     #[inline(never)]
     fn select_from(&mut self, selector: &Selector, indexes: &Indexes, pc: Pc, from: Option<u32>) -> Pc {
-        let keys: SmallVec<[Word; 8]> = (0..selector.arity as Reg).map(|reg| key(&self.store, self.regs[reg])).collect();
+        let keys: SmallVec<[Word; 8]> =
+            (0..selector.arity as Reg).map(|reg| key(&self.store, self.regs[reg])).collect();
         let (first, second) = indexes.next_two(selector.starts.len(), &keys, from.unwrap_or(0));
         match (from, second, self.choices.last_mut()) {
             (Some(_), Some(second), Some(choice)) => choice.cursor = second.into(),

@@ -125,16 +125,21 @@ impl<'a> Evaluation<'a> {
                 let word = self.value(inner, Some(if *operation == Unary::Abs { "abs" } else { "-" }))?;
                 Ok(arithmetic::unary(self.store, *operation, word)?)
             }
-            Tree::Binary(operator @ (Operator::And | Operator::Or), sides) => self.connective(*operator, sides).map(Word::boolean),
+            Tree::Binary(operator @ (Operator::And | Operator::Or), sides) => {
+                self.connective(*operator, sides).map(Word::boolean)
+            }
             Tree::Binary(Operator::Join, sides) => self.join(sides),
             Tree::Binary(operator, sides) => {
-                let (a, b) = both(self.value(&sides[0], Some(operator.text())), || self.value(&sides[1], Some(operator.text())))?;
+                let (a, b) = both(self.value(&sides[0], Some(operator.text())), || {
+                    self.value(&sides[1], Some(operator.text()))
+                })?;
                 let result = arithmetic::binary(self.store, *operator, a, b)?;
                 self.was_costly |= result.is_pointer();
                 Ok(result)
             }
             Tree::Compare(relation @ (Relation::Equal | Relation::NotEqual), sides) => {
-                let (a, b) = both(self.term(&sides[0]), || self.term(&sides[1])).inspect_err(|_| self.note_open(sides))?;
+                let (a, b) =
+                    both(self.term(&sides[0]), || self.term(&sides[1])).inspect_err(|_| self.note_open(&sides[..]))?;
                 Ok(Word::boolean(self.equal(a, b)? == (*relation == Relation::Equal)))
             }
             Tree::Compare(relation, sides) => {
@@ -171,7 +176,10 @@ impl<'a> Evaluation<'a> {
 
     fn may_be_value(&self, open: Word) -> bool {
         let sorts = &self.store.sorts;
-        let holds_values = |sort| sorts.is_of_values(sort) || crate::term::sorts::BUILTIN.iter().any(|&own| !sorts.common_subsorts(own, sort).is_empty());
+        let holds_values = |sort| {
+            sorts.is_of_values(sort)
+                || crate::term::sorts::BUILTIN.iter().any(|&own| !sorts.common_subsorts(own, sort).is_empty())
+        };
         self.store.runs(open) == Word::NIL && self.store.kind(open).as_sort().is_none_or(holds_values)
     }
 
@@ -219,7 +227,9 @@ impl<'a> Evaluation<'a> {
                 Err(Halt::Unknown)
             }
             // An integer and a float never unify, but may be equal.
-            None if (may_be(a, Symbol::INT) && may_be(b, Symbol::FLOAT)) || (may_be(a, Symbol::FLOAT) && may_be(b, Symbol::INT)) => {
+            None if (may_be(a, Symbol::INT) && may_be(b, Symbol::FLOAT))
+                || (may_be(a, Symbol::FLOAT) && may_be(b, Symbol::INT)) =>
+            {
                 self.wait(a);
                 Err(self.wait(b))
             }
@@ -237,7 +247,9 @@ impl<'a> Evaluation<'a> {
             return Err(self.wait(open));
         }
         let twin = match number {
-            Number::Float(value) => num_traits::FromPrimitive::from_f64(*value).filter(|_| value.fract() == 0.0).map(Number::Big),
+            Number::Float(value) => {
+                num_traits::FromPrimitive::from_f64(*value).filter(|_| value.fract() == 0.0).map(Number::Big)
+            }
             _ => Some(Number::Float(number.to_float())),
         };
         let twin = twin.and_then(|twin| twin.store(self.store).ok());
@@ -245,15 +257,22 @@ impl<'a> Evaluation<'a> {
     }
 
     fn join(&mut self, sides: &[Tree; 2]) -> Result<Word, Halt> {
-        let (first, second) = both(self.value(&sides[0], Some("++")), || self.term(&sides[1])).inspect_err(|_| self.note_open(&sides[1..]))?;
+        let (first, second) = both(self.value(&sides[0], Some("++")), || self.term(&sides[1]))
+            .inspect_err(|_| self.note_open(&sides[1..]))?;
         self.was_costly = true;
         if let Some(text) = self.store.as_text(first) {
-            return if second.is_open() { Err(self.wait(second)) } else { Ok(arithmetic::join_texts(self.store, text, second)?) };
+            return if second.is_open() {
+                Err(self.wait(second))
+            } else {
+                Ok(arithmetic::join_texts(self.store, text, second)?)
+            };
         }
         let is_list = |word: Word| word == Word::NIL || word.tag() == tag::LIST;
         match self.store.items(first) {
             _ if !is_list(first) => Err(mismatch(self.store, "++", "two strings or two lists", first).into()),
-            _ if !is_list(second) && !second.is_open() => Err(mismatch(self.store, "++", "two strings or two lists", second).into()),
+            _ if !is_list(second) && !second.is_open() => {
+                Err(mismatch(self.store, "++", "two strings or two lists", second).into())
+            }
             (items, Word::NIL) => Ok(self.store.list(&items, second)),
             (_, end) if end.is_open() => Err(self.wait(end)),
             _ => Err(Fault::new("`++` needs a list that ends in `[]` on its left").into()),

@@ -122,7 +122,14 @@ pub(super) fn unify_with(store: &mut Store, regs: &mut Registers, word: Word, te
     }
 }
 
-fn unify_record(store: &mut Store, regs: &mut Registers, node: Word, kind: Word, wanted: &[(Word, Skeleton)], reached: bool) -> bool {
+fn unify_record(
+    store: &mut Store,
+    regs: &mut Registers,
+    node: Word,
+    kind: Word,
+    wanted: &[(Word, Skeleton)],
+    reached: bool,
+) -> bool {
     if kind != Word::ANY && !store.may_meet(store.kind(node), kind) {
         return false;
     }
@@ -175,7 +182,12 @@ pub(super) fn matches(store: &Store, regs: &mut Registers, word: Word, term: &Sk
             false
         }
         Skeleton::Object(header, parts) if word.tag() == tag::OBJECT && store.read(word.address()) == *header => {
-            return store.object(word).1.iter().zip(parts).try_for_each(|(&value, part)| matches(store, regs, value, part));
+            return store
+                .object(word)
+                .1
+                .iter()
+                .zip(parts)
+                .try_for_each(|(&value, part)| matches(store, regs, value, part));
         }
         Skeleton::Object(..) | Skeleton::Lazy(..) => false,
         _ if store.is_lazy(word) => false,
@@ -185,7 +197,9 @@ pub(super) fn matches(store: &Store, regs: &mut Registers, word: Word, term: &Sk
             }
             domain::includes(store, *kind, store, store.kind(word), &store.sorts)
         }
-        Skeleton::Record { kind, features, .. } => features.is_empty() && domain::admits(store, *kind, store, word, &store.sorts),
+        Skeleton::Record { kind, features, .. } => {
+            features.is_empty() && domain::admits(store, *kind, store, word, &store.sorts)
+        }
         Skeleton::Choice(members) if word.is_open() => {
             store.kind(word) != Word::ANY && members.includes(&Domain::of(store, store.kind(word)), &store.sorts)
         }

@@ -84,7 +84,10 @@ impl Machine {
         }
         // A test that needs a value from outside has it evaluated out there, where that is not a guess, and starts over.
         let condition = self.condition();
-        if condition != 0 && lazy.address() < self.mark_of(condition).top && !self.store.is_constrained_since(self.mark_of(condition)) {
+        if condition != 0
+            && lazy.address() < self.mark_of(condition).top
+            && !self.store.is_constrained_since(self.mark_of(condition))
+        {
             let pc = self.unwind(condition).pc;
             return code.at(pc).site().map_or(FAIL, |site| self.sleep_at(pc, site, &[lazy]));
         }
@@ -101,7 +104,10 @@ impl Machine {
 
     pub(super) fn forced(&mut self) -> Pc {
         let [lazy, value] = self.pop_frame();
-        if self.store.is_free(self.store.deref(value)) && self.is_only_answer() && self.waits_since(self.mark_of(self.barrier)) {
+        if self.store.is_free(self.store.deref(value))
+            && self.is_only_answer()
+            && self.waits_since(self.mark_of(self.barrier))
+        {
             self.unwind(self.barrier);
             self.demand(lazy);
             return RETURN;
@@ -138,7 +144,9 @@ impl Machine {
         };
         wanted.retain(|&record| self.goal_pc(record) == Routine::Demand.pc());
         wanted.iter_mut().for_each(|word| *word = self.demanded(*word));
-        wanted.retain(|&lazy| self.store.is_lazy(lazy) && self.waiters(lazy).any(|record| !self.is_passive_demand(record)));
+        wanted.retain(|&lazy| {
+            self.store.is_lazy(lazy) && self.waiters(lazy).any(|record| !self.is_passive_demand(record))
+        });
         if !wanted.is_empty() {
             let round = self.store.list(&wanted, Word::NIL);
             self.push_frame(Routine::Settle.pc(), &[round]);

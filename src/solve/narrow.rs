@@ -122,7 +122,10 @@ impl Machine {
     }
 
     fn not_boolean(&self, word: Word) -> Fault {
-        Fault::new(format!("a predicate must come out `true` or `false`, but this gives {}", describe(&self.store, word)))
+        Fault::new(format!(
+            "a predicate must come out `true` or `false`, but this gives {}",
+            describe(&self.store, word)
+        ))
     }
 
     /// Makes a formula equal `result`, or with `NONE` hold, now or later. False if that fails.
@@ -176,16 +179,19 @@ impl Machine {
     fn wake_on_integers(&mut self, formula: &Formula, record: Word, values: [Word; 4], result: Word) -> Option<bool> {
         let (mut unknown, mut several) = (Word::NONE, false);
         for &value in values.iter().filter(|value| value.is_pointer()) {
-            let is_simple = value.tag() == tag::NODE && (self.store.kind(value).tag() == tag::BITS || self.store.is_free(value));
+            let is_simple =
+                value.tag() == tag::NODE && (self.store.kind(value).tag() == tag::BITS || self.store.is_free(value));
             if !is_simple {
                 return None;
             }
             several |= unknown != Word::NONE && unknown != value;
             unknown = value;
         }
-        let with = |member: Word| move |slot: u32, _| match values[slot as usize % 4] {
-            value if value == unknown => member,
-            value => value,
+        let with = |member: Word| {
+            move |slot: u32, _| match values[slot as usize % 4] {
+                value if value == unknown => member,
+                value => value,
+            }
         };
         if unknown == Word::NONE {
             let input = with(Word::NONE);
@@ -198,7 +204,8 @@ impl Machine {
             }
             return Some(succeeded);
         } else if result != Word::NONE {
-            let is_plain = matches!(formula.tree, Tree::Binary(Operator::Add | Operator::Subtract | Operator::Multiply, _));
+            let is_plain =
+                matches!(formula.tree, Tree::Binary(Operator::Add | Operator::Subtract | Operator::Multiply, _));
             return (is_plain && (several || self.store.deref(result).is_open())).then_some(true);
         }
         let kind = self.store.kind(unknown);
@@ -207,9 +214,14 @@ impl Machine {
             return None;
         } else if several || kind == Word::ANY {
             // `==` and `!=` can be decided by what two inputs may be, or by their being one.
-            let is_structural = matches!(relation, Relation::Equal | Relation::NotEqual) && matches!(**sides, [Tree::Input { .. }, Tree::Input { .. }]);
+            let is_structural = matches!(relation, Relation::Equal | Relation::NotEqual)
+                && matches!(**sides, [Tree::Input { .. }, Tree::Input { .. }]);
             let overlap = self.store.kind(values[0]).bits() & self.store.kind(values[1]).bits();
-            let is_undecided = if several { overlap != tag::BITS } else { values[0] != values[1] && values[0].is_int() != values[1].is_int() && formula.inputs.len() == 2 };
+            let is_undecided = if several {
+                overlap != tag::BITS
+            } else {
+                values[0] != values[1] && values[0].is_int() != values[1].is_int() && formula.inputs.len() == 2
+            };
             return (!is_structural || is_undecided).then_some(true);
         }
         let mut kept = 0;
@@ -222,12 +234,15 @@ impl Machine {
 
     #[inline(never)]
     fn wake_slowly(&mut self, formula: &Formula, record: Word, result: Word) -> Result<bool, Fault> {
-        let values: Values = self.store.object(record).1[goal::VALUES - 1..].iter().map(|&word| self.store.deref(word)).collect();
+        let values: Values =
+            self.store.object(record).1[goal::VALUES - 1..].iter().map(|&word| self.store.deref(word)).collect();
         match self.advance(formula, &values, result)? {
             Progress::Failed => return Ok(false),
             Progress::Done => self.store.retire(record),
             // It is on the lists of its inputs already.
-            Progress::Waits(unknowns) if unknowns.iter().all(|unknown| values.contains(unknown)) => self.want(&unknowns, result != Word::NONE),
+            Progress::Waits(unknowns) if unknowns.iter().all(|unknown| values.contains(unknown)) => {
+                self.want(&unknowns, result != Word::NONE)
+            }
             Progress::Waits(unknowns) => {
                 self.store.retire(record);
                 self.sleep_formula(formula, &values, result, &unknowns, self.goal_pc(record));
@@ -277,7 +292,9 @@ impl Machine {
         };
         let (unknown, known) = if a.is_open() { (a, b) } else { (b, a) };
         let whole = |word| Number::of(&self.store, word)?.to_integer();
-        let (Some(known), Some(result), false) = (whole(known), whole(result), self.store.is_lazy(unknown)) else { return Ok(None) };
+        let (Some(known), Some(result), false) = (whole(known), whole(result), self.store.is_lazy(unknown)) else {
+            return Ok(None);
+        };
         Ok(match invert(operator, known, result, a.is_open()) {
             Inverse::Only(value) => {
                 let value = Number::Big(value).store(&mut self.store)?;
@@ -289,13 +306,23 @@ impl Machine {
     }
 
     /// Tries a predicate on each member of its one unknown. `None` if it has to wait with nothing dropped.
-    fn survivors(&mut self, tree: &Tree, values: &[Word], unknowns: &[Word], wanted: Word) -> Result<Option<Survivors>, Fault> {
+    fn survivors(
+        &mut self,
+        tree: &Tree,
+        values: &[Word],
+        unknowns: &[Word],
+        wanted: Word,
+    ) -> Result<Option<Survivors>, Fault> {
         let &[node] = unknowns else { return Ok(None) };
         let Some(all) = self.store.choices(node) else { return Ok(None) };
         if all.others.is_empty()
             && let Some(holds) = solutions(tree, values, node)
         {
-            let members = Domain::of_ints(if wanted == Word::TRUE { all.ints.intersection(&holds) } else { all.ints.difference(&holds) });
+            let members = Domain::of_ints(if wanted == Word::TRUE {
+                all.ints.intersection(&holds)
+            } else {
+                all.ints.difference(&holds)
+            });
             return Ok(Some(Survivors { is_all: members == all, members, is_decided: true }));
         } else if all.count() > MOST_TRIALS {
             return Ok(None);
@@ -317,6 +344,10 @@ impl Machine {
             kept.push(member);
         }
         self.hurry();
-        Ok(Some(Survivors { is_all: kept.len() as u64 == all.count(), members: kept.into_iter().collect(), is_decided }))
+        Ok(Some(Survivors {
+            is_all: kept.len() as u64 == all.count(),
+            members: kept.into_iter().collect(),
+            is_decided,
+        }))
     }
 }

@@ -161,13 +161,19 @@ impl Machine {
                     pc + 1
                 }
                 Instr::Restore { ref values, result } => {
-                    self.pop_frame_with(|saved, regs| values.iter().zip(saved).for_each(|(&reg, &word)| regs[reg] = word));
+                    self.pop_frame_with(|saved, regs| {
+                        values.iter().zip(saved).for_each(|(&reg, &word)| regs[reg] = word)
+                    });
                     self.regs[result] = self.result;
                     pc + 1
                 }
                 Instr::Jump { target, arity } => {
                     self.fuel -= 1;
-                    if self.fuel >= 0 && self.store.events.is_empty() { target } else { go!(self.before_call(code, target, arity)) }
+                    if self.fuel >= 0 && self.store.events.is_empty() {
+                        target
+                    } else {
+                        go!(self.before_call(code, target, arity))
+                    }
                 }
                 Instr::Return(value) => {
                     self.result = self.regs.operand(value);

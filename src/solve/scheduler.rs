@@ -120,13 +120,16 @@ impl Machine {
     pub(super) fn push_task(&mut self, task: Task) {
         match task {
             Task::Force(lazy) => self.push_frame(Routine::Force.pc(), &[lazy]),
-            Task::Constraint(entry, node) => self.push_frame(Routine::ResumeCall.pc(), &[Word::small(entry.into()), node]),
+            Task::Constraint(entry, node) => {
+                self.push_frame(Routine::ResumeCall.pc(), &[Word::small(entry.into()), node])
+            }
             Task::Goal(record) => {
                 // A copy, since the collector empties a retired record.
                 let header = self.store.read(record.address());
                 self.begin_frame(Routine::RunGoal.pc(), header.length());
                 self.store.push(Word::small(header.name().into()));
-                (goal::RESULT..=header.length()).for_each(|cell| self.store.push(self.store.read(record.address() + cell)));
+                (goal::RESULT..=header.length())
+                    .for_each(|cell| self.store.push(self.store.read(record.address() + cell)));
             }
         }
     }
@@ -172,7 +175,9 @@ impl Machine {
             } else if matches!(instr, Instr::Routine(Routine::Demand)) {
                 self.wake_demand(record);
                 continue;
-            } else if matches!(instr, Instr::Enter { enclosure: Enclosure::Condition, .. }) && self.is_outside_guess(record) {
+            } else if matches!(instr, Instr::Enter { enclosure: Enclosure::Condition, .. })
+                && self.is_outside_guess(record)
+            {
                 // A guess that wakes it constrains the outside and is taken back. Guessing within it could never end.
                 continue;
             }

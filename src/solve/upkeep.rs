@@ -112,7 +112,9 @@ impl Machine {
             }
         }
         let mut fault = if fault.0.places.is_empty() { fault.at(code.span(pc)) } else { fault };
-        let frames = std::iter::successors(Some(self.frame), |&frame| (frame != Word::NIL).then(|| self.store.object(frame).1[0]));
+        let frames = std::iter::successors(Some(self.frame), |&frame| {
+            (frame != Word::NIL).then(|| self.store.object(frame).1[0])
+        });
         for frame in frames.take(FRAMES_SEARCHED).filter(|&frame| frame != Word::NIL) {
             fault = fault.at(code.span(self.store.read(frame.address()).name()));
         }

@@ -36,7 +36,8 @@ fn is_compound(cells: &impl Cells, word: Word) -> bool {
 
 impl Census {
     pub fn new(cells: &impl Cells, roots: &[Word]) -> Census {
-        let roots: Vec<Word> = roots.iter().map(|&root| cells.deref(root)).filter(|&root| is_compound(cells, root)).collect();
+        let roots: Vec<Word> =
+            roots.iter().map(|&root| cells.deref(root)).filter(|&root| is_compound(cells, root)).collect();
         let mut census = Census { uses: FxHashMap::default(), named_values: named_values(cells, &roots) };
         let mut pending = roots;
         while let Some(word) = pending.pop() {
@@ -68,7 +69,8 @@ fn named_values(cells: &impl Cells, roots: &[Word]) -> FxHashSet<Word> {
     let (mut cyclic, mut shared) = (FxHashSet::default(), FxHashSet::default());
     // The printed size of each value, which is 0 while it is being searched.
     let mut sizes: FxHashMap<Word, u64> = FxHashMap::default();
-    let (mut tops, mut found, mut visits, mut total) = (roots.iter().rev().copied().collect::<Vec<_>>(), Vec::new(), Vec::new(), 0u64);
+    let (mut tops, mut found, mut visits, mut total) =
+        (roots.iter().rev().copied().collect::<Vec<_>>(), Vec::new(), Vec::new(), 0u64);
     while let Some(top) = tops.pop() {
         if top.is_open() {
             if sizes.insert(top, 1).is_none() {
@@ -92,7 +94,9 @@ fn named_values(cells: &impl Cells, roots: &[Word]) -> FxHashSet<Word> {
                 },
                 Visit::Leave(word) => {
                     parts(cells, word, &mut found);
-                    let size = found.drain(..).fold(1u64, |sum, part| sum.saturating_add(sizes.get(&part).copied().unwrap_or(1)));
+                    let size = found
+                        .drain(..)
+                        .fold(1u64, |sum, part| sum.saturating_add(sizes.get(&part).copied().unwrap_or(1)));
                     sizes.insert(word, size);
                 }
             }

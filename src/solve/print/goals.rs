@@ -26,7 +26,8 @@ impl<C: Cells> Printer<'_, C> {
 
     pub(super) fn goal_items(&self, record: Word) -> Vec<Item> {
         let result = self.cells.deref(self.cells.read(record.address() + goal::RESULT));
-        let is_unused = self.cells.is_free(result) && !self.census.needs_name(result) && !self.hints.contains_key(&result);
+        let is_unused =
+            self.cells.is_free(result) && !self.census.needs_name(result) && !self.hints.contains_key(&result);
         let is_procedure = matches!(self.code.at(self.cells.read(record.address()).name()).site().map(|site| &site.wording), Some(Wording::Call(name)) if name.as_str().starts_with('$'));
         let is_goal = result == Word::NONE || result == Word::TRUE || (is_unused && is_procedure);
         let mut items = if is_goal { Vec::new() } else { vec![Item::Term(result, Precedence::Sum), " = ".into()] };
@@ -43,7 +44,11 @@ impl<C: Cells> Printer<'_, C> {
         if let Some(formula) = self.code.at(pc).formula() {
             tree(&formula.tree, values, items)
         } else if pc == Routine::DelayedUnify.pc() {
-            items.extend([Item::Term(values[0], Precedence::Sum), " = ".into(), Item::Term(values[1], Precedence::Sum)]);
+            items.extend([
+                Item::Term(values[0], Precedence::Sum),
+                " = ".into(),
+                Item::Term(values[1], Precedence::Sum),
+            ]);
             Precedence::Comparison
         } else {
             self.worded(pc, values, items)
@@ -93,7 +98,8 @@ impl<C: Cells> Printer<'_, C> {
     /// The name for a variable that belongs to the code, which must not be that of a variable of the answer.
     fn local(&self, name: Symbol) -> String {
         let mut text = name.as_str().to_owned();
-        let may_be_invented = |text: &str| text.len() > 1 && text.starts_with('_') && text.chars().skip(2).all(|c| c.is_ascii_digit());
+        let may_be_invented =
+            |text: &str| text.len() > 1 && text.starts_with('_') && text.chars().skip(2).all(|c| c.is_ascii_digit());
         while self.taken.contains(&text) || (may_be_invented(&text) && self.invented > 0) {
             text.push('_');
         }
@@ -137,7 +143,8 @@ fn tree(formula: &Tree, values: &[Word], items: &mut Vec<Item>) -> Precedence {
         Tree::Native(native, args) => call(native.name, args, items),
         Tree::Unary(Unary::Abs, _) => call(Symbol::ABS, formula.parts(), items),
         Tree::Unary(operation, inner) => {
-            let (text, own) = if *operation == Unary::Not { ("not ", Precedence::Not) } else { ("-", Precedence::Unary) };
+            let (text, own) =
+                if *operation == Unary::Not { ("not ", Precedence::Not) } else { ("-", Precedence::Unary) };
             items.push(text.into());
             part(inner, if *operation == Unary::Not { own } else { Precedence::Power }, items);
             own

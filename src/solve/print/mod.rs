@@ -79,7 +79,13 @@ impl<'a, C: Cells> Printer<'a, C> {
     }
 
     /// For an answer, with all its variables in order of first appearance.
-    pub fn new(cells: &'a C, code: &'a Code, sorts: &'a Hierarchy, variables: &[(Symbol, Word)], goals: &[Word]) -> Self {
+    pub fn new(
+        cells: &'a C,
+        code: &'a Code,
+        sorts: &'a Hierarchy,
+        variables: &[(Symbol, Word)],
+        goals: &[Word],
+    ) -> Self {
         let mut printer = Printer::blank(cells, code, sorts);
         for &(name, word) in variables {
             printer.taken.insert(name.as_str().to_owned());
@@ -164,7 +170,8 @@ impl<'a, C: Cells> Printer<'a, C> {
 
     /// The whole answer on one line.
     pub fn answer(mut self) -> String {
-        let bindings: Vec<String> = self.bindings().into_iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        let bindings: Vec<String> =
+            self.bindings().into_iter().map(|(name, value)| format!("{name} = {value}")).collect();
         let goals: Vec<String> = self.goals().into_iter().map(|(_, text)| text).collect();
         let shown = if bindings.is_empty() { "yes".to_owned() } else { bindings.join(", ") };
         if goals.is_empty() { shown } else { format!("{shown} if {}", goals.join(", ")) }

@@ -21,7 +21,10 @@ impl<C: Cells> Printer<'_, C> {
         } else if let Some(record) = self.inlined.remove(&word) {
             let own = self.expression(record, items);
             return enclose(items, 0, own, level);
-        } else if !(self.names.contains_key(&word) || self.census.needs_name(word) || is_free && self.hints.contains_key(&word)) {
+        } else if !(self.names.contains_key(&word)
+            || self.census.needs_name(word)
+            || is_free && self.hints.contains_key(&word))
+        {
             return self.body(word, level, out, items);
         }
         let name = self.name(word);
@@ -40,7 +43,9 @@ impl<C: Cells> Printer<'_, C> {
                 let own = self.worded(pc, values, items);
                 enclose(items, 0, own, level);
             }
-            View::Cons(head, tail) => items.extend(["[".into(), Item::Term(head, Precedence::Conditional), Item::Rest(tail)]),
+            View::Cons(head, tail) => {
+                items.extend(["[".into(), Item::Term(head, Precedence::Conditional), Item::Rest(tail)])
+            }
             View::Tuple(name, parts) => {
                 write_name(out, name.as_str());
                 out.push('[');
