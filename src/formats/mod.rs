@@ -8,6 +8,7 @@ pub(crate) mod excalidraw;
 pub(crate) mod inkml;
 mod json_records;
 pub(crate) mod nltk;
+pub(crate) mod picture;
 pub(crate) mod scene_json;
 pub mod text;
 pub(crate) mod xml;

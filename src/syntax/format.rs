@@ -6,7 +6,7 @@ use super::layout::{Group, Layout};
 use super::lexer::{Lexeme, Token, lex};
 use super::problem::{Problem, SourceId};
 use super::split::for_each_statement;
-use super::{parse_program, unparse};
+use super::{parse_goal, parse_program, unparse};
 
 const WIDTH: usize = 100;
 const INDENT: i8 = 4;
@@ -36,6 +36,21 @@ pub fn format(text: &str, source: SourceId) -> Result<String, Vec<Problem>> {
         Some(changed) => Err(vec![Problem::new(changed.span, "laying this out would change its meaning")]),
         None => Ok(formatted),
     }
+}
+
+/// One line of an answer, with its large terms as indented matrices. What does not read back is left on one line.
+pub fn indent(line: &str, width: usize) -> String {
+    if line.len() <= width || parse_goal(line, 0).is_err() {
+        return line.to_owned();
+    }
+    let mut tokens = Vec::new();
+    for_each_statement(line, |statement| tokens.extend_from_slice(statement));
+    if is_too_deep(&tokens) {
+        return line.to_owned();
+    }
+    let mut formatter = Formatter { text: line, tokens: &tokens, comments: &[], written: 0, out: Layout::default() };
+    formatter.goal(Group::Aligned);
+    formatter.out.render(width)
 }
 
 /// Comments that stand side by side count as one.

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::super::format::format;
+use super::super::format::{format, indent};
 use super::super::lexer::{Token, lex};
 
 const SAMPLE: &str = include_str!("layout.fpatr");
@@ -34,6 +34,12 @@ fn white_space_and_needless_commas_go() {
 fn a_broken_query_is_kept_and_a_broken_program_refused() {
     assert_eq!(formatted("?- X  is /* c */ 1.\n%> error: ...\np( 1 )."), "?- X  is /* c */ 1.\n%> error: ...\np(1).\n");
     assert_eq!(format("p(. q(.", 0).unwrap_err().len(), 2);
+}
+
+#[test]
+fn a_wide_answer_is_indented() {
+    let expected = "X = s[\n    head: [num: sg],\n    words: [\n        a, b, c, d,\n        e\n    ]\n]";
+    assert_eq!(indent("X = s[head: [num: sg], words: [a, b, c, d, e]]", 20), expected);
 }
 
 #[test]
