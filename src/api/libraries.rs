@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use crate::chart::graph;
 use crate::compile::Module;
 use crate::compile::fault::PRELUDE;
 use crate::compile::names::Scope;
@@ -15,7 +16,12 @@ pub struct Library {
     pub natives: fn() -> Vec<Native>,
 }
 
-pub const LIBRARIES: &[Library] = &[];
+pub const LIBRARIES: &[Library] = &[
+    Library { name: "diagram", text: include_str!("../../lang/diagram.fpatr"), natives: graph::natives::natives },
+    Library { name: "pseudocode", text: include_str!("../../lang/pseudocode.fpatr"), natives: Vec::new },
+    Library { name: "flowchart", text: include_str!("../../lang/flowchart.fpatr"), natives: Vec::new },
+    Library { name: "bpmn", text: include_str!("../../lang/bpmn.fpatr"), natives: Vec::new },
+];
 
 pub const PRELUDE_TEXT: &str = include_str!("../../lang/prelude.fpatr");
 

@@ -12,13 +12,13 @@ use crate::chart::spatial::scene::Object;
 #[derive(Clone, Debug)]
 pub struct Diagram {
     id: String,
-    objects: Vec<Object>,
-    figures: Vec<Figure>,
-    relations: Relations,
+    pub(super) objects: Vec<Object>,
+    pub(super) figures: Vec<Figure>,
+    pub(super) relations: Relations,
     /// The `in` relation, less whatever would make it circular.
     parents: Vec<Option<usize>>,
     members: Vec<Vec<usize>>,
-    pub(crate) findings: Vec<Finding>,
+    findings: Vec<Finding>,
 }
 
 /// A fault that a check has found in a [`Diagram`].
@@ -41,7 +41,13 @@ pub struct Part<'a> {
 }
 
 impl Diagram {
-    pub(crate) fn new(id: String, objects: Vec<Object>, figures: Vec<Figure>, relations: Relations) -> Diagram {
+    pub(super) fn new(
+        id: String,
+        objects: Vec<Object>,
+        figures: Vec<Figure>,
+        relations: Relations,
+        findings: Vec<Finding>,
+    ) -> Diagram {
         let is_shape = |&at: &usize| matches!(figures[at].form, Form::Node(_) | Form::Group);
         let mut parents: Vec<_> = (0..objects.len()).map(|at| relations.targets(at, IN).find(is_shape)).collect();
         break_circles(&mut parents);
@@ -49,7 +55,7 @@ impl Diagram {
         for at in (0..objects.len()).filter(is_shape) {
             parents[at].into_iter().for_each(|parent| members[parent].push(at));
         }
-        Diagram { id, objects, figures, relations, parents, members, findings: Vec::new() }
+        Diagram { id, objects, figures, relations, parents, members, findings }
     }
 
     /// The id of its scene.

@@ -66,12 +66,13 @@ impl Relations {
     }
 
     /// The `usable` arrows that lead back to where a depth-first walk has come from. The walk starts at the objects that
-    /// no arrow enters, and then at any that are left, in the order of `objects`.
-    pub fn loop_closers(&self, objects: &[usize], usable: impl Fn(usize) -> bool) -> FxHashSet<usize> {
+    /// no arrow enters, and then at any that are left, in order.
+    pub fn loop_closers(&self, usable: impl Fn(usize) -> bool) -> FxHashSet<usize> {
         let (mut closers, mut seen, mut on_path) = (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
         let exits = |node| self.sources(FROM, node).filter(|&arrow| usable(arrow));
-        let unentered = objects.iter().filter(|&&node| !self.sources(TO, node).any(&usable));
-        for &root in unentered.chain(objects) {
+        let objects = 0..self.outgoing.len();
+        let unentered = objects.clone().filter(|&node| !self.sources(TO, node).any(&usable));
+        for root in unentered.chain(objects) {
             let mut path = Vec::new();
             let mut next = Some(root);
             loop {
@@ -121,7 +122,7 @@ mod tests {
             relations.add(arrow, (TO.into(), to));
         }
         assert_eq!(relations.reached(&[0], |_| true), (0..4).collect());
-        assert_eq!(relations.loop_closers(&[2, 1, 0, 3, 4], |_| true), [7].into_iter().collect());
+        assert_eq!(relations.loop_closers(|_| true), [7].into_iter().collect());
         assert_eq!(relations.loop_exits(1, &[7], |_| true), [8]);
     }
 }

@@ -1,7 +1,5 @@
 //! A scene as a notation sees it: each object with its kind and form, its outline or courses, and what lies near it.
 
-use rustc_hash::FxHashMap;
-
 use super::arrow::{self, Course};
 use super::form::{Form, Outline};
 use super::plane::{self, Point};
@@ -107,7 +105,7 @@ impl Sheet {
         if within_place || figure.holds(self.line(&place)[0]) { 0.0 } else { self.gap_to_line(place, object) }
     }
 
-    /// The objects within `reach` of a place, but for ornaments, nearest first.
+    /// The objects with some role that lie within `reach` of a place, nearest first.
     pub fn near(&self, place: Place, reach: f64, role: &str) -> Vec<usize> {
         let Some(rect) = Rect::around_points(self.line(&place)) else { return Vec::new() };
         let margin = (reach * self.unit).clamp(0.0, f64::MAX / 4.0);
@@ -115,14 +113,26 @@ impl Sheet {
             Rect::between([rect.left - margin, rect.top - margin], [rect.right + margin, rect.bottom + margin]);
         let wanted =
             |&at: &usize| self.figures[at].form.role() == role && !matches!(place, Place::Object(own) if own == at);
-        let owners = self.index.touching(&region).map(|piece| self.owners[piece]);
-        let mut found: Vec<usize> = owners.filter(wanted).take(MOST_MEASURED).collect();
-        found.sort_unstable();
-        found.dedup();
+        let found = self.owners_touching(&region, wanted);
         let mut gaps: Vec<_> = found.into_iter().map(|at| (self.gap(place, at), at)).collect();
         gaps.retain(|&(gap, _)| gap <= reach);
         gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
         gaps.into_iter().take(MOST_NEAR).map(|(_, at)| at).collect()
+    }
+
+    /// The objects whose boxes lie wholly within another's, and are smaller.
+    pub fn within(&self, objects: &[Object], outer: usize) -> Vec<usize> {
+        let frame = objects[outer].rect;
+        let fits = |&at: &usize| objects[at].rect != frame && Rect::around([objects[at].rect, frame]) == Some(frame);
+        self.owners_touching(&frame, fits)
+    }
+
+    fn owners_touching(&self, region: &Rect, wanted: impl Fn(&usize) -> bool) -> Vec<usize> {
+        let owners = self.index.touching(region).map(|piece| self.owners[piece]);
+        let mut found: Vec<usize> = owners.filter(wanted).take(MOST_MEASURED).collect();
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
     /// The share of a box that lies within an object's outline, judged at points spread over it.
@@ -133,9 +143,4 @@ impl Sheet {
             steps().flat_map(|x| steps().map(move |y| [rect.left + x * rect.width(), rect.top + y * rect.height()]));
         grid.filter(|&point| self.figures[object].holds(point)).count() as f64 / f64::from(ACROSS * ACROSS)
     }
-}
-
-/// The position of each object, by its id.
-pub(crate) fn positions(objects: &[Object]) -> FxHashMap<String, usize> {
-    objects.iter().enumerate().map(|(at, object)| (object.id.clone(), at)).collect()
 }

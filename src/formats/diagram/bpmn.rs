@@ -55,14 +55,10 @@ struct Writer<'a> {
     messages: Vec<Flow<'a>>,
 }
 
-pub(crate) fn write(diagram: &Diagram) -> Result<String, String> {
+pub(crate) fn write(diagram: &Diagram) -> Option<String> {
     let is_known = |part: &Part| matches!(part.kind(), "pool" | "lane" | "text_annotation") || node(*part).is_some();
-    if let Some(part) = diagram.parts().find(|part| part.is_shape() && !is_known(part)) {
-        return Err(format!(
-            "BPMN has no element for the {} `{}`; read the diagram with the grammar `bpmn`",
-            part.kind(),
-            part.id()
-        ));
+    if diagram.parts().any(|part| part.is_shape() && !is_known(&part)) {
+        return None;
     }
     let flows: Vec<Flow> =
         diagram.arrows().filter_map(|arrow| Some(Flow { arrow, from: arrow.from()?, to: arrow.to()? })).collect();
@@ -82,7 +78,7 @@ pub(crate) fn write(diagram: &Diagram) -> Result<String, String> {
     }
     writer.drawing(diagram, &flows, if collaborates { "collaboration" } else { "process" });
     writer.out.close("</definitions>");
-    Ok(writer.out.text)
+    Some(writer.out.text)
 }
 
 fn node(part: Part) -> Option<(&'static str, [bool; 2])> {

@@ -1,10 +1,10 @@
 //! Writes a diagram's graph in the languages of other tools.
 
-pub(crate) mod bpmn;
-pub(crate) mod dot;
-pub(crate) mod json;
-pub(crate) mod mermaid;
-pub(crate) mod svg;
+mod bpmn;
+mod dot;
+mod json;
+mod mermaid;
+mod svg;
 
 use super::editors::HEADS;
 use crate::chart::graph::diagram::{Diagram, Part};
@@ -13,6 +13,38 @@ use crate::chart::graph::relations::LABELS;
 
 /// Deeper levels are indented no further, or a deep nest would take room by its square.
 const DEEPEST_INDENT: usize = 16;
+
+impl Diagram {
+    /// The graph as a Mermaid flowchart.
+    pub fn to_mermaid(&self) -> String {
+        mermaid::write(self)
+    }
+
+    /// The graph as one subgraph of a Mermaid flowchart. Those numbered 0, 1, 2 and so on join to make the whole.
+    pub fn to_mermaid_subgraph(&self, number: usize) -> String {
+        mermaid::write_page(self, number)
+    }
+
+    /// The graph as a Graphviz digraph.
+    pub fn to_dot(&self) -> String {
+        dot::write(self)
+    }
+
+    /// The relations, the graph and the findings as one line of JSON.
+    pub fn to_json(&self) -> String {
+        json::write(self)
+    }
+
+    /// A picture of the input, with the reading and the findings drawn over it.
+    pub fn to_svg(&self) -> String {
+        svg::write(self)
+    }
+
+    /// The graph as BPMN 2.0 XML, unless it has a kind of node that BPMN lacks.
+    pub fn to_bpmn(&self) -> Option<String> {
+        bpmn::write(self)
+    }
+}
 
 /// Text that is built a line at a time.
 #[derive(Default)]

@@ -1,0 +1,254 @@
+//! Reads scenes as graphs, by asking a notation's rules what each object may be.
+
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+use rustc_hash::FxHashSet;
+
+use super::answer::Answer;
+use super::engine::Engine;
+use super::error::{Error, ErrorKind, Result};
+use super::query::Goal;
+use super::value::{Value, ValueKind};
+use crate::chart::graph::board::{Board, Reading, Wish};
+use crate::chart::graph::choice::Quota;
+use crate::chart::graph::diagram::{Diagram, Finding};
+use crate::chart::graph::form::Form;
+use crate::chart::spatial::scene::Scene;
+
+/// Pseudo-code is indented no further, or a deep nest would take room by its square.
+const DEEPEST_INDENT: usize = 64;
+
+/// A grammar of nodes and arrows, such as the library `flowchart` or `bpmn`. Any number of threads can read with it.
+///
+/// ```
+/// use fpatr::{Engine, Object, Scene};
+///
+/// let mut engine = Engine::new();
+/// engine.load_library("flowchart")?;
+/// let mut arrow = Object::new("a", "arrow", [50.0, 45.0, 50.0, 95.0]);
+/// arrow.points = vec![[50.0, 45.0], [50.0, 95.0]];
+/// let start = Object::new("start", "terminator", [0.0, 0.0, 100.0, 40.0]);
+/// let work = Object::new("work", "process", [0.0, 100.0, 100.0, 140.0]);
+///
+/// let diagram = engine.notation()?.read(&Scene::new("demo", [arrow, start, work]))?;
+/// assert_eq!(diagram.relations().collect::<Vec<_>>(), [["a", "from", "start"], ["a", "to", "work"]]);
+/// assert_eq!(diagram.findings()[0].check, "no_end");
+/// # Ok::<(), fpatr::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Notation {
+    kinds: Goal,
+    /// The readings and the quotas of each pass.
+    passes: Vec<[Goal; 2]>,
+    findings: Goal,
+    pseudocode: Option<Goal>,
+}
+
+impl Engine {
+    /// Whether the program is a [`Notation`], which it says by defining `passes()`.
+    pub fn is_notation(&self) -> bool {
+        self.prepare("_ = passes()").is_ok()
+    }
+
+    /// The program as a [`Notation`].
+    pub fn notation(&self) -> Result<Notation> {
+        let prepare = |goal: &str| {
+            let help = "a notation says `use diagram.`, and defines `classify(Object)`, `form(Kind)` and `passes()`";
+            self.prepare(goal).map_err(|error| Error::new(ErrorKind::Load, error.to_string()).with_help(help))
+        };
+        let names = prepare("Passes = passes()")?.query().next().transpose()?.and_then(|answer| answer.value("Passes"));
+        let names = names.ok_or_else(|| Error::new(ErrorKind::Load, "`passes()` gives no result"))?;
+        let pass = |name: &Value| {
+            let name = atom(name).map(|_| name).ok_or_else(|| misfit("a pass is an atom", name))?;
+            let readings = format!(
+                "member(Object, scene_objects()), reading({name}, Object, Relations, Cost), \
+                 (if member(is[_Kind], Relations) then Form = form(_Kind) else Form = none)"
+            );
+            let quotas = format!("member(Object, scene_objects()), quota({name}, Object, Names, Least, Most, Fine)");
+            Ok([prepare(&readings)?, prepare(&quotas)?])
+        };
+        Ok(Notation {
+            kinds: prepare("member(Object, scene_objects()), Kind = classify(Object), Form = form(Kind)")?,
+            passes: list(&names, "`passes()` gives a list")?.iter().map(pass).collect::<Result<_>>()?,
+            findings: prepare("finding(Check, Message, Objects), not excused(Check, Objects)")?,
+            pseudocode: self.prepare("pseudocode(Lines)").ok(),
+        })
+    }
+}
+
+impl Notation {
+    /// The best reading of a scene, with what the checks find wrong with it.
+    pub fn read(&self, scene: &Scene) -> Result<Diagram> {
+        scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
+        let board = Shared::new(Board::new(scene));
+        let kinds = self.kinds(&board)?;
+        board.change().classify(kinds);
+        for [readings, quotas] in &self.passes {
+            let readings = board.all(readings, reading)?;
+            let wishes = board.all(quotas, wish)?;
+            board.change().settle(readings, wishes);
+        }
+        let mut findings = board.all(&self.findings, finding)?;
+        // A symmetric check finds each pair twice.
+        let mut seen = FxHashSet::default();
+        findings.retain(|Finding { check, message, objects }| {
+            let mut objects = objects.clone();
+            objects.sort_unstable();
+            seen.insert((check.clone(), message.clone(), objects))
+        });
+        Ok(board.look().diagram(&scene.id, findings))
+    }
+
+    /// Whether the notation can write its diagrams as pseudo-code, as `flowchart` can.
+    pub fn has_pseudocode(&self) -> bool {
+        self.pseudocode.is_some()
+    }
+
+    /// A diagram that this notation has read, as nested statements. There are none if it is not structured.
+    pub fn pseudocode(&self, diagram: &Diagram) -> Result<Option<String>> {
+        let Some(goal) = &self.pseudocode else { return Ok(None) };
+        let Some(answer) = Shared::new(Board::of(diagram)).answers(goal).next().transpose()? else { return Ok(None) };
+        let line = |line: &Value| {
+            let [depth, text] = <[Value; 2]>::try_from(line.items()).ok()?;
+            let indent = "    ".repeat(count(&depth)?.min(DEEPEST_INDENT));
+            Some(format!("{indent}{}\n", text.as_string()?.replace(char::is_control, " ")))
+        };
+        let lines = list(&variable(&answer, "Lines")?, "pseudo-code is a list")?;
+        let lines = lines.iter().map(|item| line(item).ok_or_else(|| misfit("a line is `line[Depth, Text]`", item)));
+        lines.collect::<Result<_>>().map(Some)
+    }
+
+    fn kinds(&self, board: &Shared) -> Result<Vec<(String, Form)>> {
+        let mut kinds = vec![None; board.look().objects.len()];
+        let classified = |board: &Board, answer: &Answer| {
+            Ok((object(board, &variable(answer, "Object")?)?, kind(&variable(answer, "Kind")?, answer)?))
+        };
+        for (at, kind) in board.all(&self.kinds, classified)? {
+            kinds[at].get_or_insert(kind);
+        }
+        let unknown = |at: usize| {
+            let object = &board.look().objects[at];
+            let message = format!("object `{}`: the notation does not know the label `{}`", object.id, object.label());
+            Error::new(ErrorKind::Input, message).with_help("give it a kind in `classify`, and that kind a `form`")
+        };
+        kinds.into_iter().enumerate().map(|(at, kind)| kind.ok_or_else(|| unknown(at))).collect()
+    }
+}
+
+/// The board, which queries look at and which changes only between them.
+struct Shared(Arc<RwLock<Board>>);
+
+impl Shared {
+    fn new(board: Board) -> Shared {
+        Shared(Arc::new(RwLock::new(board)))
+    }
+
+    fn look(&self) -> RwLockReadGuard<'_, Board> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn change(&self) -> RwLockWriteGuard<'_, Board> {
+        self.0.write().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn answers(&self, goal: &Goal) -> impl Iterator<Item = Result<Answer>> + use<> {
+        let mut query = goal.query();
+        query.machine.setting.context = Some(self.0.clone());
+        query.map(|answer| {
+            let answer = answer?;
+            let Some(waiting) = answer.waiting().into_iter().next() else { return Ok(answer) };
+            let place = waiting.place().map(|place| format!(" at {place}")).unwrap_or_default();
+            Err(Error::new(
+                ErrorKind::Runtime,
+                format!("`{waiting}`{place} still waits for a value when its rule is done"),
+            ))
+        })
+    }
+
+    fn all<T>(&self, goal: &Goal, read: impl Fn(&Board, &Answer) -> Result<T>) -> Result<Vec<T>> {
+        self.answers(goal).map(|answer| read(&self.look(), &answer?)).collect()
+    }
+}
+
+fn reading(board: &Board, answer: &Answer) -> Result<Reading> {
+    let (cost, own) = (variable(answer, "Cost")?, object(board, &variable(answer, "Object")?)?);
+    let cost = number(&cost).ok_or_else(|| misfit("the cost of a reading is a number", &cost))?;
+    let mut reading = Reading { object: own, links: Vec::new(), kind: None, cost };
+    for relation in list(&variable(answer, "Relations")?, "the relations of a reading are a list")? {
+        match (relation.name(), &relation.items()[..]) {
+            (Some("is"), [name]) => reading.kind = reading.kind.or(Some(kind(name, answer)?)),
+            (Some(name), [other]) => reading.links.push((name.into(), object(board, other)?)),
+            _ => return Err(misfit("a relation is `name[Object]`", &relation)),
+        }
+    }
+    let role = board.sheet.figures[own].form.role();
+    match &reading.kind {
+        Some((kind, form)) if form.role() != role => Err(Error::new(
+            ErrorKind::Runtime,
+            format!("`is[{kind}]` would change an object's role from {role} to {}, and a role is fixed", form.role()),
+        )),
+        _ => Ok(reading),
+    }
+}
+
+fn wish(board: &Board, answer: &Answer) -> Result<Wish> {
+    let [own, names, least, most, fine] =
+        ["Object", "Names", "Least", "Most", "Fine"].map(|name| variable(answer, name));
+    let (least, most, fine) = (least?, most?, fine?);
+    let name = |name: &Value| atom(name).map(String::from).ok_or_else(|| misfit("a relation's name is an atom", name));
+    let quota = Quota {
+        least: count(&least).ok_or_else(|| misfit("the least of a quota is a count", &least))?,
+        most: (count(&most).or((atom(&most) == Some("many")).then_some(usize::MAX)))
+            .ok_or_else(|| misfit("the most of a quota is a count or `many`", &most))?,
+        fine: number(&fine).filter(|&fine| fine >= 0.0).ok_or_else(|| misfit("a fine is zero or more", &fine))?,
+    };
+    let names = list(&names?, "the names of a quota are a list")?.iter().map(name).collect::<Result<_>>()?;
+    Ok(Wish { object: object(board, &own?)?, names, quota })
+}
+
+fn finding(board: &Board, answer: &Answer) -> Result<Finding> {
+    let (check, message) = (variable(answer, "Check")?, variable(answer, "Message")?);
+    let objects = list(&variable(answer, "Objects")?, "the objects of a finding are a list")?;
+    Ok(Finding {
+        check: atom(&check).ok_or_else(|| misfit("the name of a check is an atom", &check))?.to_owned(),
+        message: (message.as_string().ok_or_else(|| misfit("the message of a finding is a string", &message))?)
+            .replace(char::is_control, " "),
+        objects: objects.iter().map(|id| Ok(board.objects[object(board, id)?].id.clone())).collect::<Result<_>>()?,
+    })
+}
+
+/// A kind, with the form that the answer gives it.
+fn kind(name: &Value, answer: &Answer) -> Result<(String, Form)> {
+    let (name, form) = (atom(name).ok_or_else(|| misfit("a kind is an atom", name))?, variable(answer, "Form")?);
+    let known = form.name().and_then(|role| Form::named(role, form.items().first().and_then(Value::name)));
+    Ok((name.to_owned(), known.ok_or_else(|| misfit(&format!("a form is {}", Form::CHOICES), &form))?))
+}
+
+fn variable(answer: &Answer, name: &str) -> Result<Value> {
+    answer.value(name).ok_or_else(|| Error::new(ErrorKind::Runtime, format!("a rule leaves its `{name}` unbound")))
+}
+
+fn object(board: &Board, id: &Value) -> Result<usize> {
+    id.as_string().and_then(|id| board.position(&id)).ok_or_else(|| misfit("an object is an id in the scene", id))
+}
+
+fn list(value: &Value, rule: &str) -> Result<Vec<Value>> {
+    let is_whole = value.kind() == ValueKind::List && value.rest().is_none();
+    if is_whole { Ok(value.items()) } else { Err(misfit(rule, value)) }
+}
+
+fn atom(value: &Value) -> Option<&'static str> {
+    value.name().filter(|_| value.kind() == ValueKind::Atom)
+}
+
+fn number(value: &Value) -> Option<f64> {
+    value.as_f64().filter(|number| number.is_finite())
+}
+
+fn count(value: &Value) -> Option<usize> {
+    value.as_i64()?.try_into().ok()
+}
+
+fn misfit(rule: &str, found: &Value) -> Error {
+    Error::new(ErrorKind::Runtime, format!("{rule}, but the notation gives `{:.80}`", found.to_string()))
+}
