@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use serde::de::DeserializeOwned;
 use smallvec::SmallVec;
 
+use super::error::{Error, Result};
 use super::source::Place;
 use super::state::State;
 use super::value::Value;
@@ -17,7 +19,7 @@ use crate::term::word::Word;
 /// let engine = fpatr::Engine::new();
 /// let answer = engine.query("X = 1, Y > X")?.next().unwrap()?;
 /// assert_eq!(answer.to_string(), "X = 1 if Y > 1");
-/// assert_eq!(answer.value("X").unwrap().as_i64(), Some(1));
+/// assert_eq!((answer.get::<i64>("X")?, answer.value("Y").unwrap().as_i64()), (1, None));
 /// assert_eq!(answer.variables().len(), 2);
 /// assert!(!answer.is_settled());
 /// assert_eq!(answer.waiting()[0].to_string(), "Y > 1");
@@ -36,6 +38,11 @@ pub struct Answer {
 impl Answer {
     fn kept(&self) -> impl Iterator<Item = (Symbol, Word)> {
         self.variables.iter().copied().filter(|(name, _)| self.keeps_hidden || !name.as_str().starts_with('_'))
+    }
+
+    /// A variable's term as a Rust value.
+    pub fn get<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
+        self.value(name).ok_or_else(|| Error::no_variable(name))?.convert(name)
     }
 
     /// The term of a variable. One that starts with `_` is kept only by a query on a [`State`].

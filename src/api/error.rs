@@ -79,6 +79,15 @@ impl Error {
         self
     }
 
+    pub(crate) fn no_variable(name: &str) -> Error {
+        let error = Error::new(ErrorKind::Conversion, format!("there is no variable `{name}`"));
+        if name.starts_with('_') {
+            error.with_help("an answer leaves out the variables that start with `_`")
+        } else {
+            error
+        }
+    }
+
     pub(crate) fn of_problem(problem: Problem, sources: &Sources) -> Error {
         let mut error = Error::new(ErrorKind::Load, problem.message);
         error.0.help = problem.help;

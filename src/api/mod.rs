@@ -1,8 +1,10 @@
 //! The public interface: engines, queries, answers, values and states.
 
 mod answer;
+mod convert;
 mod engine;
 pub(crate) mod error;
+mod host;
 mod libraries;
 mod load;
 mod notation;
@@ -13,8 +15,10 @@ mod state;
 pub(crate) mod value;
 
 pub use answer::{Answer, Waiting};
+pub use convert::{Cover, OneOf, Opaque};
 pub use engine::Engine;
 pub use error::{Error, ErrorKind, Result};
+pub use host::HostFn;
 pub use notation::Notation;
 pub use query::{Canceller, Goal, Progress, Query};
 pub use question::Question;

@@ -3,17 +3,19 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::Serialize;
 use smallvec::SmallVec;
 
 use super::answer::Answer;
-use super::error::{Error, Result};
+use super::convert::write;
+use super::error::{Error, ErrorKind, Result};
 use super::state::{Frozen, State};
 use crate::compile::Compiler;
 use crate::compile::code::Pc;
 use crate::compile::limits::{Budget, Limits};
 use crate::compile::native::Setting;
 use crate::compile::variables::{Occurrences, outside_conditions};
-use crate::solve::{Finish, Machine, Outcome};
+use crate::solve::{Entry, Finish, Machine, Outcome};
 use crate::syntax::ast::Expr;
 use crate::syntax::parse_goal;
 use crate::syntax::problem::Span;
@@ -61,6 +63,17 @@ impl Goal {
         let entry = Compiler::query(&frozen.program, &mut frozen.code, &names, &[goal], goal.span);
         let entry = entry.map_err(|problem| Error::of_problem(problem, &frozen.sources))?;
         Ok(Goal(Arc::new(Compiled { start, entry, span: goal.span, variables, keeps_hidden })))
+    }
+
+    /// The goal `true`, with one variable.
+    pub(crate) fn on_variable(start: State, name: Symbol) -> Goal {
+        Goal(Arc::new(Compiled {
+            start,
+            entry: Entry::TRUE,
+            span: Span::default(),
+            variables: vec![(name, true)],
+            keeps_hidden: true,
+        }))
     }
 
     /// Starts a query.
@@ -117,6 +130,38 @@ pub enum Progress {
 }
 
 impl Query {
+    /// Unifies a variable of the goal with a Rust value, before the first answer is asked for.
+    ///
+    /// ```
+    /// let query = fpatr::Engine::new().query("N = length(Words)")?;
+    /// assert_eq!(query.variables(), ["N", "Words"]);
+    /// let answer = query.bind("Words", &["any", "\"text\" at all"])?.next().unwrap()?;
+    /// assert_eq!(answer.get::<usize>("N")?, 2);
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn bind(mut self, name: &str, value: &(impl Serialize + ?Sized)) -> Result<Query> {
+        let index = self.goal.variables.iter().position(|variable| variable.0.as_str() == name);
+        let index = index
+            .ok_or_else(|| Error::new(ErrorKind::Conversion, format!("the query has no variable `{name}` to bind")))?;
+        if self.steps() > 0 {
+            return Err(Error::new(
+                ErrorKind::Conversion,
+                format!("cannot bind `{name}`, since the query has begun to run"),
+            ));
+        }
+        let (variable, store) = (self.words()[index], &mut self.machine.store);
+        let term = write(store, value, false).map_err(|mismatch| mismatch.into_error(name))?;
+        if !term.is_some_and(|term| store.unify(variable, term)) {
+            self.stage = Stage::Finished;
+        }
+        Ok(self)
+    }
+
+    /// The variables that [`bind`](Query::bind) can be given, in order of first appearance.
+    pub fn variables(&self) -> Vec<&'static str> {
+        self.goal.variables.iter().map(|variable| variable.0.as_str()).collect()
+    }
+
     /// Sets this query's limits, in place of the engine's.
     ///
     /// ```
@@ -202,7 +247,10 @@ impl Query {
 
     fn answer(&self) -> Answer {
         let store = &self.machine.store;
-        let is_wanted = |(variable, word): &(&(Symbol, bool), Word)| variable.1 || store.deref(*word).is_open();
+        // The hidden variables only lend their names to what is shown.
+        let shows_terms = !self.machine.roots.is_empty() || !store.waiting().is_empty();
+        let is_wanted =
+            |(variable, word): &(&(Symbol, bool), Word)| variable.1 || (shows_terms && store.deref(*word).is_open());
         let (names, mut words): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) = self
             .goal
             .variables

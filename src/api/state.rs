@@ -3,8 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use super::answer::{Answer, Waiting};
-use super::error::Result;
+use super::error::{Error, Result};
 use super::query::{Goal, Query};
 use super::source::Sources;
 use super::value::Value;
@@ -101,6 +104,23 @@ impl State {
     /// The state after the first answer to `goal`, or `None` if it has none.
     pub fn add(&self, goal: &str) -> Result<Option<State>> {
         Ok(self.query(goal)?.next().transpose()?.as_ref().map(Answer::state))
+    }
+
+    /// The state after unifying a variable with a Rust value, or `None` if that fails.
+    ///
+    /// ```
+    /// let state = fpatr::Engine::new().state()?.add("Total = Count * 3")?.unwrap();
+    /// assert_eq!(state.bind("Count", &4)?.unwrap().get::<i64>("Total")?, 12);
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn bind(&self, name: &str, value: &(impl Serialize + ?Sized)) -> Result<Option<State>> {
+        let mut query = Goal::on_variable(self.clone(), Symbol::new(name)).query().bind(name, value)?;
+        Ok(query.next().transpose()?.as_ref().map(Answer::state))
+    }
+
+    /// A variable's term as a Rust value.
+    pub fn get<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
+        self.value(name).ok_or_else(|| Error::no_variable(name))?.convert(name)
     }
 
     /// The term of a variable.

@@ -4,7 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use num_traits::ToPrimitive;
+use serde::de::DeserializeOwned;
 
+use super::convert::Reader;
+use super::error::Result;
 use super::state::State;
 use crate::solve::print;
 use crate::term::cells::{Cells, View};
@@ -101,6 +104,24 @@ impl Value {
             View::Cover(_) => ValueKind::Cover,
             View::Host(_) => ValueKind::Opaque,
         }
+    }
+
+    /// Converts it to a Rust type.
+    ///
+    /// ```
+    /// let pairs = fpatr::Engine::new().query("L = [[1, a], [2, b]]")?.next().unwrap()?.value("L").unwrap();
+    /// assert_eq!(pairs.to::<Vec<(u8, String)>>()?, [(1, "a".into()), (2, "b".into())]);
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn to<T: DeserializeOwned>(&self) -> Result<T> {
+        self.convert("value")
+    }
+
+    /// `name` is what an error calls it.
+    pub(crate) fn convert<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
+        let value_of = |word| self.part(word);
+        let reader = Reader::new(self.cells(), self.cells().size(), &self.home.0.program.sorts, &value_of);
+        reader.read(self.word).map_err(|mismatch| mismatch.into_error(name))
     }
 
     /// An integer, if it fits.

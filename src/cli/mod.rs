@@ -1,5 +1,6 @@
 //! The commands. They use only the library's public interface.
 
+mod data;
 mod program;
 mod run;
 mod test;

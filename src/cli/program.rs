@@ -1,6 +1,6 @@
 //! The flags that set limits, and making an engine from files.
 
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -64,18 +64,24 @@ impl Options {
     /// An engine with nothing loaded, which may read any file.
     pub fn engine(&self) -> Engine {
         let (mut engine, most) = (Engine::new(), self.max_file_size);
+        // Standard output is for answers.
+        engine.set_sink(|line| drop(writeln!(io::stderr(), "{line}")));
         engine.set_limits(self.limits()).set_resolver(move |path| text::read_file(Path::new(path), most));
         engine
     }
 
     /// An engine with `files` loaded as one program.
     pub fn load(&self, files: &[PathBuf]) -> Result<Engine, Abort> {
+        let mut engine = self.engine();
+        self.load_into(&mut engine, files)?;
+        Ok(engine)
+    }
+
+    pub fn load_into(&self, engine: &mut Engine, files: &[PathBuf]) -> Result<(), Abort> {
         let texts = files
             .iter()
             .map(|path| Ok((path.to_string_lossy(), self.read(path)?)))
             .collect::<Result<Vec<_>, Report>>()?;
-        let mut engine = self.engine();
-        engine.load_all(texts.iter().map(|(name, text)| (&**name, &**text)))?;
-        Ok(engine)
+        Ok(engine.load_all(texts.iter().map(|(name, text)| (&**name, &**text)))?)
     }
 }

@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use fpatr::{Progress, Query};
+use fpatr::{Answer, Progress, Query, ValueKind};
+use serde::ser::{SerializeMap, Serializer};
 
+use super::data::{self, Data};
 use super::program::Options;
 use super::{Abort, Status, report};
 
@@ -19,6 +21,12 @@ pub struct Args {
     /// Stop each query after this many answers
     #[arg(short = 'n', long, value_name = "N")]
     answers: Option<std::num::NonZeroU64>,
+    /// Print each answer as one line of JSON
+    #[arg(long)]
+    json: bool,
+    /// Bind a JSON, TOML or YAML file: as a variable of each query if NAME is capitalised, else as `NAME()` and `NAME(X)`
+    #[arg(long, value_name = "NAME=FILE", value_parser = data::binding)]
+    data: Vec<data::Binding>,
     #[command(flatten)]
     options: Options,
 }
@@ -27,15 +35,21 @@ pub struct Args {
 const STEPS_BEFORE_FLUSH: u64 = 100_000;
 
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
-    let engine = args.options.load(&args.files)?;
+    let (mut engine, data) = (args.options.engine(), Data::read(&args.data, &args.options)?);
+    data.register(&mut engine);
+    args.options.load_into(&mut engine, &args.files)?;
     let mut out = io::BufWriter::new(io::stdout());
     let mut status = Status::Success;
     if let Some(goal) = &args.query {
-        status = answer(engine.query(goal), args, &mut out)?;
+        status = answer(engine.query(goal).and_then(|query| data.bind(query)), None, args, &mut out)?;
     }
     for question in engine.questions().iter().filter(|_| args.query.is_none()) {
-        writeln!(out, "{}", question.place().text())?;
-        if answer(engine.ask(question), args, &mut out)? == Status::Error {
+        let text = question.place().text();
+        if !args.json {
+            writeln!(out, "{text}")?;
+        }
+        if answer(engine.ask(question).and_then(|query| data.bind(query)), Some(text), args, &mut out)? == Status::Error
+        {
             status = Status::Error;
         }
     }
@@ -45,14 +59,19 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     Ok(status)
 }
 
-fn answer(query: fpatr::Result<Query>, args: &Args, out: &mut impl Write) -> io::Result<Status> {
+/// `label` is the query's text, for when there are several.
+fn answer(
+    mut query: fpatr::Result<Query>,
+    label: Option<&str>,
+    args: &Args,
+    out: &mut impl Write,
+) -> io::Result<Status> {
     let mut count = 0;
-    let mut query = query;
     while args.answers.is_none_or(|most| count < most.get()) {
         match query.as_mut().map_err(|error| error.clone()).and_then(|query| query.run_for(STEPS_BEFORE_FLUSH)) {
             Ok(Progress::Answer(answer)) => {
                 count += 1;
-                writeln!(out, "{answer}")?;
+                if args.json { write_json(&answer, label, out)? } else { writeln!(out, "{answer}")? }
             }
             Ok(Progress::Paused) => out.flush()?,
             Ok(_) => break,
@@ -63,8 +82,27 @@ fn answer(query: fpatr::Result<Query>, args: &Args, out: &mut impl Write) -> io:
             }
         }
     }
-    if count == 0 {
+    if count == 0 && !args.json {
         writeln!(out, "no")?;
     }
     Ok(if count == 0 { Status::Failure } else { Status::Success })
+}
+
+fn write_json(answer: &Answer, query: Option<&str>, out: &mut impl Write) -> io::Result<()> {
+    struct Bindings<'a>(&'a Answer);
+
+    impl serde::Serialize for Bindings<'_> {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            serializer
+                .collect_map(self.0.variables().into_iter().filter(|(_, value)| value.kind() != ValueKind::Unbound))
+        }
+    }
+
+    let mut serializer = serde_json::Serializer::new(&mut *out);
+    let mut line = serializer.serialize_map(None)?;
+    query.map_or(Ok(()), |text| line.serialize_entry("query", text))?;
+    line.serialize_entry("bindings", &Bindings(answer))?;
+    line.serialize_entry("waiting", &answer.waiting().iter().map(ToString::to_string).collect::<Vec<_>>())?;
+    line.end()?;
+    writeln!(out)
 }

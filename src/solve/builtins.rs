@@ -30,6 +30,8 @@ pub fn natives() -> Vec<Native> {
         Native::function("$range", 2, range).opens(),
         Native::relation("between", 3, between),
         Native::relation("$choose", 1, choose),
+        // A host's sink hides this one.
+        Native::relation("print", 1, |_| Ok(Box::new(Holds))),
     ]
 }
 
@@ -84,7 +86,7 @@ fn range(call: &mut Call) -> Result<Word, Stop> {
 }
 
 /// The only answer of a relation, which leaves its arguments as they are.
-struct Holds;
+pub struct Holds;
 
 impl Answers for Holds {
     fn next(&mut self, _: &mut Call) -> Result<Attempt, Fault> {

@@ -53,7 +53,7 @@ pub(super) type Unknowns = SmallVec<[Word; 4]>;
 
 /// The first two variables, disjunctions and lazy values beneath `words`. Two are enough to watch, since nothing is
 /// done until one is left.
-pub(super) fn unknowns_beneath(store: &Store, words: &[Word]) -> Unknowns {
+pub fn unknowns_beneath(store: &Store, words: &[Word]) -> Unknowns {
     let (mut unknowns, mut seen, mut visits) = (Unknowns::new(), FxHashSet::default(), 0);
     let mut pending: SmallVec<[Word; 16]> = words.iter().rev().copied().collect();
     while unknowns.len() < 2

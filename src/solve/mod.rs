@@ -18,4 +18,5 @@ mod run;
 mod scheduler;
 mod upkeep;
 
+pub use evaluate::unknowns_beneath;
 pub use machine::{Entry, Finish, Machine, Outcome};

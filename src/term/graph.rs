@@ -3,7 +3,7 @@
 use super::cells::{Cells, HostValue};
 use super::copy::Copier;
 use super::store::Store;
-use super::word::{Address, Word};
+use super::word::{Address, Shape, Word, tag};
 
 /// Some terms and the goals that wait on them, in cells of their own that never change.
 #[derive(Clone, Default)]
@@ -58,6 +58,11 @@ impl Graph {
     /// The goals that wait, oldest first.
     pub fn goals(&self) -> &[Word] {
         &self.goals
+    }
+
+    /// Whether it holds a function value or a lazy value, which mean nothing apart from their code.
+    pub fn has_code(&self) -> bool {
+        self.cells.iter().any(|cell| cell.tag() == tag::HEADER && matches!(cell.shape(), Shape::Closure | Shape::Thunk))
     }
 
     pub fn bytes_in_use(&self) -> usize {

@@ -1,5 +1,6 @@
 //! Interned names. One table serves the process, so terms mean the same in every program and thread.
 
+use std::cell::RefCell;
 use std::fmt;
 use std::sync::{LazyLock, PoisonError, RwLock};
 
@@ -25,7 +26,7 @@ macro_rules! known_symbols {
 known_symbols! {
     FALSE "false" TRUE "true"
     NUMBER "number" INT "int" FLOAT "float" STRING "string" ATOM "atom" BOOL "bool" LIST "list" COVER "cover"
-    UNNAMED "" ABS "abs"
+    UNNAMED "" ABS "abs" NULL "null"
 }
 
 struct Table {
@@ -52,6 +53,16 @@ impl Symbol {
         table.names.push(name);
         table.numbers.insert(name, symbol);
         symbol
+    }
+
+    /// As `new`, but quicker for a name that is asked for again and again, such as a struct's field.
+    pub fn of_static(name: &'static str) -> Symbol {
+        thread_local! {
+            static BY_ADDRESS: RefCell<FxHashMap<(usize, usize), Symbol>> = RefCell::default();
+        }
+        BY_ADDRESS.with_borrow_mut(|known| {
+            *known.entry((name.as_ptr().addr(), name.len())).or_insert_with(|| Symbol::new(name))
+        })
     }
 
     /// Looks a name up without adding it, for input that may never be seen again.
