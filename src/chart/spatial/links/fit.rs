@@ -1,0 +1,195 @@
+//! Fits a link model to scenes whose relations are known. The same examples and settings give the same model.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+#[cfg(feature = "parallel")]
+use rayon::prelude::*;
+
+use super::super::rect::Rect;
+use super::graph::neighbours;
+use super::network::{Matrix, Network, numbers};
+use super::{LabelMix, Model};
+
+/// The commonest labels that get numbers of their own. It bounds the size of a model.
+const MOST_LABELS: usize = 256;
+/// A step learns from this many parts, each worked out by one thread, of this many scenes.
+const PARTS: usize = 2;
+const SCENES_IN_PART: usize = 10;
+/// A small set is gone through more often, so as to take at least this many steps for each epoch asked for.
+const LEAST_STEPS_IN_EPOCH: usize = 10;
+const LEARNING_RATE: f32 = 0.004;
+const WEIGHT_DECAY: f32 = 0.05;
+/// How often a label is hidden. That teaches the model to read unknown labels, and to guess a label from its place.
+const HIDDEN_LABELS: f32 = 0.1;
+/// How often a scene's labels are mixed with wrong ones, as a recogniser's candidates are.
+const DOUBTFUL_SCENES: f32 = 0.1;
+const LABEL_LOSS: f32 = 0.2;
+
+/// A scene with its true relations, as (source, name, target).
+pub(crate) struct Example {
+    pub rects: Vec<Rect>,
+    pub labels: Vec<String>,
+    pub relations: Vec<(usize, String, usize)>,
+}
+
+/// An example in a model's own numbering.
+struct Lesson<'a> {
+    rects: &'a [Rect],
+    labels: Vec<Option<usize>>,
+    pairs: Vec<(usize, usize)>,
+    /// The pair and the relation of each true link.
+    links: Vec<(usize, usize)>,
+}
+
+/// Goes through `examples` about `epochs` times, and tells `report` the mean loss for an object after each.
+pub(crate) fn fit(examples: &[Example], epochs: usize, credit: &str, report: &mut dyn FnMut(usize, f64)) -> Model {
+    let mut rng = Rng::with_seed(1);
+    let relations: BTreeSet<&String> = examples.iter().flat_map(|e| &e.relations).map(|(_, name, _)| name).collect();
+    let mut model = Model::blank(common_labels(examples), relations.into_iter().cloned().collect(), credit.into());
+    for layer in &mut model.network.layers {
+        let spread = (1.5 / layer.nrows() as f32).sqrt();
+        layer.mapv_inplace(|_| spread * (2.0 * rng.f32() - 1.0));
+    }
+    let lessons: Vec<Lesson> = examples.iter().map(|example| lesson(&model, example)).collect();
+    let steps = lessons.len().div_ceil(PARTS * SCENES_IN_PART).max(LEAST_STEPS_IN_EPOCH);
+    let mut adam = Adam::new(&model.network, steps * epochs);
+    let mut order: Vec<&Lesson> = lessons.iter().collect();
+    for epoch in 1..=epochs {
+        rng.shuffle(&mut order);
+        let mut queue = order.iter().copied().cycle();
+        let (mut loss, mut objects) = (0.0, 0);
+        for _ in 0..steps {
+            let parts: Vec<(Vec<&Lesson>, Rng)> =
+                (0..PARTS).map(|_| (queue.by_ref().take(SCENES_IN_PART).collect(), rng.fork())).collect();
+            objects += parts.iter().flat_map(|(part, _)| part).map(|lesson| lesson.rects.len()).sum::<usize>();
+            #[cfg(feature = "parallel")]
+            let parts = parts.into_par_iter();
+            #[cfg(not(feature = "parallel"))]
+            let parts = parts.into_iter();
+            let (gradients, losses): (Vec<Network>, Vec<f64>) =
+                parts.map(|(part, mut rng)| learn(&model, &part, &mut rng)).unzip();
+            loss += losses.iter().sum::<f64>();
+            adam.step(&mut model.network, gradients);
+        }
+        report(epoch, loss / objects.max(1) as f64);
+    }
+    model
+}
+
+fn common_labels(examples: &[Example]) -> Vec<String> {
+    let mut counts: BTreeMap<&String, usize> = BTreeMap::new();
+    for label in examples.iter().flat_map(|example| &example.labels) {
+        *counts.entry(label).or_default() += 1;
+    }
+    let mut counts: Vec<_> = counts.into_iter().collect();
+    counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    counts.retain(|(label, _)| !label.contains(char::is_control));
+    counts.into_iter().take(MOST_LABELS).map(|(label, _)| label.clone()).collect()
+}
+
+fn lesson<'a>(model: &Model, example: &'a Example) -> Lesson<'a> {
+    let pairs = neighbours(&example.rects);
+    let link = |(from, name, to): &(usize, String, usize)| pairs.binary_search(&(*from, *to)).ok().zip(model.relation(name));
+    let links = example.relations.iter().filter_map(link).collect();
+    let labels = example.labels.iter().map(|label| model.label(label)).collect();
+    Lesson { rects: &example.rects, labels, pairs, links }
+}
+
+/// The gradient and the loss on a distorted copy of some lessons.
+fn learn(model: &Model, lessons: &[&Lesson], rng: &mut Rng) -> (Network, f64) {
+    let (mut scenes, mut hidden, mut links) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut objects, mut pairs) = (0, 0);
+    for lesson in lessons {
+        let mut labels: Vec<LabelMix> = Vec::new();
+        let hide = if rng.f32() < 0.5 { 2.0 * HIDDEN_LABELS } else { 0.0 };
+        let doubt = if rng.f32() < DOUBTFUL_SCENES { rng.f32() } else { 0.0 };
+        for &label in &lesson.labels {
+            let shown = label.filter(|_| rng.f32() >= hide);
+            hidden.extend(label.filter(|_| shown.is_none()).map(|label| (objects, label)));
+            labels.push(if rng.f32() < doubt {
+                let (rival, weight) = (rng.usize(..model.labels.len().max(1)), 0.6 * rng.f32());
+                vec![(shown, 1.0 - weight), (shown.and(Some(rival)), weight)]
+            } else {
+                vec![(shown, 1.0)]
+            });
+            objects += 1;
+        }
+        links.extend(lesson.links.iter().map(|&(pair, relation)| (pairs + pair, relation)));
+        pairs += lesson.pairs.len();
+        scenes.push((distorted(lesson.rects, rng), labels, &lesson.pairs));
+    }
+    let input = model.input(scenes.iter().map(|(rects, labels, pairs)| (&rects[..], &labels[..], &pairs[..])));
+    let run = model.network.run(&input);
+
+    // Chances too small to matter are made zero, since subnormal numbers are very slow to multiply.
+    let mut link_slopes = run.links.mapv(|odds| if odds < -16.0 { 0.0 } else { 1.0 / (1.0 + (-odds).exp()) });
+    links.sort_unstable();
+    links.dedup();
+    for link in links {
+        link_slopes[link] -= 1.0;
+    }
+    let loss = link_slopes.iter().map(|slope| -f64::from((1.0 - slope.abs()).max(1e-7).ln())).sum();
+    let mut label_slopes = Matrix::zeros(run.labels.dim());
+    for (object, label) in hidden {
+        let scores = run.labels.row(object);
+        let best = scores.fold(f32::MIN, |best, &score| best.max(score));
+        let mut chances = scores.mapv(|score| (score - best).max(-16.0).exp());
+        chances /= chances.sum();
+        chances[label] -= 1.0;
+        label_slopes.row_mut(object).scaled_add(LABEL_LOSS, &chances);
+    }
+    (model.network.gradient(&input, &run, &link_slopes, &label_slopes), loss)
+}
+
+/// The scene as another hand might draw it: wider or narrower, on a slope, each box a little off.
+fn distorted(rects: &[Rect], rng: &mut Rng) -> Vec<Rect> {
+    let mut noise = |spread: f64| spread * 2.0 * (rng.f64() + rng.f64() + rng.f64() - 1.5);
+    let (stretch, slope, shake) = (noise(0.2).exp(), noise(0.04), noise(0.08).abs());
+    let distort = |rect: &Rect| {
+        let (width, height) = (rect.width() * noise(2.0 * shake).exp(), rect.height() * noise(1.5 * shake).exp());
+        let x = rect.centre_x() + noise(shake / 2.0) * rect.width().min(rect.height());
+        let y = rect.centre_y() + noise(shake / 2.0) * rect.height() + slope * rect.centre_x();
+        // A long box, such as a rule or a frame, keeps its length, or it would lose what it spans.
+        let width = width.clamp(rect.width() - rect.height() / 2.0, rect.width() + rect.height() / 2.0);
+        Rect::between([(x - width / 2.0) * stretch, y - height / 2.0], [(x + width / 2.0) * stretch, y + height / 2.0])
+    };
+    rects.iter().map(distort).collect()
+}
+
+/// Adam with decoupled weight decay. Its rate rises briefly and then falls evenly to zero.
+struct Adam {
+    means: Vec<Matrix>,
+    squares: Vec<Matrix>,
+    taken: usize,
+    planned: usize,
+}
+
+impl Adam {
+    fn new(network: &Network, planned: usize) -> Adam {
+        let zeros: Vec<Matrix> = network.layers.iter().map(|layer| Matrix::zeros(layer.dim())).collect();
+        Adam { means: zeros.clone(), squares: zeros, taken: 0, planned }
+    }
+
+    fn step(&mut self, network: &mut Network, gradients: Vec<Network>) {
+        let sum = gradients.into_iter().reduce(|mut sum, next| {
+            sum.layers.iter_mut().zip(&next.layers).for_each(|(sum, next)| *sum += next);
+            sum
+        });
+        let Some(mut sum) = sum else { return };
+        self.taken += 1;
+        let done = self.taken as f32 / self.planned as f32;
+        let rate = LEARNING_RATE * (done / 0.03).min(1.0 - done);
+        let unbiased = 1.0 / (1.0 - 0.99_f32.powf(self.taken as f32));
+        for (at, slopes) in sum.layers.iter_mut().enumerate() {
+            let averages = numbers(&mut self.means[at]).iter_mut().zip(numbers(&mut self.squares[at]));
+            let weights = numbers(&mut network.layers[at]).iter_mut().zip(numbers(slopes));
+            for ((weight, &mut slope), (mean, square)) in weights.zip(averages) {
+                // The tiny terms keep the averages of an idle weight from decaying into subnormal numbers.
+                *mean = 0.9 * *mean + 0.1 * slope + 1e-20;
+                *square = 0.99 * *square + 0.01 * slope * slope + 1e-20;
+                *weight -= rate * (*mean / ((*square * unbiased).sqrt() + 1e-4) + WEIGHT_DECAY * *weight);
+            }
+        }
+    }
+}
