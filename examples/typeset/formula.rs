@@ -24,9 +24,9 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn new(seed: u64) -> Writer {
+    pub fn new(seed: u64, by_hand: bool) -> Writer {
         let mut rng = Rng::with_seed(seed);
-        Writer { style: Style::random(&mut rng), rng }
+        Writer { style: Style::random(&mut rng, by_hand), rng }
     }
 
     /// A formula of at least this many symbols, without matrices.
@@ -96,15 +96,33 @@ impl Writer {
     fn term(&mut self, depth: u8) -> Block {
         let first = self.factor(depth);
         match self.rng.u8(..40) {
-            0..4 => self.number().then(first),
-            4..8 => first.then(self.factor(depth)),
-            8 => first.then(self.one_of(", , ; : /")).then(self.simple()),
+            0..5 => self.number().then(first),
+            5..12 => first.then(self.factor(depth)),
+            12 => first.then(self.one_of(", , ; : / / /")).then(self.simple()),
+            13..21 => {
+                let number = self.number();
+                self.scripted(number, 0.0, 0.12, 0)
+            }
+            _ => first,
+        }
+    }
+
+    fn index(&mut self, depth: u8) -> Block {
+        const INDICES: &str = "0 0 1 1 1 2 2 3 i i i j k k m n n n t x";
+        let first = self.one_of(INDICES);
+        match self.rng.u8(..14) {
+            0 => self.script(depth),
+            1 => self.letter(),
+            2 => self.one_of("i j k n n").then(self.one_of("+ -")).then(self.one_of("1 1 1 2")),
+            3 if self.chance(0.4) => first.then(self.style.glyph(",")).then(self.one_of(INDICES)),
+            3 => self.one_of("1 2 i i k").then(self.one_of("1 2 j j n")),
             _ => first,
         }
     }
 
     fn script(&mut self, depth: u8) -> Block {
         match self.rng.u8(..10) {
+            3..6 => self.one_of("2 2 2 2 3 4 n n k"),
             0 => self.sum(depth.saturating_sub(1)),
             1 => self.letter().then(self.one_of("+ -")).then(self.one_of(DIGITS)),
             2 => self.one_of("- i 1 2").then(self.simple()),
@@ -113,7 +131,7 @@ impl Writer {
     }
 
     fn scripted(&mut self, base: Block, sub: f64, sup: f64, depth: u8) -> Block {
-        let sub = self.chance(sub).then(|| self.script(depth));
+        let sub = self.chance(sub).then(|| self.index(depth));
         let sup = self.chance(sup).then(|| if self.chance(0.1) { self.style.glyph("\\prime") } else { self.script(depth) });
         self.style.scripts(base, sub, sup)
     }
@@ -121,10 +139,14 @@ impl Writer {
     fn factor(&mut self, depth: u8) -> Block {
         let inner = depth.saturating_sub(1);
         match self.rng.u8(..if depth == 0 { 9 } else { 19 }) {
-            0..3 => self.number(),
-            3..9 => {
+            0 if self.chance(0.1) => {
                 let letter = self.letter();
-                self.scripted(letter, 0.2, 0.25, depth)
+                self.style.overline(letter)
+            }
+            1 if depth > 0 => self.call(),
+            0..9 => {
+                let letter = self.letter();
+                self.scripted(letter, 0.3, 0.22, depth)
             }
             9..13 => {
                 let (numerator, denominator) = (self.sum(inner), self.sum(inner));
@@ -135,13 +157,23 @@ impl Writer {
                 self.style.root(index, body)
             }
             15 | 16 => {
-                let brackets = if self.chance(0.1) { &RARE_BRACKETS[..] } else { &MATRIX_BRACKETS[..] };
+                let choices = [&RARE_BRACKETS[..], &MATRIX_BRACKETS, &MATRIX_BRACKETS, &[["(", ")"]], &[["(", ")"]]];
+                let brackets = choices[self.rng.usize(..choices.len())];
                 let (brackets, body) = (brackets[self.rng.usize(..brackets.len())], self.sum(inner));
                 self.scripted(self.style.fenced(brackets, body), 0.0, 0.3, 0)
             }
             17 => self.one_of("\\sin \\cos \\tan \\log \\ln \\exp").then(self.factor(inner)),
             _ => self.big_operator().then(self.term(inner)),
         }
+    }
+
+    fn call(&mut self) -> Block {
+        let name = if self.chance(0.5) { self.one_of("f f f g h p F P") } else { self.letter() };
+        let mut arguments = self.term(0);
+        while self.chance(0.3) {
+            arguments = arguments.then(self.style.glyph(",")).then(self.term(0));
+        }
+        self.scripted(name, 0.2, 0.1, 0).then(self.style.fenced(["(", ")"], arguments))
     }
 
     fn big_operator(&mut self) -> Block {

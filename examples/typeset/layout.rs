@@ -1,5 +1,7 @@
 //! Sets formulas as labelled boxes, roughly as TeX does, and keeps their true relations.
 
+use std::cell::RefCell;
+
 use fastrand::Rng;
 
 /// The height of fraction bars and operators over the baseline, in ems.
@@ -70,12 +72,15 @@ pub struct Style {
     overhang: f64,
     column_gap: f64,
     row_gap: f64,
+    /// How far each glyph strays from its size and place: zero for type.
+    unsteadiness: f64,
+    rng: RefCell<Rng>,
 }
 
 impl Style {
-    pub fn random(rng: &mut Rng) -> Style {
-        let line_boxes = rng.f64() < 0.4;
-        let fixed_width = line_boxes && rng.bool();
+    pub fn random(rng: &mut Rng, by_hand: bool) -> Style {
+        let line_boxes = !by_hand && rng.bool();
+        let (fixed_width, own_rng) = (line_boxes && rng.bool(), RefCell::new(rng.fork()));
         let mut between = |least: f64, most: f64| least + (most - least) * rng.f64();
         let (bearing, operator_space) = (between(0.0, 0.14), between(0.0, 0.25));
         Style {
@@ -91,7 +96,15 @@ impl Style {
             overhang: between(0.0, 0.2),
             column_gap: 2.0 * bearing + between(0.5, 1.5),
             row_gap: between(0.2, 0.8),
+            unsteadiness: if by_hand { between(0.5, 1.3) } else { 0.0 },
+            rng: own_rng,
         }
+    }
+
+    /// A bell-shaped slip of about this size.
+    fn slip(&self, size: f64) -> f64 {
+        let mut rng = self.rng.borrow_mut();
+        self.unsteadiness * size * 2.0 * (rng.f64() + rng.f64() + rng.f64() - 1.5)
     }
 
     pub fn glyph(&self, label: &'static str) -> Block {
@@ -103,21 +116,28 @@ impl Style {
         if self.fixed_width && width < 0.9 {
             width = 0.55;
         }
-        let space = self.bearing + if is_operator { self.operator_space } else { 0.0 };
-        Block::new(label, [space, top, space + width, bottom], width + 2.0 * space)
+        // A hand draws long ascenders and descenders, and small operators.
+        let reach = |side: f64, from: f64| (side - from).max(0.0) * (0.5 * self.unsteadiness + self.slip(0.5));
+        (top, bottom) = (top - reach(-top, 0.55), bottom + reach(bottom, 0.1) * 1.5);
+        let size = (self.slip(0.13) - if is_operator { 0.25 * self.unsteadiness } else { 0.0 }).exp();
+        let (width, half) = (width * size * self.slip(0.22).exp(), (bottom - top) / 2.0 * size * self.slip(0.1).exp());
+        let middle = (top + bottom) / 2.0 + self.slip(0.055);
+        let space = self.bearing + self.slip(0.04) + if is_operator { self.operator_space } else { 0.0 };
+        Block::new(label, [space, middle - half, space + width, middle + half], width + 2.0 * space)
     }
 
     /// Hangs a subscript and a superscript on the last symbol of `base`.
     pub fn scripts(&self, mut base: Block, sub: Option<Block>, sup: Option<Block>) -> Block {
         let (x, [_, top, _, bottom]) = (base.width - self.bearing, base.symbols[base.last].1);
         let both = sub.is_some() && sup.is_some();
-        if let Some(sup) = sup.map(|sup| sup.moved(self.script_scale, 0.0, 0.0)) {
+        let small = |script: Block| script.moved(self.script_scale * self.slip(0.15).exp(), 0.0, 0.0);
+        if let Some(sup) = sup.map(small) {
             let y = (-self.script_lift).min(top + 0.35).min(if both { -0.3 } else { -0.15 } - sup.bottom());
-            base.attach(base.last, "sup", sup, x, y);
+            base.attach(base.last, "sup", sup, x, y + self.slip(0.08) - 0.08 * self.unsteadiness);
         }
-        if let Some(sub) = sub.map(|sub| sub.moved(self.script_scale, 0.0, 0.0)) {
+        if let Some(sub) = sub.map(small) {
             let y = self.script_drop.max(bottom - 0.05).max(if both { -0.2 } else { -0.32 } - sub.top());
-            base.attach(base.last, "sub", sub, x, y);
+            base.attach(base.last, "sub", sub, x, y + self.slip(0.08) - 0.05 * self.unsteadiness);
         }
         base
     }
@@ -128,11 +148,11 @@ impl Style {
         let (top, bottom, x) = (base.top(), base.bottom(), (width - base.width) / 2.0);
         let mut base = Block { width, ..base.moved(1.0, x, 0.0) };
         if let Some(part) = above {
-            let (x, y) = ((width - part.width) / 2.0, top - self.clearance - part.bottom());
+            let (x, y) = ((width - part.width) / 2.0 + self.slip(0.12), top - self.clearance - part.bottom());
             base.attach(0, "above", part, x, y);
         }
         if let Some(part) = below {
-            let (x, y) = ((width - part.width) / 2.0, bottom + self.clearance - part.top());
+            let (x, y) = ((width - part.width) / 2.0 + self.slip(0.12), bottom + self.clearance - part.top());
             base.attach(0, "below", part, x, y);
         }
         base
@@ -145,9 +165,17 @@ impl Style {
 
     pub fn fraction(&self, numerator: Block, denominator: Block) -> Block {
         let [above, below] = [numerator, denominator].map(|part| part.moved(self.fraction_scale, 0.0, 0.0));
-        let length = above.width.max(below.width) + 2.0 * self.overhang;
-        let bar = Block::new("-", [0.12, -AXIS - 0.02, 0.12 + length, -AXIS + 0.02], length + 0.24);
+        let length = (above.width.max(below.width) + 2.0 * self.overhang + self.slip(0.15)).max(0.3);
+        let (y, half) = (self.slip(0.07) - AXIS, 0.02 + self.slip(0.02).abs() * length);
+        let bar = Block::new("-", [0.12, y - half, 0.12 + length, y + half], length + 0.24);
         self.stack(bar, Some(above), Some(below))
+    }
+
+    pub fn overline(&self, body: Block) -> Block {
+        let y = body.top() - 0.12;
+        let mut bar = Block::new("-", [self.bearing, y - 0.03, (body.width - self.bearing).max(0.3), y], body.width);
+        bar.attach(0, "below", body, 0.0, 0.0);
+        bar
     }
 
     pub fn root(&self, index: Option<Block>, body: Block) -> Block {
@@ -155,7 +183,7 @@ impl Style {
         let left = index.as_ref().map_or(0.0, |index| (index.width - 0.4).max(0.0)) + self.bearing;
         let (top, bottom) = (body.top().min(-0.6) - self.clearance, body.bottom().max(0.0) + self.overhang);
         let start = left + 0.45 + self.clearance;
-        let right = start + body.width + self.overhang / 2.0;
+        let right = start + body.width + self.overhang / 2.0 + self.slip(0.1);
         let mut sign = Block::new("\\sqrt", [left, top, right, bottom], right + self.bearing);
         sign.attach(0, "inside", body, start, 0.0);
         if let Some(index) = index {

@@ -2,8 +2,8 @@
 //!
 //! `cargo run --example typeset -- COUNT [SYMBOLS [SEED]]`
 //!
-//! With `SYMBOLS`, each formula has at least that many. Without, they are short and half of them hold a matrix or
-//! cases, which is what `lang/math.costs` learns those from.
+//! With `SYMBOLS`, each formula has at least that many. Without, or with 0, they are short, every other one is set as
+//! by an unsteady hand, and a fifth hold a matrix or cases. `lang/math.costs` is fitted partly on those.
 
 mod formula;
 mod layout;
@@ -16,11 +16,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (count, symbols, seed) = (numbers.first().unwrap_or(&1), numbers.get(1), numbers.get(2).unwrap_or(&0));
     let mut out = std::io::stdout().lock();
     for number in *seed..seed + count {
-        let mut writer = formula::Writer::new(number as u64);
+        let mut writer = formula::Writer::new(number as u64, symbols.is_none_or(|&symbols| symbols == 0) && number % 2 == 0);
         let block = match symbols {
             Some(&symbols) if symbols > 0 => writer.formula(symbols),
-            _ if number % 2 == 0 => writer.formula_with_table(),
-            _ => writer.formula(2 + number % 15),
+            _ if number % 5 == 0 => writer.formula_with_table(),
+            _ => writer.formula(2 + number % 13),
         };
         let object = |(id, (label, rect)): (usize, &(&str, [f64; 4]))| {
             format!(r#"{{"id": "{id}", "label": {label:?}, "box": {:.1?}}}"#, rect.map(|side| 100.0 * side))
