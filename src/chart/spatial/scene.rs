@@ -129,3 +129,22 @@ pub(crate) fn name_the_nameless(objects: &mut [Object]) {
         }
     }
 }
+
+/// That one object stands in a named relation to another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Relation {
+    /// The id of the first object.
+    pub from: String,
+    /// The relation, such as `sup`.
+    pub name: String,
+    /// The id of the second object.
+    pub to: String,
+}
+
+impl Relation {
+    /// The relation `[from, name, to]`.
+    pub fn new(from: impl Into<String>, name: impl Into<String>, to: impl Into<String>) -> Relation {
+        Relation { from: from.into(), name: name.into(), to: to.into() }
+    }
+}

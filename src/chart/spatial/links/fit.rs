@@ -7,7 +7,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::super::rect::Rect;
-use super::graph::neighbours;
+use super::graph::{neighbours, standardised};
 use super::network::{Matrix, Network, numbers};
 use super::{LabelMix, Model};
 
@@ -34,8 +34,8 @@ pub(crate) struct Example {
 }
 
 /// An example in a model's own numbering.
-struct Lesson<'a> {
-    rects: &'a [Rect],
+struct Lesson {
+    rects: Vec<Rect>,
     labels: Vec<Option<usize>>,
     pairs: Vec<(usize, usize)>,
     /// The pair and the relation of each true link.
@@ -88,12 +88,13 @@ fn common_labels(examples: &[Example]) -> Vec<String> {
     counts.into_iter().take(MOST_LABELS).map(|(label, _)| label.clone()).collect()
 }
 
-fn lesson<'a>(model: &Model, example: &'a Example) -> Lesson<'a> {
-    let pairs = neighbours(&example.rects);
+fn lesson(model: &Model, example: &Example) -> Lesson {
+    let rects = standardised(&example.rects);
+    let pairs = neighbours(&rects);
     let link = |(from, name, to): &(usize, String, usize)| pairs.binary_search(&(*from, *to)).ok().zip(model.relation(name));
     let links = example.relations.iter().filter_map(link).collect();
     let labels = example.labels.iter().map(|label| model.label(label)).collect();
-    Lesson { rects: &example.rects, labels, pairs, links }
+    Lesson { rects, labels, pairs, links }
 }
 
 /// The gradient and the loss on a distorted copy of some lessons.
@@ -117,7 +118,7 @@ fn learn(model: &Model, lessons: &[&Lesson], rng: &mut Rng) -> (Network, f64) {
         }
         links.extend(lesson.links.iter().map(|&(pair, relation)| (pairs + pair, relation)));
         pairs += lesson.pairs.len();
-        scenes.push((distorted(lesson.rects, rng), labels, &lesson.pairs));
+        scenes.push((distorted(&lesson.rects, rng), labels, &lesson.pairs));
     }
     let input = model.input(scenes.iter().map(|(rects, labels, pairs)| (&rects[..], &labels[..], &pairs[..])));
     let run = model.network.run(&input);

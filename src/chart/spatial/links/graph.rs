@@ -20,6 +20,16 @@ const PEERS: [fn(&Rect, &Rect) -> bool; 3] = [
 /// How many objects are looked at around each side of a box to find them.
 const LOOKED_AT: usize = 40;
 
+/// The boxes moved to the origin, measured in typical sizes and rounded, so that the rounding errors of a shift or a
+/// scale do not break ties.
+pub(super) fn standardised(rects: &[Rect]) -> Vec<Rect> {
+    let (Some(all), unit) = (Rect::around(rects.iter().copied()), typical_size(rects)) else { return Vec::new() };
+    // The odd offset keeps round numbers away from the halves, where an error would decide.
+    let measure = |length: f64| ((length / unit).min(1e9) * 1024.0 + 0.123).round();
+    let corner = |x: f64, y: f64| [measure(x - all.left), measure(y - all.top)];
+    rects.iter().map(|rect| Rect::between(corner(rect.left, rect.top), corner(rect.right, rect.bottom))).collect()
+}
+
 /// The ordered pairs of neighbours, sorted. Each pair is there both ways round.
 pub(super) fn neighbours(rects: &[Rect]) -> Vec<(usize, usize)> {
     let index = (rects.len() > LOOKED_AT).then(|| Index::new(rects));

@@ -47,6 +47,7 @@ impl Model {
 
     /// Scores every pair of neighbours in a scene.
     pub fn judge(&self, rects: &[Rect], labels: &[LabelMix]) -> Judgement {
+        let rects = &graph::standardised(rects)[..];
         let pairs = graph::neighbours(rects);
         let run = self.network.run(&self.input([(rects, labels, &pairs[..])].into_iter()));
         // The negative logarithm of the link's probability.
