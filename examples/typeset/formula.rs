@@ -6,13 +6,15 @@ use super::layout::{Block, Style};
 
 /// What stands between terms. The commonest are repeated.
 #[rustfmt::skip]
-pub const OPERATORS: [&str; 28] = [
+pub const OPERATORS: [&str; 32] = [
     "+", "+", "+", "+", "+", "+", "-", "-", "-", "-", "-", "=", "=", "=", "\\times", "\\cdot", "\\pm", "\\lt", "\\gt",
     "\\leq", "\\geq", "\\neq", "\\approx", "\\equiv", "\\sim", "\\in", "\\cup", "\\cap",
+    "\\in", "\\div", "\\rightarrow", "=",
 ];
 const LETTERS: &str = "a b c d e f g h i j k l m n o p q r s t u v w x y z";
 const OTHER_LETTERS: &str = "A B C D E F G H I J K L M N O P Q R S T U V W X Y Z \\alpha \\beta \\gamma \\delta \
-    \\epsilon \\eta \\theta \\lambda \\mu \\xi \\pi \\rho \\sigma \\tau \\phi \\psi \\omega \\partial \\infty";
+    \\epsilon \\eta \\theta \\lambda \\mu \\xi \\pi \\rho \\sigma \\tau \\phi \\psi \\omega \\partial \\infty \
+    \\Delta \\Delta \\Gamma \\Omega \\nu \\mu \\sigma \\lambda \\phi \\gamma";
 const DIGITS: &str = "0 0 1 1 1 2 2 2 3 4 5 6 7 8 9";
 const MATRIX_BRACKETS: [[&str; 2]; 6] = [["(", ")"], ["(", ")"], ["[", "]"], ["[", "]"], ["|", "|"], ["\\{", "\\}"]];
 const RARE_BRACKETS: [[&str; 2]; 3] = [["\\langle", "\\rangle"], ["\\lfloor", "\\rfloor"], ["\\|", "\\|"]];
@@ -32,6 +34,11 @@ impl Writer {
     /// A formula of at least this many symbols, without matrices.
     pub fn formula(&mut self, symbols: usize) -> Block {
         let mut row = self.term(2);
+        if self.chance(0.04) {
+            let bound = self.one_of("\\forall \\exists").then(self.letter());
+            let bound = if self.chance(0.6) { bound.then(self.style.glyph("\\in")).then(self.letter()) } else { bound };
+            row = bound.then(self.style.glyph(",")).then(row);
+        }
         while row.symbols.len() < symbols {
             row = row.then(self.operator()).then(self.term(2));
         }
@@ -103,6 +110,9 @@ impl Writer {
                 let number = self.number();
                 self.scripted(number, 0.0, 0.12, 0)
             }
+            21 if self.chance(0.3) => first.then(self.style.glyph("!")),
+            22 if self.chance(0.3) => first.then(self.one_of("+ ,")).then(self.one_of("\\ldots \\ldots \\cdots")),
+            23 if self.chance(0.5) => self.one_of("d d \\partial \\Delta").then(self.letter()),
             _ => first,
         }
     }
@@ -112,7 +122,7 @@ impl Writer {
         let first = self.one_of(INDICES);
         match self.rng.u8(..14) {
             0 => self.script(depth),
-            1 => self.letter(),
+            1 | 4 | 5 => self.letter(),
             2 => self.one_of("i j k n n").then(self.one_of("+ -")).then(self.one_of("1 1 1 2")),
             3 if self.chance(0.4) => first.then(self.style.glyph(",")).then(self.one_of(INDICES)),
             3 => self.one_of("1 2 i i k").then(self.one_of("1 2 j j n")),
@@ -122,6 +132,10 @@ impl Writer {
 
     fn script(&mut self, depth: u8) -> Block {
         match self.rng.u8(..10) {
+            6 if self.chance(0.2) => {
+                let order = self.simple();
+                self.style.fenced(["(", ")"], order)
+            }
             3..6 => self.one_of("2 2 2 2 3 4 n n k"),
             0 => self.sum(depth.saturating_sub(1)),
             1 => self.letter().then(self.one_of("+ -")).then(self.one_of(DIGITS)),

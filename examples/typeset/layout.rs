@@ -197,7 +197,8 @@ impl Style {
     fn bracket(&self, label: &'static str, body: &Block) -> Block {
         let mut bracket = self.glyph(label);
         let [_, top, _, bottom] = &mut bracket.symbols[0].1;
-        (*top, *bottom) = (top.min(body.top() - self.overhang), bottom.max(body.bottom() + self.overhang));
+        let beyond = || self.overhang + self.slip(0.25).max(-0.2);
+        (*top, *bottom) = (top.min(body.top() - beyond()), bottom.max(body.bottom() + beyond()));
         bracket
     }
 
@@ -262,11 +263,11 @@ fn ink(label: &str) -> (f64, f64, f64) {
         _ if among("\\sum \\prod \\bigcup \\bigcap") => (1.2, -0.95, 0.45),
         _ if among("\\int \\oint") => (0.7, -1.25, 0.75),
         _ if among("( ) [ ] \\{ \\} / \\langle \\rangle \\lfloor \\rfloor \\|") => (0.26, -0.75, 0.25),
-        _ if among("= \\approx \\sim \\equiv") => (0.66, -0.39, -0.11),
+        _ if among("= \\approx \\sim \\equiv \\rightarrow") => (0.66, -0.39, -0.11),
         _ if super::formula::OPERATORS.contains(&label) => (0.62, -0.56, 0.06),
         _ if among("f j \\beta \\phi \\psi \\xi") => (0.48, -0.69, 0.2),
         _ if among("g p q y \\gamma \\mu \\rho \\eta") => (0.48, -0.44, 0.2),
-        _ if among("a c e n o r s u v x z \\alpha \\pi \\sigma \\omega \\tau \\epsilon") => (0.47, -0.44, 0.0),
+        _ if among("a c e n o r s u v x z \\alpha \\pi \\sigma \\omega \\tau \\nu \\epsilon") => (0.47, -0.44, 0.0),
         _ if label.starts_with(char::is_uppercase) => (0.7, -0.68, 0.0),
         _ => (0.45, -0.68, 0.0),
     }
