@@ -12,5 +12,5 @@ mod term;
 pub use api::*;
 pub use chart::graph::diagram::{Diagram, Finding, Part};
 pub use chart::spatial::rect::Rect;
-pub use chart::spatial::scene::{Candidate, Object, Scene};
+pub use chart::spatial::scene::{Candidate, Object, Relation, Scene};
 pub use compile::limits::Limits;

@@ -146,7 +146,8 @@ impl Writer {
 
     fn scripted(&mut self, base: Block, sub: f64, sup: f64, depth: u8) -> Block {
         let sub = self.chance(sub).then(|| self.index(depth));
-        let sup = self.chance(sup).then(|| if self.chance(0.1) { self.style.glyph("\\prime") } else { self.script(depth) });
+        let sup =
+            self.chance(sup).then(|| if self.chance(0.1) { self.style.glyph("\\prime") } else { self.script(depth) });
         self.style.scripts(base, sub, sup)
     }
 

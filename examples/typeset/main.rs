@@ -16,7 +16,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (count, symbols, seed) = (numbers.first().unwrap_or(&1), numbers.get(1), numbers.get(2).unwrap_or(&0));
     let mut out = std::io::stdout().lock();
     for number in *seed..seed + count {
-        let mut writer = formula::Writer::new(number as u64, symbols.is_none_or(|&symbols| symbols == 0) && number % 2 == 0);
+        let mut writer =
+            formula::Writer::new(number as u64, symbols.is_none_or(|&symbols| symbols == 0) && number % 2 == 0);
         let block = match symbols {
             Some(&symbols) if symbols > 0 => writer.formula(symbols),
             _ if number % 5 == 0 => writer.formula_with_table(),
@@ -26,7 +27,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             format!(r#"{{"id": "{id}", "label": {label:?}, "box": {:.1?}}}"#, rect.map(|side| 100.0 * side))
         };
         let objects: Vec<String> = block.symbols.iter().enumerate().map(object).collect();
-        let relations: Vec<_> = block.relations.iter().map(|(a, name, b)| format!(r#"["{a}", "{name}", "{b}"]"#)).collect();
+        let relations: Vec<_> =
+            block.relations.iter().map(|(a, name, b)| format!(r#"["{a}", "{name}", "{b}"]"#)).collect();
         let (objects, relations) = (objects.join(", "), relations.join(", "));
         writeln!(out, r#"{{"id": "typeset/{number}", "objects": [{objects}], "relations": [{relations}]}}"#)?;
     }

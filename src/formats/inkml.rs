@@ -3,7 +3,7 @@
 //! Each innermost `traceGroup` is an object, and its annotation is its label. What the file says of the whole, such as
 //! its LaTeX or MathML, is never looked at.
 
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::{Document, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
@@ -14,9 +14,7 @@ const NOT_GROUPED: &str = "fpatr reads the layout of symbols and does not recogn
                            put each symbol's strokes in a <traceGroup> with an <annotation> that holds its label";
 
 /// The scene of an InkML document, or what is wrong with it and where.
-pub(crate) fn read(text: &str, id: &str) -> Result<Scene, String> {
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    let document = Document::parse_with_options(text.trim_start(), options).map_err(|e| format!("not XML: {e}"))?;
+pub(super) fn read(document: &Document, id: &str) -> Result<Scene, String> {
     let ink = document.root_element();
     if !ink.has_tag_name("ink") {
         return Err(format!("not InkML: the root element is <{}>, not <ink>", ink.tag_name().name()));
@@ -132,7 +130,7 @@ mod tests {
     use super::*;
 
     fn ink(body: &str) -> Result<Scene, String> {
-        read(&format!("<ink xmlns='http://www.w3.org/2003/InkML'>{body}</ink>"), "s")
+        read(&Document::parse(&format!("<ink xmlns='http://www.w3.org/2003/InkML'>{body}</ink>")).unwrap(), "s")
     }
 
     #[test]

@@ -10,8 +10,8 @@ pub(crate) struct Record {
     pub value: Result<Value, String>,
 }
 
-pub(crate) fn records(text: &str) -> impl Iterator<Item = Record> {
-    let (mut rest, mut next_line) = (text, 1);
+pub(crate) fn records(text: &str, first_line: usize) -> impl Iterator<Item = Record> {
+    let (mut rest, mut next_line) = (text, first_line);
     let values = std::iter::from_fn(move || {
         let start = rest.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
         let line = next_line + newlines(&rest[..rest.len() - start.len()]);
@@ -26,6 +26,12 @@ pub(crate) fn records(text: &str) -> impl Iterator<Item = Record> {
         Ok(Value::Array(items)) => items.into_iter().map(|item| Record { line, value: Ok(item) }).collect(),
         value => vec![Record { line, value }],
     })
+}
+
+/// Whether `text` is the start of a value, and sound as far as it goes.
+pub(crate) fn is_cut_short(text: &str) -> bool {
+    text.starts_with(['{', '['])
+        && serde_json::from_str::<serde::de::IgnoredAny>(text).is_err_and(|error| error.is_eof())
 }
 
 fn newlines(text: &str) -> usize {

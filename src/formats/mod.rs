@@ -1,14 +1,15 @@
-//! Readers and writers of files. All but `text` work on decoded text, and do no I/O.
+//! Readers and writers of files. All but `text` and `scenes` work on decoded text, and do no I/O.
 
 pub(crate) mod diagram;
 pub(crate) mod drawio;
 mod editors;
 pub(crate) mod escape;
 pub(crate) mod excalidraw;
-pub(crate) mod inkml;
+mod inkml;
 mod json_records;
 pub(crate) mod nltk;
 pub(crate) mod picture;
-pub(crate) mod scene_json;
+mod scene_json;
+pub mod scenes;
 pub mod text;
 pub(crate) mod xml;

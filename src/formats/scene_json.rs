@@ -1,62 +1,44 @@
-//! Reads scenes, and the true relations of scenes, from JSON lines, pretty-printed JSON or a JSON array.
+//! Reads a scene, or the true relations of one, from a JSON value.
 
 use serde_json::{Map, Value};
 
-use super::json_records::{Record, excerpt, name, number, records};
+use super::json_records::{excerpt, name, number};
 use crate::chart::spatial::rect::Rect;
-use crate::chart::spatial::scene::{Candidate, Object, Scene, name_the_nameless};
+use crate::chart::spatial::scene::{Candidate, Object, Relation, Scene, name_the_nameless};
 
 const OBJECT_KEYS: [&str; 9] = ["id", "label", "labels", "score", "scores", "box", "text", "points", "strokes"];
 
-/// A record that could not be read. The ones after it still are.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct BadScene {
-    pub id: String,
-    pub line: usize,
-    pub cause: String,
-}
-
-/// The scenes of a file. One without an id is named by its position, from 1.
-pub(crate) fn read(text: &str) -> impl Iterator<Item = Result<Scene, BadScene>> {
-    each_record(text, |id, fields| {
-        let items = field(fields, "objects").and_then(Value::as_array).ok_or("a scene needs a list of `objects`")?;
-        let mut objects = Vec::with_capacity(items.len());
-        for (position, item) in items.iter().enumerate() {
-            objects.push(object(item).map_err(|cause| match item.get("id").and_then(name) {
-                Some(id) => format!("object `{id}`: {cause}"),
-                None => format!("object {} of {}: {cause}", position + 1, items.len()),
-            })?);
-        }
-        name_the_nameless(&mut objects);
-        let scene = Scene::new(id, objects);
-        scene.check().map(|()| scene)
-    })
-}
-
-/// Each scene's id with its relations, as source, name and target.
-pub(crate) fn read_relations(text: &str) -> impl Iterator<Item = Result<(String, Vec<[String; 3]>), BadScene>> {
-    each_record(text, |id, fields| {
-        let items = field(fields, "relations").and_then(Value::as_array).ok_or("it has no list of `relations`")?;
-        let relation = |item: &Value| {
-            let names = item.as_array().and_then(|parts| parts.iter().map(name).collect::<Option<Vec<_>>>());
-            let triple = names.and_then(|names| names.try_into().ok());
-            triple.ok_or_else(|| format!("{} is not a relation such as [\"a\", \"sup\", \"b\"]", excerpt(item)))
-        };
-        Ok((id.to_owned(), items.iter().map(relation).collect::<Result<_, _>>()?))
-    })
-}
-
 type Fields = Map<String, Value>;
 
-fn each_record<T>(
-    text: &str,
-    read: impl Fn(&str, &Fields) -> Result<T, String>,
-) -> impl Iterator<Item = Result<T, BadScene>> {
-    records(text).enumerate().map(move |(position, Record { line, value })| {
-        let id = value.as_ref().ok().and_then(|value| name(field(value.as_object()?, "id")?));
-        let id = id.unwrap_or_else(|| (position + 1).to_string());
-        value.and_then(|value| read(&id, fields(&value)?)).map_err(|cause| BadScene { id, line, cause })
-    })
+pub(super) fn id(record: &Value) -> Option<String> {
+    name(field(record.as_object()?, "id")?)
+}
+
+pub(super) fn scene(record: &Value, id: &str) -> Result<Scene, String> {
+    let items =
+        field(fields(record)?, "objects").and_then(Value::as_array).ok_or("a scene needs a list of `objects`")?;
+    let mut objects = Vec::with_capacity(items.len());
+    for (position, item) in items.iter().enumerate() {
+        objects.push(object(item).map_err(|cause| match self::id(item) {
+            Some(id) => format!("object `{id}`: {cause}"),
+            None => format!("object {} of {}: {cause}", position + 1, items.len()),
+        })?);
+    }
+    name_the_nameless(&mut objects);
+    let scene = Scene::new(id, objects);
+    scene.check().map(|()| scene)
+}
+
+pub(super) fn relations(record: &Value, id: &str) -> Result<(String, Vec<Relation>), String> {
+    let items = field(fields(record)?, "relations").and_then(Value::as_array).ok_or("it has no list of `relations`")?;
+    let relation = |item: &Value| {
+        let names = item.as_array().and_then(|parts| parts.iter().map(name).collect::<Option<Vec<_>>>());
+        match names.as_deref() {
+            Some([from, name, to]) => Ok(Relation::new(from, name, to)),
+            _ => Err(format!("{} is not a relation such as [\"a\", \"sup\", \"b\"]", excerpt(item))),
+        }
+    };
+    Ok((id.to_owned(), items.iter().map(relation).collect::<Result<_, _>>()?))
 }
 
 fn fields(value: &Value) -> Result<&Fields, String> {
@@ -145,11 +127,12 @@ fn list<T>(value: &Value, item: impl Fn(&Value) -> Result<T, String>) -> Result<
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::formats::scenes::{BadScene, read};
 
     const CLEAN: &str = r#"{"id": "1", "objects": [{"id": "0", "label": "é", "box": [0, 1, 2, 3]}]}"#;
 
     fn all(text: &str) -> Vec<Result<Scene, BadScene>> {
-        read(text).collect()
+        read(text.as_bytes(), "test", 1 << 20).collect()
     }
 
     #[test]
@@ -182,7 +165,7 @@ mod tests {
     fn a_bad_line_is_named_and_the_rest_are_read() {
         let swapped = CLEAN.replace("0, 1, 2, 3", "2, 1, 0, 3");
         let results = all(&format!("{{\"objects\": [\n{CLEAN}\nnonsense\n{swapped}\n{CLEAN}"));
-        let lines: Vec<_> = results.iter().map(|result| result.as_ref().err().map(|bad| bad.line)).collect();
+        let lines: Vec<_> = results.iter().map(|result| result.as_ref().err().and_then(|bad| bad.line)).collect();
         assert_eq!(lines, [Some(1), None, Some(3), Some(4), None]);
         assert!(results[0].as_ref().unwrap_err().cause.starts_with("not JSON at line 1,"));
         assert!(results[3].as_ref().unwrap_err().cause.starts_with("object `0`: the box [2, 1, 0, 3] has its corners"));

@@ -197,7 +197,7 @@ fn not_text(line: usize, cause: &str) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, format!("line {line} cannot be read as text: {cause}; save it as UTF-8"))
 }
 
-fn too_large(what: &str, limit: usize) -> io::Error {
+pub(super) fn too_large(what: &str, limit: usize) -> io::Error {
     let message = format!("{what} is longer than the limit of {limit} bytes; raise it with --max-file-size");
     io::Error::new(ErrorKind::FileTooLarge, message)
 }
