@@ -14,3 +14,4 @@ pub use chart::graph::diagram::{Diagram, Finding, Part};
 pub use chart::spatial::rect::Rect;
 pub use chart::spatial::scene::{Candidate, Object, Relation, Scene};
 pub use compile::limits::Limits;
+pub use solve::observe::StepKind;

@@ -118,6 +118,9 @@ impl Machine {
 
     /// Goes back to just before `barrier` was made.
     pub(super) fn unwind(&mut self, barrier: u32) -> Choice {
+        if self.observer.is_some() {
+            self.tell_observer(|observer, machine| observer.go_back(machine, barrier as usize - 1));
+        }
         self.cut(barrier as usize);
         let choice = self.restore();
         self.pop_choice();

@@ -8,6 +8,7 @@ use std::ops::{Index, IndexMut};
 use rustc_hash::FxHashMap;
 
 use super::choice::{Choice, Extra, Kind};
+use super::observe::Observer;
 use super::scheduler::Task;
 use crate::compile::code::{Operand, Pc, REGISTERS, Reg, Routine};
 use crate::compile::fault::Fault;
@@ -91,6 +92,7 @@ pub struct Machine {
     pub weak_roots: Vec<Word>,
     /// `next` pauses once the query has taken this many steps in all.
     pub pause_at: u64,
+    pub observer: Option<Box<Observer>>,
     pub(super) regs: Registers,
     /// The frame to return to.
     pub(super) frame: Word,
@@ -133,6 +135,7 @@ impl Machine {
             roots: Vec::new(),
             weak_roots: Vec::new(),
             pause_at: u64::MAX,
+            observer: None,
             regs: Registers::new(),
             frame: Word::NIL,
             result: Word::NONE,
@@ -160,6 +163,7 @@ impl Machine {
         self.roots.clear();
         self.weak_roots.clear();
         self.notations.clear();
+        self.observer = None;
         (self.frame, self.pc, self.barrier, self.pause_at) = (Word::NIL, FAIL, 0, u64::MAX);
         self.collect_at = super::upkeep::FIRST_COLLECTION;
     }
@@ -204,7 +208,8 @@ impl Machine {
         self.refuel();
         loop {
             let code = self.setting.code.clone();
-            let ran = self.run(&code).and_then(|()| self.count_steps());
+            let ran = if self.observer.is_some() { self.run::<true>(&code) } else { self.run::<false>(&code) };
+            let ran = ran.and_then(|()| self.count_steps());
             match (ran, self.outcome) {
                 (Ok(()), None) => {}
                 (Ok(()), Some(outcome)) => return Ok(outcome),

@@ -11,6 +11,7 @@ mod instantiate;
 mod lazy;
 mod machine;
 mod narrow;
+pub mod observe;
 mod predicate;
 pub mod print;
 mod routines;

@@ -11,7 +11,7 @@ use crate::term::word::{Word, tag};
 
 impl Machine {
     /// Runs until the machine yields.
-    pub(super) fn run(&mut self, code: &Code) -> Result<(), Fault> {
+    pub(super) fn run<const OBSERVED: bool>(&mut self, code: &Code) -> Result<(), Fault> {
         let main = code.main();
         let mut pc = self.pc;
         loop {
@@ -28,6 +28,9 @@ impl Machine {
                 ($succeeded:expr) => {
                     if $succeeded { pc + 1 } else { FAIL }
                 };
+            }
+            if OBSERVED {
+                self.tell_observer(|observer, machine| observer.step(machine, code, pc));
             }
             let instr = match main.get(pc as usize) {
                 Some(instr) => instr,

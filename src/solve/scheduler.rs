@@ -162,6 +162,8 @@ impl Machine {
             (record, waiters) = self.store.pair(waiters);
             if !self.store.is_waiting(record) {
                 continue;
+            } else if self.observer.is_some() {
+                self.tell_observer(move |observer, machine| observer.wake(machine, code, record));
             }
             let instr = code.at(self.goal_pc(record));
             if let Some(formula) = instr.formula() {

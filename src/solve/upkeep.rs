@@ -79,6 +79,7 @@ impl Machine {
     }
 
     fn collect(&mut self, arity: usize) -> Result<(), Fault> {
+        self.tell_observer(|observer, _| observer.forget_addresses());
         let frames = self.choices.iter_mut().map(|choice| &mut choice.frame).chain([&mut self.frame]);
         let words = self.regs.first(arity).iter_mut().chain(&mut self.saved).chain(&mut self.roots);
         self.store.collect(&mut words.chain(frames).collect::<Vec<_>>(), &mut self.weak_roots);

@@ -7,7 +7,7 @@ pub mod format;
 pub mod habits;
 pub mod highlight;
 pub mod layout;
-mod lexer;
+pub mod lexer;
 mod literal;
 mod parser;
 pub mod patr;

@@ -145,6 +145,17 @@ pub trait Cells {
         super::features::entries(self, self.runs(word)).map(|[name, value]| (name.symbol(), value))
     }
 
+    /// The same, with the address of each value.
+    fn feature_cells(&self, word: Word) -> impl Iterator<Item = (Symbol, Address)> {
+        let present = |run: Word| (run != Word::NIL).then_some(run);
+        let runs =
+            std::iter::successors(present(self.runs(word)), move |&run| present(super::features::split(self, run).1));
+        runs.flat_map(|run| {
+            let names = super::features::split(self, run).0.iter().map(|entry| entry[0].symbol());
+            names.zip((run.address() + 3..).step_by(2))
+        })
+    }
+
     /// The features of a dereferenced term in the order that people read them.
     fn sorted_features(&self, word: Word) -> Vec<(Symbol, Word)> {
         let mut features: Vec<_> = self.features(word).collect();

@@ -266,6 +266,15 @@ impl Store {
     #[inline(always)]
     pub fn undo(&mut self) {
         let Some(&mark) = self.marks.last() else { return };
+        self.rewind(mark);
+        self.heap.truncate(mark.top - self.base);
+        self.goals.truncate(mark.goals);
+        self.events.clear();
+    }
+
+    /// Takes back the logged writes since `mark`, and keeps the new cells.
+    #[inline(always)]
+    pub fn rewind(&mut self, mark: Mark) {
         while self.log.len() > mark.log {
             let Some(change) = self.log.pop() else { break };
             match self.heap.get_mut(change.address().wrapping_sub(self.base)) {
@@ -273,9 +282,12 @@ impl Store {
                 None => self.restore_shared(change),
             }
         }
-        self.heap.truncate(mark.top - self.base);
-        self.goals.truncate(mark.goals);
-        self.events.clear();
+    }
+
+    /// Logs every write to the cells that exist now, until the marks next change. The result is not kept as a mark.
+    pub fn log_everything(&mut self) -> Mark {
+        self.boundary = self.top();
+        Mark { top: self.boundary, log: self.log.len(), goals: self.goals.len() }
     }
 
     /// Forgets all marks but the first `depth`, and keeps what was done since.

@@ -18,7 +18,7 @@ pub(super) struct Census {
 }
 
 /// The dereferenced parts of a dereferenced term that have parts or an identity of their own.
-fn parts(cells: &impl Cells, word: Word, found: &mut Vec<Word>) {
+pub(super) fn parts(cells: &impl Cells, word: Word, found: &mut Vec<Word>) {
     let start = found.len();
     match word.tag() {
         tag::LIST => found.extend(<[Word; 2]>::from(cells.pair(word))),

@@ -40,7 +40,11 @@ impl<C: Cells> Printer<'_, C> {
     /// Adds what a goal computes, and gives how tightly that binds.
     pub(super) fn expression(&self, record: Word, items: &mut Vec<Item>) -> Precedence {
         let (header, cells) = self.cells.object(record);
-        let (pc, values) = (header.name(), &cells[goal::VALUES - 1..]);
+        self.computation(header.name(), &cells[goal::VALUES - 1..], items)
+    }
+
+    /// The same, for the code at `pc` given `values`.
+    pub(super) fn computation(&self, pc: Pc, values: &[Word], items: &mut Vec<Item>) -> Precedence {
         if let Some(formula) = self.code.at(pc).formula() {
             tree(&formula.tree, values, items)
         } else if pc == Routine::DelayedUnify.pc() {

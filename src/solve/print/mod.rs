@@ -1,5 +1,6 @@
 //! Printing terms and answers in source form, so that they read back in. It works from a stack, for any depth.
 
+mod brief;
 mod census;
 mod goals;
 mod terms;
@@ -8,6 +9,7 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::brief::{Subject, brief};
 use self::census::Census;
 use crate::compile::code::{Code, Routine};
 use crate::syntax::ast::Precedence;
