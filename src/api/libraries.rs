@@ -3,6 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use crate::chart::graph;
+use crate::chart::nltk_values;
 use crate::compile::Module;
 use crate::compile::fault::PRELUDE;
 use crate::compile::names::Scope;
@@ -21,6 +22,7 @@ pub const LIBRARIES: &[Library] = &[
     Library { name: "pseudocode", text: include_str!("../../lang/pseudocode.fpatr"), natives: Vec::new },
     Library { name: "flowchart", text: include_str!("../../lang/flowchart.fpatr"), natives: Vec::new },
     Library { name: "bpmn", text: include_str!("../../lang/bpmn.fpatr"), natives: Vec::new },
+    Library { name: "nltk", text: include_str!("../../lang/nltk.fpatr"), natives: nltk_values::natives },
 ];
 
 pub const PRELUDE_TEXT: &str = include_str!("../../lang/prelude.fpatr");
@@ -33,5 +35,9 @@ pub struct Prelude {
 /// Read once for the process.
 pub static PARSED_PRELUDE: LazyLock<Prelude> = LazyLock::new(|| Prelude {
     module: Module { scope: Scope::Prelude, statements: Arc::new(parse_program(PRELUDE_TEXT, PRELUDE).0) },
-    natives: builtins::natives().into_iter().map(|native| (Scope::Prelude, Arc::new(native))).collect(),
+    natives: builtins::natives()
+        .into_iter()
+        .chain([crate::chart::goal::native()])
+        .map(|native| (Scope::Prelude, Arc::new(native)))
+        .collect(),
 });

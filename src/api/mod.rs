@@ -5,6 +5,10 @@ mod convert;
 mod engine;
 pub(crate) mod error;
 mod explain;
+mod forest;
+mod grammar;
+#[cfg(feature = "formats")]
+mod grammar_formats;
 mod host;
 mod libraries;
 mod load;
@@ -13,6 +17,7 @@ mod query;
 mod question;
 pub(crate) mod source;
 mod state;
+mod tree;
 pub(crate) mod value;
 
 pub use answer::{Answer, Waiting};
@@ -20,10 +25,15 @@ pub use convert::{Cover, OneOf, Opaque};
 pub use engine::Engine;
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Reason, Step};
+pub use forest::{Constituent, Count, Effort, Forest, PackedNode, Trees};
+pub use grammar::{Grammar, Technique};
+#[cfg(feature = "formats")]
+pub use grammar_formats::convert_grammar;
 pub use host::HostFn;
 pub use notation::Notation;
 pub use query::{Canceller, Goal, Progress, Query};
 pub use question::Question;
 pub use source::Place;
 pub use state::State;
+pub use tree::Tree;
 pub use value::{Value, ValueKind};

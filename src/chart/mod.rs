@@ -1,4 +1,54 @@
 //! The chart parser, for strings and for scenes.
+//!
+//! `parser` fills a chart, asking the `automaton` what each rule makes of each category. `parse` turns the chart into a
+//! `forest`, from which `ranking` and `unpack` draw trees.
 
+pub mod automaton;
+mod categories;
+mod edges;
+pub mod forest;
+pub mod goal;
 pub(crate) mod graph;
+mod index;
+pub mod layout;
+pub mod nltk_values;
+mod packing;
+pub mod parse;
+mod parser;
+mod pruning;
+pub mod ranking;
+mod runner;
 pub(crate) mod spatial;
+mod terms;
+#[cfg(test)]
+mod tests;
+pub mod unpack;
+
+use crate::compile::fault::{Cause, Fault};
+pub use edges::Label;
+pub use terms::TermId;
+
+type Outcome<T> = Result<T, Fault>;
+
+/// The economies that can be turned off, to measure them or to check one against its absence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Techniques {
+    pub sharing: bool,
+    pub quick_check: bool,
+    pub packing: bool,
+    pub subsumption: bool,
+}
+
+impl Default for Techniques {
+    fn default() -> Techniques {
+        Techniques { sharing: true, quick_check: true, packing: true, subsumption: true }
+    }
+}
+
+fn too_large(limit: usize) -> Fault {
+    let limit = limit as f64 / f64::from(1 << 20);
+    Fault::of(Cause::Memory, format!("the chart passed the memory limit of {limit:.1} MiB")).with_help(
+        "restrict a feature that grows or differs from tree to tree, with `parse_option(restrict, FEATURE).` or \
+         `--restrict`; or raise the limit with `--max-memory`, or with `Limits::memory` in a host",
+    )
+}

@@ -1,6 +1,8 @@
 //! The commands. They use only the library's public interface.
 
+mod convert;
 mod data;
+mod parse;
 mod program;
 mod run;
 mod test;
@@ -24,6 +26,10 @@ enum Command {
     Run(run::Args),
     /// Compares each query's answers with the `%>` lines under it
     Test(test::Args),
+    /// Parses sentences or scenes with a grammar
+    Parse(parse::Args),
+    /// Prints one of NLTK's grammars as a .fpatr program that parses alike
+    Convert(convert::Args),
 }
 
 /// How a command ended.
@@ -70,6 +76,8 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(args) => run::run(&args),
         Command::Test(args) => test::run(&args),
+        Command::Parse(args) => parse::run(&args),
+        Command::Convert(args) => convert::run(&args),
     };
     let status = outcome.unwrap_or_else(|abort| {
         match abort {

@@ -14,6 +14,7 @@ mod patterns;
 mod procedure;
 mod program;
 mod registers;
+pub mod rule;
 pub mod select;
 pub mod skeleton;
 mod terms;

@@ -12,6 +12,7 @@ use super::native::Native;
 use super::patterns::small_int;
 use super::procedure::{ClauseText, Compiler, RuleText};
 use super::registers::Output;
+use super::rule::Rules;
 use crate::syntax::ast::{ExprKind, Head, Statement, StatementKind};
 use crate::syntax::problem::{Problem, Span};
 use crate::term::sorts::Hierarchy;
@@ -31,6 +32,7 @@ pub struct Program {
     pub names: Names,
     /// The procedure of each sort constraint, which takes the term.
     pub constraints: Vec<Pc>,
+    pub rules: Rules,
 }
 
 /// The statements that define one name at one arity.
@@ -59,6 +61,7 @@ impl Program {
                 Err(found) => problems.extend(found),
             }
         }
+        let rules = Rules::compile(statements.clone(), &mut compiler, &mut problems);
         let mut constraints = Vec::new();
         for (scope, statement) in statements {
             compiler.scope = scope;
@@ -77,7 +80,7 @@ impl Program {
         }
         let mut code = Code::default();
         compiler.link(&mut code);
-        Ok(Program { code, sorts: Arc::new(sorts), names, constraints })
+        Ok(Program { code, sorts: Arc::new(sorts), names, constraints, rules })
     }
 }
 

@@ -12,4 +12,5 @@ pub(crate) mod picture;
 mod scene_json;
 pub mod scenes;
 pub mod text;
+pub(crate) mod tree;
 pub(crate) mod xml;

@@ -11,6 +11,7 @@ pub mod graph;
 pub mod intervals;
 pub mod make;
 pub mod map;
+mod restrict;
 pub mod snapshot;
 pub mod sorts;
 pub mod store;

@@ -301,14 +301,13 @@ impl<'text> Categories<'text> {
                 return Err(self.scanner.expected(&format!("`,`, `+` or `{close}`")));
             }
         }
-        let list = ExprKind::List(parts, None);
-        let Some(function) = function else { return Ok(list) };
-        self.calls_library = true;
-        let callee = self.scanner.node(start, ExprKind::Name(Symbol::new(function)));
-        Ok(ExprKind::Call(callee.into(), vec![self.scanner.node(start, list)]))
+        Ok(match function {
+            Some(function) => self.call(start, function, parts),
+            None => ExprKind::List(parts, None),
+        })
     }
 
-    /// `<?f(john)>` becomes `logic[F, "(john)"]`: its text, with the variables in their places.
+    /// `<?f(john)>` becomes `logic([F, "(john)"])`: its text, with the variables in their places.
     fn logic(&mut self) -> Read<ExprKind> {
         let start = self.scanner.position();
         let rest = self.scanner.rest();
@@ -336,10 +335,17 @@ impl<'text> Categories<'text> {
         Ok(match parts[..] {
             [] => return Err(Problem::new(self.scanner.span_from(start), "this logic expression is empty")),
             [ExprKind::Variable(name)] => ExprKind::Variable(name),
-            _ => ExprKind::Tuple(
-                Symbol::new("logic"),
-                parts.into_iter().map(|part| self.scanner.node(start, part)).collect(),
-            ),
+            _ => {
+                let pieces = parts.into_iter().map(|part| self.scanner.node(start, part)).collect();
+                self.call(start, "logic", pieces)
+            }
         })
+    }
+
+    /// A call of the library's `function` on a list.
+    fn call(&mut self, start: usize, function: &str, items: Vec<Expr>) -> ExprKind {
+        self.calls_library = true;
+        let callee = self.scanner.node(start, ExprKind::Name(Symbol::new(function)));
+        ExprKind::Call(callee.into(), vec![self.scanner.node(start, ExprKind::List(items, None))])
     }
 }

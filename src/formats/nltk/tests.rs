@@ -54,8 +54,8 @@ fn values() {
     assert_eq!(value("(?x + and + ?y)"), "concatenation([X, 'and', Y])");
     assert_eq!(value("{b, a}"), "set([b, a])");
     assert_eq!(value("{?x+?y}"), "union([X, Y])");
-    assert_eq!(value(r"<\z.(?x(z) -> p)>"), r#"logic["\\z.(", X, "(z) -> p)"]"#);
-    assert_eq!(value("<app(?x, ?y)>"), r#"logic[X, "(", Y, ")"]"#);
+    assert_eq!(value(r"<\z.(?x(z) -> p)>"), r#"logic(["\\z.(", X, "(z) -> p)"])"#);
+    assert_eq!(value("<app(?x, ?y)>"), r#"logic([X, "(", Y, ")"])"#);
 }
 
 #[test]

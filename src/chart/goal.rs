@@ -1,0 +1,88 @@
+//! The goal `parse(Start, Input)`, which has one answer for each derivation.
+
+use std::sync::Arc;
+
+use super::Techniques;
+use super::automaton::Automaton;
+use super::forest::Forest;
+use super::parse::{Parse, Wanted};
+use super::ranking::Ranking;
+use crate::compile::fault::{Cause, Fault};
+use crate::compile::native::{Answers, Attempt, Call, Native, Stop};
+use crate::term::cells::Cells;
+use crate::term::cover::Cover;
+use crate::term::graph::Graph;
+use crate::term::symbol::Symbol;
+use crate::term::word::Word;
+
+/// A guard may call `parse` again, and each such call runs deeper on the stack.
+const MAX_DEPTH: usize = 16;
+
+pub fn native() -> Native {
+    Native::relation("parse", 2, begin)
+}
+
+struct Derivations {
+    parse: Parse,
+    forest: Forest,
+    ranking: Ranking,
+}
+
+fn begin(call: &mut Call) -> Result<Box<dyn Answers>, Stop> {
+    let (items, end) = call.store.items(call.args[1]);
+    let items: Vec<Word> = items.into_iter().map(|item| call.store.deref(item)).collect();
+    let is_unknown = |word: &Word| call.store.is_free(*word) || call.store.is_lazy(*word);
+    if let Some(unknown) = items.iter().copied().chain([end]).find(is_unknown) {
+        return Err(Stop::Wait(unknown));
+    } else if end != Word::NIL {
+        return Err(call.mismatch(1, "a list of words or objects"));
+    }
+    let mut setting = call.setting.clone();
+    setting.budget.depth += 1;
+    if setting.budget.depth > MAX_DEPTH {
+        return Err(Fault::of(
+            Cause::Size,
+            format!("calls of `parse` are nested more than {MAX_DEPTH} deep, the limit"),
+        )
+        .into());
+    }
+    let rules = &call.setting.program.rules;
+    let object = Word::sort(Symbol::new("object"));
+    let has_objects = items.first().is_some_and(|&item| call.store.kind(item) == object);
+    let spatial = rules.has_rules(true) && (has_objects || !rules.has_rules(false));
+    let leaves = match spatial {
+        true => objects(call, &items)?,
+        false => items.iter().map(|&item| Graph::without_goals(call.store, &[item])).collect(),
+    };
+    // What is lazy in the start category is evaluated when an answer meets it, in the caller's own state.
+    let start = Arc::new(Graph::without_goals(call.store, &call.args[..1]));
+    let automaton = Automaton::new(setting, rules.options.restrictor.clone(), Techniques::default());
+    let mut parse = Parse::new(automaton, leaves, spatial, start)?;
+    let forest = parse.forest(Wanted::Whole)?;
+    Ok(Box::new(Derivations { parse, forest, ranking: Ranking::default() }))
+}
+
+/// Each term with the cover of its place in the list.
+fn objects(call: &mut Call, items: &[Word]) -> Result<Vec<Graph>, Stop> {
+    let leaves = items.iter().enumerate().map(|(index, &item)| {
+        call.store.trial(|store, _| {
+            let cover = store.cover(&Cover::from_iter([index]));
+            let covered = store.record(None, &[(Symbol::COVER, cover)])?;
+            store.unify(item, covered).then(|| Graph::without_goals(store, &[item]))
+        })
+    });
+    leaves.collect::<Option<_>>().ok_or_else(|| call.mismatch(1, "a list of feature terms, one for each object"))
+}
+
+impl Answers for Derivations {
+    fn next(&mut self, call: &mut Call) -> Result<Attempt, Fault> {
+        // The clock may have been stopped and started since the last answer.
+        self.parse.set_budget(&call.setting.budget);
+        let Some(tree) = self.parse.next_tree(&self.forest, &mut self.ranking, Wanted::Whole)? else {
+            return Ok(Attempt::EXHAUSTED);
+        };
+        let category = &tree.nodes[0].category;
+        let term = call.store.attach(category).of(category.roots()[0]);
+        Ok(Attempt { succeeded: call.store.unify(call.args[0], term), more: !self.ranking.is_done(&self.forest) })
+    }
+}

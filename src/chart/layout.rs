@@ -1,0 +1,99 @@
+//! What differs between a string and a scene: what an edge covers, and which edges can be joined.
+
+use rustc_hash::FxHashMap;
+
+use crate::term::cover::Cover;
+
+/// What an edge covers. In a string it is where the edge starts and ends; in a scene, the number and size of its cover.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Extent(pub u32, pub u32);
+
+#[derive(Clone)]
+pub struct Layout {
+    /// The number of words or objects.
+    pub size: u32,
+    /// Only a scene has covers.
+    covers: Option<Covers>,
+}
+
+#[derive(Clone, Default)]
+struct Covers {
+    all: Vec<Cover>,
+    numbers: FxHashMap<Cover, u32>,
+}
+
+impl Covers {
+    fn extent(&mut self, cover: Cover) -> Extent {
+        let size = cover.len() as u32;
+        let number = *self.numbers.entry(cover).or_insert_with_key(|cover| {
+            self.all.push(cover.clone());
+            self.all.len() as u32 - 1
+        });
+        Extent(number, size)
+    }
+}
+
+impl Layout {
+    pub fn new(size: u32, spatial: bool) -> Layout {
+        Layout { size, covers: spatial.then(Covers::default) }
+    }
+
+    pub fn is_spatial(&self) -> bool {
+        self.covers.is_some()
+    }
+
+    /// The extent of one word or object.
+    pub fn leaf(&mut self, index: u32) -> Extent {
+        self.covers
+            .as_mut()
+            .map_or(Extent(index, index + 1), |covers| covers.extent(Cover::from_iter([index as usize])))
+    }
+
+    /// The places where a rule with no daughters applies.
+    pub fn gaps(&mut self) -> Vec<Extent> {
+        match &mut self.covers {
+            Some(covers) => vec![covers.extent(Cover::default())],
+            None => (0..=self.size).map(|at| Extent(at, at)).collect(),
+        }
+    }
+
+    /// The extent of two edges that the index has brought together, unless they overlap.
+    #[inline]
+    pub fn join(&mut self, left: Extent, right: Extent) -> Option<Extent> {
+        let Some(covers) = &mut self.covers else { return Some(Extent(left.0, right.1)) };
+        let (left, right) = (&covers.all[left.0 as usize], &covers.all[right.0 as usize]);
+        left.is_disjoint(right).then(|| left.union(right)).map(|union| covers.extent(union))
+    }
+
+    #[inline]
+    pub fn width(&self, extent: Extent) -> u32 {
+        if self.is_spatial() { extent.1 } else { extent.1 - extent.0 }
+    }
+
+    /// The order of work, in which an edge comes after its parts. A string is parsed from its end, so that all that
+    /// can follow an edge is known when the edge is made.
+    #[inline]
+    pub fn rank(&self, extent: Extent) -> u64 {
+        let from_end = if self.is_spatial() { 0 } else { self.size - extent.0 };
+        u64::from(from_end) << 32 | u64::from(extent.1)
+    }
+
+    pub fn cover(&self, extent: Extent) -> Option<&Cover> {
+        self.covers.as_ref().map(|covers| &covers.all[extent.0 as usize])
+    }
+
+    /// The first word or object of an extent.
+    pub fn anchor(&self, extent: Extent) -> u32 {
+        self.cover(extent).map_or(extent.0, |cover| cover.iter().next().unwrap_or(0) as u32)
+    }
+
+    /// The positions of the words or objects of an extent, in ascending order.
+    pub fn members(&self, extent: Extent) -> Vec<usize> {
+        self.cover(extent)
+            .map_or_else(|| (extent.0 as usize..extent.1 as usize).collect(), |cover| cover.iter().collect())
+    }
+
+    pub fn bytes_in_use(&self) -> usize {
+        self.covers.as_ref().map_or(0, |covers| covers.all.len() * 2 * (size_of::<Cover>() + self.size as usize / 8))
+    }
+}

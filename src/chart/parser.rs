@@ -1,0 +1,269 @@
+//! The chart parser, for strings and scenes alike: bottom-up from each rule's first daughter, smaller edges first.
+//!
+//! A passive edge starts rules and meets the active edges that wait for it. An active edge is stored as it was made,
+//! its expanders unevaluated (Wittenburg 1993, section 6). When its turn comes, an expand step tells under which keys
+//! its next daughter is filed, and it meets the passive edges there. In a string the only key is where the edge ends.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use super::automaton::{Automaton, StateId};
+use super::edges::{Edge, EdgeId, Edges, Label, Link, NONE, Status, Step};
+use super::index::Index;
+use super::layout::{Extent, Layout};
+use super::packing::{Guide, Packer, is_beneath};
+use super::pruning::Pruner;
+use super::terms::TermId;
+use super::{Outcome, too_large};
+use crate::compile::rule::{Rules, SlotId, StageId};
+
+/// The limits are looked at once in so many new links.
+const LINKS_BETWEEN_CHECKS: u64 = 64;
+
+/// What the parser does, for whoever watches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// An active edge in `state` came up for its expand step, which left `ways` to go on.
+    Expanded { state: StateId, extent: Extent, ways: u32 },
+    /// A rule in `state` did not take a category. With it, the rule would have covered `extent`.
+    Refused { state: StateId, category: TermId, extent: Extent, daughter: Extent },
+}
+
+pub struct Chart {
+    pub edges: Edges,
+    pub layout: Arc<Layout>,
+}
+
+impl Chart {
+    /// The edges that rules have finished. The leaves are the first edges.
+    pub fn constituents(&self) -> impl Iterator<Item = (EdgeId, TermId)> {
+        self.edges.iter().skip(self.layout.size as usize).filter_map(|(id, edge)| match edge.label {
+            Label::Passive(category) => Some((id, category)),
+            Label::Active(_) => None,
+        })
+    }
+
+    /// The constituents that are not packed into others.
+    pub fn hosts(&self) -> impl Iterator<Item = (TermId, &Edge)> {
+        self.constituents()
+            .map(|(id, category)| (category, &self.edges[id]))
+            .filter(|(_, edge)| edge.status != Status::Packed)
+    }
+}
+
+pub struct Parser<'a> {
+    rules: &'a Rules,
+    automaton: &'a mut Automaton,
+    edges: Edges,
+    layout: Layout,
+    /// By rank, then passive edges by cost, then active ones.
+    agenda: BinaryHeap<Reverse<(u64, i32, EdgeId)>>,
+    packer: Option<Packer>,
+    pruner: Pruner,
+    links: u64,
+    /// The steps that an earlier pass found useful. No others are taken.
+    pub guide: Option<Guide>,
+    /// With a watcher no step is skipped for being hopeless, so that it sees how far each rule gets.
+    pub watcher: Option<&'a mut dyn FnMut(Event)>,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(rules: &'a Rules, automaton: &'a mut Automaton, layout: Layout) -> Parser<'a> {
+        let (edges, agenda, packer, links, guide, watcher) = Default::default();
+        let pruner = Pruner::new(&rules.options);
+        Parser { rules, automaton, edges, layout, agenda, packer, pruner, links, guide, watcher }
+    }
+
+    /// Lets an edge stand for those that it subsumes, as well as for equal ones.
+    pub fn pack_by_subsumption(&mut self) {
+        self.packer = Some(Packer::default());
+    }
+
+    pub fn run(mut self, leaves: &[TermId]) -> Outcome<Chart> {
+        let rules = self.rules;
+        for (index, &category) in (0..).zip(leaves) {
+            let extent = self.layout.leaf(index);
+            self.add(Label::Passive(category), extent, Link::LEAF)?;
+        }
+        for rule in rules.empty_rules.iter().map(|&rule| &rules.rules[rule as usize]) {
+            let gaps = if rule.spatial == self.layout.is_spatial() { self.layout.gaps() } else { Vec::new() };
+            for gap in gaps {
+                self.step(NONE, rule.first, NONE, NONE, gap)?;
+            }
+        }
+        let mut index = Index::new(rules.slots.len(), &self.layout);
+        while let Some(Reverse((_, _, edge))) = self.agenda.pop() {
+            if self.edges[edge].status == Status::Queued {
+                self.edges[edge].status = Status::Done;
+                match self.edges[edge].label {
+                    Label::Passive(category) => self.use_passive(&mut index, edge, category)?,
+                    Label::Active(state) => self.use_active(&mut index, edge, state)?,
+                }
+            }
+        }
+        Ok(Chart { edges: self.edges, layout: Arc::new(self.layout) })
+    }
+
+    fn use_passive(&mut self, index: &mut Index, edge: EdgeId, category: TermId) -> Outcome<()> {
+        let (rules, extent) = (self.rules, self.edges[edge].extent);
+        let known = &self.automaton.categories[category];
+        if edge >= self.layout.size && !self.pruner.keeps(known.head, &self.edges[edge], &self.layout) {
+            return Ok(());
+        }
+        for at in known.slots.clone() {
+            let number = self.automaton.categories.slot(at);
+            let slot = &rules.slots[number as usize];
+            if slot.spatial != self.layout.is_spatial() {
+                continue;
+            }
+            let value = slot.key.map(|feature| self.automaton.categories.key(category, feature));
+            for key in index.keys_of_passive(extent, value).into_iter().flatten() {
+                index.file_passive(number, key, edge, category);
+                for &(active, state) in index.actives(number, key) {
+                    self.meet(index, active, state, edge, category)?;
+                }
+            }
+            for &(first, next) in &slot.starters {
+                if self.may_go_on(index, next, extent) {
+                    self.step(NONE, first, edge, category, extent)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn use_active(&mut self, index: &mut Index, edge: EdgeId, state: StateId) -> Outcome<()> {
+        let (rules, extent) = (self.rules, self.edges[edge].extent);
+        let Some(slot) = rules.stages[self.automaton.stage(rules, state) as usize].slot else { return Ok(()) };
+        if !self.layout.is_spatial() {
+            self.tell(Event::Expanded { state, extent, ways: 1 });
+            // All that starts further on is in the chart by now, so only an empty edge has to wait.
+            return self.look_up(index, edge, state, slot, extent.1, extent.0 == extent.1);
+        }
+        let expanded = self.automaton.expand(rules, state)?;
+        self.tell(Event::Expanded { state, extent, ways: expanded.count });
+        for way in 0..expanded.count {
+            let state = self.automaton.target(expanded, way);
+            for key in index.keys_of_active(self.automaton.keys(rules, state)) {
+                self.look_up(index, edge, state, slot, key, true)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn look_up(
+        &mut self,
+        index: &mut Index,
+        edge: EdgeId,
+        state: StateId,
+        slot: SlotId,
+        key: u32,
+        wait: bool,
+    ) -> Outcome<()> {
+        if wait {
+            index.file_active(slot, key, edge, state);
+        }
+        index
+            .passives(slot, key)
+            .iter()
+            .try_for_each(|&(passive, category)| self.meet(index, edge, state, passive, category))
+    }
+
+    #[inline]
+    fn meet(
+        &mut self,
+        index: &Index,
+        active: EdgeId,
+        state: StateId,
+        passive: EdgeId,
+        category: TermId,
+    ) -> Outcome<()> {
+        let (rules, daughter) = (self.rules, &self.edges[passive]);
+        if daughter.status == Status::Packed {
+            return Ok(());
+        }
+        let Some(extent) = self.layout.join(self.edges[active].extent, daughter.extent) else { return Ok(()) };
+        let stage = self.automaton.stage(rules, state) as usize;
+        let next = if rules.stages[stage].is_last { None } else { rules.stages[stage + 1].slot };
+        if self.may_go_on(index, next, extent) { self.step(active, state, passive, category, extent) } else { Ok(()) }
+    }
+
+    /// The rule filter's second half: a step is not taken if nothing can be the daughter after it.
+    #[inline]
+    fn may_go_on(&self, index: &Index, next: Option<SlotId>, extent: Extent) -> bool {
+        next.is_none_or(|slot| index.may_follow(slot, extent)) || self.watcher.is_some()
+    }
+
+    #[inline]
+    fn step(&mut self, left: EdgeId, state: StateId, right: EdgeId, category: TermId, extent: Extent) -> Outcome<()> {
+        let rules = self.rules;
+        let stage: StageId = self.automaton.stage(rules, state);
+        if self.guide.as_ref().is_some_and(|guide| !guide.allows(rules, stage, extent)) {
+            return Ok(());
+        }
+        let mut count = 0;
+        if category == NONE || self.automaton.passes_quick_check(rules, state, category) {
+            let targets = self.automaton.step(rules, state, category, self.layout.cover(extent))?;
+            count = targets.count;
+            for index in 0..count {
+                let target = self.automaton.target(targets, index);
+                let (label, completion) = match rules.stages[stage as usize].is_last {
+                    true => (Label::Passive(self.automaton.completion(target).category), target),
+                    false => (Label::Active(target), NONE),
+                };
+                let step = Step { state, answer: if count == 1 { NONE } else { index } };
+                self.add(label, extent, Link { left, right, completion, step })?;
+            }
+        }
+        if count == 0 && right != NONE && self.watcher.is_some() {
+            self.tell(Event::Refused { state, category, extent, daughter: self.edges[right].extent });
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, label: Label, extent: Extent, link: Link) -> Outcome<()> {
+        let packs = self.automaton.techniques.packing;
+        if !packs && is_beneath(&self.edges, label, extent, link) {
+            return Ok(());
+        }
+        let parts = [link.left, link.right].into_iter().filter(|&part| part != NONE);
+        let cost = self.automaton.cost(link.completion) + parts.map(|part| self.edges[part].cost).sum::<f64>();
+        let (id, is_new) = self.edges.add(label, extent, link, packs);
+        if let Some(packer) = self.packer.as_mut().filter(|_| is_new && link.completion != NONE) {
+            packer.place(&mut self.edges, id, self.automaton);
+        }
+        let edge = &mut self.edges[id];
+        let is_cheaper = cost < edge.cost;
+        edge.cost = edge.cost.min(cost);
+        let order = match label {
+            Label::Passive(_) if is_new || is_cheaper => Some(ordered(cost)),
+            _ => is_new.then_some(i32::MAX),
+        };
+        if let Some(order) = order.filter(|_| edge.status == Status::Queued) {
+            self.agenda.push(Reverse((self.layout.rank(extent), order, id)));
+        }
+        self.links += 1;
+        if self.links % LINKS_BETWEEN_CHECKS == 0 { self.check_limits() } else { Ok(()) }
+    }
+
+    fn check_limits(&self) -> Outcome<()> {
+        let budget = &self.automaton.runner.setting.budget;
+        budget.spend(LINKS_BETWEEN_CHECKS)?;
+        // Arrays and tables grow by doubling, so they may hold twice what they use.
+        let bytes = 2 * (self.edges.bytes_in_use() + self.layout.bytes_in_use()) + self.automaton.bytes_in_use();
+        if bytes > budget.memory() { Err(too_large(budget.memory())) } else { Ok(()) }
+    }
+
+    fn tell(&mut self, event: Event) {
+        if let Some(watcher) = &mut self.watcher {
+            watcher(event);
+        }
+    }
+}
+
+/// An integer that orders costs, near enough for the agenda.
+fn ordered(cost: f64) -> i32 {
+    let bits = (cost as f32).to_bits() as i32;
+    if bits < 0 { bits ^ i32::MAX } else { bits }
+}

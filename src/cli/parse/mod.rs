@@ -1,0 +1,104 @@
+//! `fpatr parse`: loads a grammar, and hands its inputs to the side that reads them.
+
+mod batch;
+mod sentences;
+mod suite;
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::{Path, PathBuf};
+
+use fpatr::{Engine, Grammar, Technique};
+use miette::miette;
+
+use super::program::Options;
+use super::{Abort, Status};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  echo 'she sees them' | fpatr parse examples/english.fpatr
+  fpatr parse grammar.fcfg corpus.txt --count
+  fpatr parse grammar.pcfg corpus.txt --best 3 --costs")]
+pub struct Args {
+    /// A .fpatr file, one of NLTK's .cfg, .pcfg or .fcfg files, or the name of a built-in grammar
+    grammar: PathBuf,
+    /// Files of sentences, one a line, or of scenes [default: standard input]
+    inputs: Vec<PathBuf>,
+    /// What to print. For sentences: brackets (the default), matrix, term, json, svg or dot
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<String>,
+    /// Print the number of derivations of each input
+    #[arg(long, conflicts_with_all = ["to", "best"])]
+    count: bool,
+    /// Print only the N cheapest derivations of each input
+    #[arg(short = 'n', long, value_name = "N")]
+    best: Option<NonZeroU64>,
+    /// The category that a whole input must have: a name, or a term such as 'np[case: nom]'
+    #[arg(long, value_name = "CATEGORY")]
+    start: Option<String>,
+    /// Keep this feature out of the chart, and restore it in each tree
+    #[arg(long, value_name = "FEATURE", value_delimiter = ',')]
+    restrict: Vec<String>,
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Explain each input that has no derivation, on standard error
+    #[arg(long)]
+    why: bool,
+    /// Turn off one of the parser's economies, to see what it saves
+    #[arg(long, value_name = "TECHNIQUE", value_delimiter = ',')]
+    without: Vec<Economy>,
+    #[command(flatten)]
+    sentences: sentences::Args,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Economy {
+    Sharing,
+    QuickCheck,
+    Packing,
+    Subsumption,
+}
+
+impl Args {
+    fn jobs(&self) -> usize {
+        const MOST_THREADS: usize = 1024;
+        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, |jobs| jobs.get().min(MOST_THREADS))
+    }
+
+    fn engine(&self) -> Result<Engine, Abort> {
+        let library = Engine::libraries().find(|&name| Path::new(name) == self.grammar && !self.grammar.is_file());
+        let Some(library) = library else { return self.options.load(std::slice::from_ref(&self.grammar)) };
+        let mut engine = self.options.engine();
+        engine.load_library(library)?;
+        Ok(engine)
+    }
+
+    /// The engine's grammar, with the flags applied.
+    fn grammar(&self, engine: &Engine) -> Result<Grammar, Abort> {
+        let grammar = self.restrict.iter().fold(engine.grammar()?, |grammar, feature| grammar.restrict(feature));
+        let grammar = self.without.iter().fold(grammar, |grammar, economy| {
+            grammar.without(match economy {
+                Economy::Sharing => Technique::Sharing,
+                Economy::QuickCheck => Technique::QuickCheck,
+                Economy::Packing => Technique::Packing,
+                Economy::Subsumption => Technique::Subsumption,
+            })
+        });
+        Ok(self.start.iter().try_fold(grammar, |grammar, start| grammar.start(start))?)
+    }
+}
+
+pub(super) fn run(args: &Args) -> Result<Status, Abort> {
+    let engine = args.engine()?;
+    let grammar = args.grammar(&engine)?;
+    if !grammar.reads_words() {
+        return Err(miette!("the grammar has no `-->` rules").into());
+    }
+    let status = sentences::run(&grammar, args);
+    // The process is about to end, and freeing a large grammar piece by piece only delays that.
+    std::mem::forget((engine, grammar));
+    status
+}
