@@ -101,6 +101,14 @@ pub struct Conditional {
     pub site: Site,
 }
 
+/// The only clause that fits if an argument is a list cell, and the only one if it is `[]`.
+#[derive(Clone, Copy, Debug)]
+pub struct ListSwitch {
+    pub from: Reg,
+    pub cons: Pc,
+    pub nil: Pc,
+}
+
 /// The goals that run on their own, to be judged when they end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Enclosure {
@@ -111,6 +119,7 @@ pub enum Enclosure {
 }
 
 #[derive(Debug)]
+#[repr(u8)]
 pub enum Instr {
     Move {
         to: Reg,
@@ -214,20 +223,18 @@ pub enum Instr {
         result: Reg,
     },
     /// Goes to a procedure, once the goals that were woken have run.
+    /// `switch` is a copy of the `SelectList` that the procedure starts with.
     Jump {
         target: Pc,
         arity: u32,
+        switch: Option<ListSwitch>,
     },
     Return(Operand),
     Fail,
 
     Select(Box<Selector>),
     /// Goes straight to a clause if the argument is a list cell or `[]`, and else on to the `Select` that follows.
-    SelectList {
-        from: Reg,
-        cons: Pc,
-        nil: Pc,
-    },
+    SelectList(ListSwitch),
     /// Starts a procedure that encloses a goal. When that goal has no more answers, it goes on at `otherwise`.
     Enter {
         enclosure: Enclosure,

@@ -72,6 +72,52 @@ pub struct Formula {
     pub inputs: Box<[Reg]>,
     /// It compares the results of arithmetic, so nothing decides it while two of its inputs are unknown.
     pub is_numeric_test: bool,
+    pub sum: Option<Sum>,
+}
+
+/// The commonest formulas, in a form that takes no branch to evaluate: a constant and up to three inputs, each added
+/// or subtracted once. That cannot overflow. For a comparison, it is the left side less the right.
+#[derive(Clone, Copy, Debug)]
+pub struct Sum {
+    /// By slot. The slots that are not used have sign 0 and repeat the first register.
+    pub signs: [i64; 3],
+    pub regs: [Reg; 3],
+    pub constant: i64,
+    pub relation: Option<Relation>,
+}
+
+impl Sum {
+    fn of(tree: &Tree, inputs: usize) -> Option<Sum> {
+        let mut sum = Sum { signs: [0; 3], regs: [0; 3], constant: 0, relation: None };
+        match tree {
+            Tree::Compare(relation, sides) => {
+                sum.relation = Some(*relation);
+                sum.add(&sides[0], 1).and(sum.add(&sides[1], -1))?;
+            }
+            Tree::Binary(..) => sum.add(tree, 1)?,
+            _ => return None,
+        }
+        (inputs > 0).then_some(sum)
+    }
+
+    fn add(&mut self, tree: &Tree, sign: i64) -> Option<()> {
+        match tree {
+            Tree::Input { slot, .. } => *self.signs.get_mut(*slot as usize).filter(|known| **known == 0)? = sign,
+            Tree::Constant(word) => self.constant = Word::int(self.constant + sign * word.as_int()?)?.to_int(),
+            Tree::Binary(Operator::Add, sides) => self.add(&sides[0], sign).and(self.add(&sides[1], sign))?,
+            Tree::Binary(Operator::Subtract, sides) => self.add(&sides[0], sign).and(self.add(&sides[1], -sign))?,
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// The sum over dereferenced inputs, if they are small integers.
+    #[inline(always)]
+    pub fn total(&self, [a, b, c]: [Word; 3]) -> Option<i64> {
+        let total =
+            || self.signs[0] * a.to_int() + self.signs[1] * b.to_int() + self.signs[2] * c.to_int() + self.constant;
+        Word::from_bits(a.bits() | b.bits() | c.bits()).is_int().then(total)
+    }
 }
 
 impl Tree {
@@ -123,11 +169,16 @@ impl Tree {
 impl Formula {
     pub(super) fn new(tree: Tree, inputs: Vec<Reg>) -> Formula {
         let is_numeric_test = matches!(tree, Tree::Compare(..)) && tree.parts().iter().all(Tree::is_arithmetic);
-        Formula { tree, inputs: inputs.into(), is_numeric_test }
+        let mut formula = Formula { sum: Sum::of(&tree, inputs.len()), tree, inputs: inputs.into(), is_numeric_test };
+        formula.visit(&mut |_, _| {});
+        formula
     }
 
     pub(super) fn visit(&mut self, visit: &mut impl FnMut(&mut Reg, Role)) {
         self.inputs.iter_mut().for_each(|reg| visit(reg, Role::Read));
         self.tree.point_at(&self.inputs);
+        if let Some(sum) = &mut self.sum {
+            sum.regs = std::array::from_fn(|slot| *self.inputs.get(slot).unwrap_or(&self.inputs[0]));
+        }
     }
 }

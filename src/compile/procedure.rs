@@ -73,16 +73,16 @@ impl<'p> Compiler<'p> {
     /// Sends each jump straight to its procedure, and adds all that was compiled to `code`.
     pub(super) fn link(mut self, code: &mut Code) {
         for index in 0..self.out.instrs.len() {
-            let Instr::Jump { target, .. } = self.out.instrs[index] else { continue };
-            let at = |pc: Pc| {
-                pc.checked_sub(self.out.start)
-                    .map_or_else(|| Some(code.at(pc)), |own| self.out.instrs.get(own as usize))
+            let Instr::Jump { mut target, arity, .. } = self.out.instrs[index] else { continue };
+            let at = |pc: Pc| match pc.checked_sub(self.out.start) {
+                Some(own) => self.out.instrs.get(own as usize),
+                None => Some(code.at(pc)),
             };
-            if let (Some(Instr::Label(_)), Some(&Instr::Jump { target: entry, .. })) = (at(target), at(target + 1))
-                && let Instr::Jump { target, .. } = &mut self.out.instrs[index]
-            {
-                *target = entry;
+            if let (Some(Instr::Label(_)), Some(&Instr::Jump { target: entry, .. })) = (at(target), at(target + 1)) {
+                target = entry;
             }
+            let switch = if let Some(&Instr::SelectList(switch)) = at(target) { Some(switch) } else { None };
+            self.out.instrs[index] = Instr::Jump { target, arity, switch };
         }
         code.extend(self.out.instrs, self.out.spans);
     }
@@ -258,7 +258,7 @@ impl Output {
     pub fn label(&mut self, site: Box<Site>, span: Span) -> Pc {
         let arity = site.values.len() as u32;
         self.push(Instr::Label(site), span);
-        self.push(Instr::Jump { target: Routine::Backtrack.pc(), arity }, span);
+        self.push(Instr::Jump { target: Routine::Backtrack.pc(), arity, switch: None }, span);
         self.here() - 2
     }
 

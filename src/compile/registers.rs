@@ -234,6 +234,6 @@ impl Homes {
         }
         let constants = (0..).zip(args).filter_map(|(to, arg)| Some((to, arg.split().err()?)));
         constants.for_each(|(to, value): (Reg, Word)| out.push(Instr::Load { to, value }, span));
-        out.push(Instr::Jump { target: procedure, arity: args.len() as u32 }, span);
+        out.push(Instr::Jump { target: procedure, arity: args.len() as u32, switch: None }, span);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::code::{Instr, Pc, Reg, Routine};
+use super::code::{Instr, ListSwitch, Pc, Reg, Routine};
 use super::formula::Relation;
 use crate::term::cells::Cells;
 use crate::term::store::Store;
@@ -102,7 +102,7 @@ pub fn selection(arity: usize, clauses: &[Clause]) -> Vec<Instr> {
             fitting.next().is_none().then_some(first)
         };
         let (cons, nil) = (only(CONS).filter(|&pc| pc != Routine::Backtrack.pc())?, only(Word::NIL)?);
-        Some(Instr::SelectList { from: argument as Reg, cons, nil })
+        Some(Instr::SelectList(ListSwitch { from: argument as Reg, cons, nil }))
     });
     let selector = Selector { arity, starts: clauses.iter().map(|clause| clause.start).collect(), method };
     by_list.into_iter().chain([Instr::Select(Box::new(selector))]).collect()

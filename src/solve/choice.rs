@@ -53,7 +53,9 @@ impl Machine {
     fn push(&mut self, kind: Kind, pc: Pc, arity: usize, next: Pc, cursor: u64) {
         let (barrier, saved, frame) = (self.barrier, self.saved.len(), self.frame);
         self.choices.push(Choice { kind, answered: false, pc, next, barrier, saved, frame, cursor });
-        self.saved.extend((0..arity as Reg).map(|reg| self.regs[reg]));
+        for reg in 0..arity as Reg {
+            self.saved.push(self.regs[reg]);
+        }
         self.store.push_mark();
     }
 
@@ -109,8 +111,8 @@ impl Machine {
     pub(super) fn restore(&mut self) -> Choice {
         let choice = self.choices[self.choices.len() - 1];
         self.store.undo();
-        for (reg, &word) in (0..).zip(&self.saved[choice.saved..]) {
-            self.regs[reg] = word;
+        for (reg, &word) in self.saved[choice.saved..].iter().enumerate() {
+            self.regs[reg as Reg] = word;
         }
         (self.frame, self.barrier) = (choice.frame, choice.barrier);
         choice

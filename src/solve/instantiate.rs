@@ -26,7 +26,9 @@ pub(super) fn build(store: &mut Store, regs: &mut Registers, term: &Skeleton) ->
         Skeleton::Bytes(value) => store.atomic(value),
         Skeleton::List(parts) => {
             let items = parts.len() - 1;
-            (1..=items).for_each(|item| store.extend(&[Word::NONE, Word::pointer(start + 2 * item, tag::LIST)]));
+            for item in 1..items + 1 {
+                store.extend(&[Word::NONE, Word::pointer(start + 2 * item, tag::LIST)]);
+            }
             for (index, part) in parts.iter().enumerate() {
                 fill(store, regs, start + 2 * index - usize::from(index == items), part);
             }
@@ -34,15 +36,23 @@ pub(super) fn build(store: &mut Store, regs: &mut Registers, term: &Skeleton) ->
         }
         Skeleton::Object(header, parts) => {
             store.push(*header);
-            parts.iter().for_each(|_| store.push(Word::NONE));
-            (start + 1..).zip(parts).for_each(|(cell, part)| fill(store, regs, cell, part));
+            for _ in parts {
+                store.push(Word::NONE);
+            }
+            for (index, part) in parts.iter().enumerate() {
+                fill(store, regs, start + 1 + index, part);
+            }
             Word::pointer(start, tag::OBJECT)
         }
         Skeleton::Record { kind, features, .. } if features.is_empty() => store.node(*kind, Word::NIL),
         Skeleton::Record { kind, features, reached } => {
             store.extend(&[features::run_header(features.len(), features.len(), *reached), Word::NIL]);
-            features.iter().for_each(|(name, _)| store.extend(&[*name, Word::NONE]));
-            (0..).zip(features).for_each(|(index, (_, value))| fill(store, regs, start + 3 + 2 * index, value));
+            for (name, _) in features {
+                store.extend(&[*name, Word::NONE]);
+            }
+            for (index, (_, value)) in features.iter().enumerate() {
+                fill(store, regs, start + 3 + 2 * index, value);
+            }
             store.node(*kind, Word::pointer(start, tag::OBJECT))
         }
         Skeleton::Choice(members) => store.disjunction(members).unwrap_or(Word::NONE),
@@ -105,8 +115,15 @@ pub(super) fn unify_with(store: &mut Store, regs: &mut Registers, word: Word, te
             }
         }
         Skeleton::Object(header, parts) if word.tag() == tag::OBJECT => {
-            store.read(word.address()) == *header
-                && (word.address() + 1..).zip(parts).all(|(cell, part)| unify_part(store, regs, store.read(cell), part))
+            if store.read(word.address()) != *header {
+                return false;
+            }
+            for (index, part) in parts.iter().enumerate() {
+                if !unify_part(store, regs, store.read(word.address() + 1 + index), part) {
+                    return false;
+                }
+            }
+            true
         }
         Skeleton::List(_) | Skeleton::Object(..) if !word.is_open() => false,
         Skeleton::Record { kind, features, .. } if !word.is_open() => {

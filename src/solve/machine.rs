@@ -243,14 +243,14 @@ impl Machine {
     #[inline(always)]
     pub(super) fn push_frame(&mut self, resume: Pc, values: &[Word]) {
         self.begin_frame(resume, values.len());
-        self.store.extend(values);
+        self.store.push_each(values);
     }
 
     /// Pushes a frame that calls `entry` with the arguments now in the registers.
     pub(super) fn push_call(&mut self, entry: Pc, arity: usize) {
         self.begin_frame(Routine::ResumeCall.pc(), arity + 1);
         self.store.push(Word::small(entry.into()));
-        self.store.extend(self.regs.first(arity));
+        self.store.push_each(self.regs.first(arity));
     }
 
     /// Pops the frame, after `read` has taken its values.

@@ -18,6 +18,7 @@ mod routines;
 mod run;
 mod scheduler;
 mod upkeep;
+mod wake;
 
 pub use evaluate::unknowns_beneath;
 pub use machine::{Entry, Finish, Machine, Outcome};

@@ -4,18 +4,17 @@ use smallvec::SmallVec;
 
 use super::arithmetic::{Inverse, Number, invert};
 use super::bounds::solutions;
-use super::evaluate::{Evaluation, Halt, Unknowns, integer, truth};
+use super::evaluate::{Evaluation, Halt, Unknowns};
 use super::machine::{FAIL, Machine, Next, RETURN};
 use crate::compile::code::{Conditional, Pc, Reg};
 use crate::compile::fault::Fault;
-use crate::compile::formula::{Formula, Relation, Tree, Unary};
+use crate::compile::formula::{Formula, Tree, Unary};
 use crate::compile::native::describe;
 use crate::syntax::ast::Operator;
 use crate::term::cells::{Cells, goal};
-use crate::term::cover::ones;
-use crate::term::domain::{Domain, Remainder};
+use crate::term::domain::Domain;
 use crate::term::store::Event;
-use crate::term::word::{Word, tag};
+use crate::term::word::Word;
 
 /// A predicate that is not linear waits while its disjunction has more members than this.
 pub(super) const MOST_TRIALS: u64 = 1 << 20;
@@ -159,81 +158,8 @@ impl Machine {
         }
     }
 
-    /// Tries a sleeping formula again. False if it fails.
-    #[inline]
-    pub(super) fn wake_formula(&mut self, formula: &Formula, record: Word) -> Result<bool, Fault> {
-        let cells = self.store.object(record).1;
-        let (result, held) = (cells[goal::RESULT - 1], &cells[goal::VALUES - 1..]);
-        let mut values = [Word::NONE; 4];
-        if held.len() <= values.len() {
-            values.iter_mut().zip(held).for_each(|(value, &word)| *value = self.store.deref(word));
-            if let Some(succeeded) = self.wake_on_integers(formula, record, values, result) {
-                return Ok(succeeded);
-            }
-        }
-        self.wake_slowly(formula, record, result)
-    }
-
-    /// The common cases, in which each input is a small integer, a variable or a few small integers.
-    #[inline(always)]
-    fn wake_on_integers(&mut self, formula: &Formula, record: Word, values: [Word; 4], result: Word) -> Option<bool> {
-        let (mut unknown, mut several) = (Word::NONE, false);
-        for &value in values.iter().filter(|value| value.is_pointer()) {
-            let is_simple =
-                value.tag() == tag::NODE && (self.store.kind(value).tag() == tag::BITS || self.store.is_free(value));
-            if !is_simple {
-                return None;
-            }
-            several |= unknown != Word::NONE && unknown != value;
-            unknown = value;
-        }
-        let with = |member: Word| {
-            move |slot: u32, _| match values[slot as usize % 4] {
-                value if value == unknown => member,
-                value => value,
-            }
-        };
-        if unknown == Word::NONE {
-            let input = with(Word::NONE);
-            let succeeded = match result {
-                Word::NONE => truth(&formula.tree, &input)?,
-                _ => self.store.unify_constant(result, Word::int(integer(&formula.tree, &input)?)?),
-            };
-            if succeeded {
-                self.store.retire(record);
-            }
-            return Some(succeeded);
-        } else if result != Word::NONE {
-            let is_plain =
-                matches!(formula.tree, Tree::Binary(Operator::Add | Operator::Subtract | Operator::Multiply, _));
-            return (is_plain && (several || self.store.deref(result).is_open())).then_some(true);
-        }
-        let kind = self.store.kind(unknown);
-        let Tree::Compare(relation, sides) = &formula.tree else { return None };
-        if !formula.is_numeric_test {
-            return None;
-        } else if several || kind == Word::ANY {
-            // `==` and `!=` can be decided by what two inputs may be, or by their being one.
-            let is_structural = matches!(relation, Relation::Equal | Relation::NotEqual)
-                && matches!(**sides, [Tree::Input { .. }, Tree::Input { .. }]);
-            let overlap = self.store.kind(values[0]).bits() & self.store.kind(values[1]).bits();
-            let is_undecided = if several {
-                overlap != tag::BITS
-            } else {
-                values[0] != values[1] && values[0].is_int() != values[1].is_int() && formula.inputs.len() == 2
-            };
-            return (!is_structural || is_undecided).then_some(true);
-        }
-        let mut kept = 0;
-        for member in ones(kind.payload()) {
-            kept |= u64::from(truth(&formula.tree, &with(Word::small(member.into())))?) << member;
-        }
-        self.store.retire(record);
-        Some(self.store.narrow(unknown, Remainder::of_bits(kept)))
-    }
-
     #[inline(never)]
-    fn wake_slowly(&mut self, formula: &Formula, record: Word, result: Word) -> Result<bool, Fault> {
+    pub(super) fn wake_slowly(&mut self, formula: &Formula, record: Word, result: Word) -> Result<bool, Fault> {
         let values: Values =
             self.store.object(record).1[goal::VALUES - 1..].iter().map(|&word| self.store.deref(word)).collect();
         match self.advance(formula, &values, result)? {

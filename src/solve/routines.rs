@@ -2,7 +2,7 @@
 
 use super::machine::{FAIL, Machine, Next, Outcome, RETURN};
 use super::scheduler::Task;
-use crate::compile::code::{Code, Instr, Pc, Routine};
+use crate::compile::code::{Code, Instr, Pc, Reg, Routine};
 use crate::term::word::Word;
 
 impl Machine {
@@ -37,7 +37,9 @@ impl Machine {
         match routine {
             Routine::RunGoal => self.run_goal(code),
             Routine::ResumeCall => Ok(self.pop_frame_with(|values, regs| {
-                regs.first(values.len() - 1).copy_from_slice(&values[1..]);
+                for (reg, &word) in values[1..].iter().enumerate() {
+                    regs[reg as Reg] = word;
+                }
                 values[0].to_int() as Pc
             })),
             Routine::Answer => Ok(self.leave(Some(Outcome::Answer), FAIL)),

@@ -4,12 +4,48 @@ use super::choice::Kind;
 use super::evaluate::{integer, truth};
 use super::instantiate::{Verdict, build, matches, unify_with};
 use super::machine::{FAIL, Machine};
-use crate::compile::code::{Code, Enclosure, Instr, Routine};
+use crate::compile::code::{Code, Enclosure, Instr, ListSwitch, Pc, Routine};
 use crate::compile::fault::Fault;
+use crate::compile::formula::{Formula, Sum};
 use crate::term::cells::Cells;
 use crate::term::word::{Word, tag};
 
 impl Machine {
+    #[inline(always)]
+    fn total(&self, sum: &Sum) -> Option<i64> {
+        let [a, b, c] = [self.regs[sum.regs[0]], self.regs[sum.regs[1]], self.regs[sum.regs[2]]];
+        match sum.total([a, b, c]) {
+            None => sum.total([self.store.deref(a), self.store.deref(b), self.store.deref(c)]),
+            total => total,
+        }
+    }
+
+    /// The value of a formula of small integers.
+    #[inline(always)]
+    fn quick_value(&self, formula: &Formula) -> Option<i64> {
+        match &formula.sum {
+            Some(sum) if sum.relation.is_none() => self.total(sum),
+            _ => integer(&formula.tree, &|_, reg| self.store.deref(self.regs[reg])),
+        }
+    }
+
+    #[inline(always)]
+    fn quick_truth(&self, formula: &Formula) -> Option<bool> {
+        match &formula.sum {
+            Some(sum) => Some(sum.relation?.holds(self.total(sum)?.cmp(&0))),
+            None => truth(&formula.tree, &|_, reg| self.store.deref(self.regs[reg])),
+        }
+    }
+
+    #[inline(always)]
+    fn by_list(&self, switch: ListSwitch, otherwise: Pc) -> Pc {
+        match self.store.deref(self.regs[switch.from]) {
+            word if word.tag() == tag::LIST => switch.cons,
+            Word::NIL => switch.nil,
+            _ => otherwise,
+        }
+    }
+
     /// Runs until the machine yields.
     pub(super) fn run<const OBSERVED: bool>(&mut self, code: &Code) -> Result<(), Fault> {
         let main = code.main();
@@ -130,26 +166,22 @@ impl Machine {
                         None => go!(self.evaluate(formula, to, pc)),
                     }
                 }
-                Instr::Evaluate { to, ref formula } => {
-                    match integer(&formula.tree, &|_, reg| self.store.deref(self.regs[reg])).and_then(Word::int) {
-                        Some(value) => {
-                            self.regs[to] = value;
-                            pc + 1
-                        }
-                        None => go!(self.evaluate(formula, to, pc)),
+                Instr::Evaluate { to, ref formula } => match self.quick_value(formula).and_then(Word::int) {
+                    Some(value) => {
+                        self.regs[to] = value;
+                        pc + 1
                     }
-                }
-                Instr::Test(ref formula) => match truth(&formula.tree, &|_, reg| self.store.deref(self.regs[reg])) {
+                    None => go!(self.evaluate(formula, to, pc)),
+                },
+                Instr::Test(ref formula) => match self.quick_truth(formula) {
                     Some(holds) => unless_failed!(holds),
                     None => go!(self.test(formula, pc)),
                 },
-                Instr::Branch { ref conditional, otherwise } => {
-                    match truth(&conditional.test.tree, &|_, reg| self.store.deref(self.regs[reg])) {
-                        Some(true) => pc + 1,
-                        Some(false) => otherwise,
-                        None => go!(self.branch(conditional, otherwise, pc)),
-                    }
-                }
+                Instr::Branch { ref conditional, otherwise } => match self.quick_truth(&conditional.test) {
+                    Some(true) => pc + 1,
+                    Some(false) => otherwise,
+                    None => go!(self.branch(conditional, otherwise, pc)),
+                },
                 Instr::BranchOnInt { from, relation, with, ref conditional, otherwise } => {
                     match self.store.deref(self.regs[from]).as_int() {
                         Some(value) if relation.holds(value.cmp(&with.into())) => pc + 1,
@@ -160,22 +192,28 @@ impl Machine {
 
                 Instr::Save { ref values, resume } => {
                     self.begin_frame(resume, values.len());
-                    values.iter().for_each(|&reg| self.store.push(self.regs[reg]));
+                    for &reg in values {
+                        self.store.push(self.regs[reg]);
+                    }
                     pc + 1
                 }
                 Instr::Restore { ref values, result } => {
                     self.pop_frame_with(|saved, regs| {
-                        values.iter().zip(saved).for_each(|(&reg, &word)| regs[reg] = word)
+                        for index in 0..values.len().min(saved.len()) {
+                            regs[values[index]] = saved[index];
+                        }
                     });
                     self.regs[result] = self.result;
                     pc + 1
                 }
-                Instr::Jump { target, arity } => {
+                Instr::Jump { target, arity, switch } => {
                     self.fuel -= 1;
-                    if self.fuel >= 0 && self.store.events.is_empty() {
-                        target
-                    } else {
-                        go!(self.before_call(code, target, arity))
+                    match switch {
+                        _ if self.fuel < 0 || !self.store.events.is_empty() => {
+                            go!(self.before_call(code, target, arity))
+                        }
+                        Some(switch) => self.by_list(switch, target + 1),
+                        None => target,
                     }
                 }
                 Instr::Return(value) => {
@@ -185,11 +223,7 @@ impl Machine {
                 Instr::Fail => FAIL,
 
                 Instr::Select(ref selector) => self.select(selector, pc),
-                Instr::SelectList { from, cons, nil } => match self.store.deref(self.regs[from]) {
-                    word if word.tag() == tag::LIST => cons,
-                    Word::NIL => nil,
-                    _ => pc + 1,
-                },
+                Instr::SelectList(switch) => self.by_list(switch, pc + 1),
                 Instr::Enter { enclosure, ref site, .. } => {
                     self.push_barrier(Kind::Enclosed(enclosure), pc, site.values.len());
                     if enclosure == Enclosure::All {

@@ -36,7 +36,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn new_goal(&mut self, pc: Pc, result: Word, values: &[Word]) -> Word {
         let record = self.begin_goal(pc, result, values.len());
-        values.iter().for_each(|&value| self.store.push(value));
+        self.store.push_each(values);
         record
     }
 
@@ -45,7 +45,9 @@ impl Machine {
     pub(super) fn suspend(&mut self, pc: Pc, site: &Site) -> Word {
         self.result = if site.has_result { self.store.variable() } else { Word::NONE };
         let record = self.begin_goal(pc, self.result, site.values.len());
-        site.values.iter().for_each(|&reg| self.store.push(self.regs[reg]));
+        for &reg in &site.values {
+            self.store.push(self.regs[reg]);
+        }
         record
     }
 
@@ -128,8 +130,9 @@ impl Machine {
                 let header = self.store.read(record.address());
                 self.begin_frame(Routine::RunGoal.pc(), header.length());
                 self.store.push(Word::small(header.name().into()));
-                (goal::RESULT..=header.length())
-                    .for_each(|cell| self.store.push(self.store.read(record.address() + cell)));
+                for cell in goal::RESULT..header.length() + 1 {
+                    self.store.push(self.store.read(record.address() + cell));
+                }
             }
         }
     }
@@ -137,7 +140,9 @@ impl Machine {
     /// Tries the formulas that were woken, and lists the other work, oldest first. False if something fails.
     fn drain(&mut self, code: &Code) -> Result<bool, Fault> {
         let mut next = 0;
-        while let Some(&event) = self.store.events.get(next) {
+        while let Some(event) = self.store.events.get_mut(next) {
+            // It is struck out, so that a later change to the same node is not taken for this one.
+            let event = std::mem::replace(event, Event::Wake(Word::NIL));
             next += 1;
             match event {
                 Event::Wake(waiters) if !self.wake_list(code, waiters)? => return Ok(false),

@@ -112,6 +112,14 @@ impl Cells for Store {
         }
     }
 
+    #[inline(always)]
+    fn read(&self, address: Address) -> Word {
+        match self.heap.get(address.wrapping_sub(self.base)) {
+            Some(&word) => word,
+            None => self.shared_run(address)[0],
+        }
+    }
+
     fn host_value(&self, id: u64) -> Option<&HostValue> {
         self.host_values.get(&id).or_else(|| self.shared.host_values.get(&id))
     }
@@ -207,6 +215,14 @@ impl Store {
     #[inline(always)]
     pub fn extend(&mut self, words: &[Word]) {
         self.heap.extend_from_slice(words);
+    }
+
+    /// As `extend`, and quicker when the words are few but their number is not a constant.
+    #[inline(always)]
+    pub fn push_each(&mut self, words: &[Word]) {
+        for &word in words {
+            self.heap.push(word);
+        }
     }
 
     /// Fills a cell of a term that is still being built.
@@ -421,7 +437,8 @@ impl Store {
     #[inline(always)]
     pub fn wake(&mut self, node: Word) {
         let waiters = self.load(node.address() + node::WAITERS);
-        if waiters != Word::NIL {
+        // Several predicates in a row often narrow the same node.
+        if waiters != Word::NIL && !matches!(self.events.last(), Some(&Event::Wake(last)) if last == waiters) {
             self.events.push(Event::Wake(waiters));
         }
     }

@@ -154,7 +154,15 @@ impl Store {
         }
         let (a, b) = (a.address(), b.address());
         let header = self.read(a);
-        header == self.read(b) && (1..=header.length()).all(|at| self.unify_soon(self.read(a + at), self.read(b + at)))
+        if header != self.read(b) {
+            return false;
+        }
+        for at in 1..header.length() + 1 {
+            if !self.unify_soon(self.read(a + at), self.read(b + at)) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Unifies an unbound node with a dereferenced value.
