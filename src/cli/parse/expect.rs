@@ -1,0 +1,106 @@
+//! `--expect`: scores a run of scenes against their true relations.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::io::Write;
+use std::path::Path;
+
+use fpatr::Relation;
+use fpatr::formats::scenes::read_relations;
+use miette::miette;
+
+use super::scenes::{Outcome, one_line};
+use crate::cli::{Abort, Status};
+
+/// Each scene's relations, sorted and without repeats.
+pub type Truth = HashMap<String, Vec<Relation>>;
+
+pub fn read_truth<'a>(paths: impl IntoIterator<Item = &'a Path>, max_bytes: usize) -> miette::Result<Truth> {
+    let mut truth = Truth::new();
+    for path in paths {
+        let name = path.display().to_string();
+        let file = std::fs::File::open(path).map_err(|error| miette!("cannot read `{name}`: {error}"))?;
+        for record in read_relations(file, &name, max_bytes) {
+            let (id, mut relations) = record.map_err(|bad| miette!("{bad}"))?;
+            relations.sort_unstable();
+            relations.dedup();
+            if truth.insert(id.clone(), relations).is_some() {
+                return Err(miette!("{name}: the relations of scene `{id}` are given twice"));
+            }
+        }
+    }
+    Ok(truth)
+}
+
+pub struct Score<'a> {
+    truth: &'a Truth,
+    folder: Option<&'a Path>,
+    file_names: HashSet<String>,
+    /// For each name, the true relations that were found, and all of them.
+    recall: BTreeMap<&'a str, [usize; 2]>,
+    exact: usize,
+    scored: usize,
+    without_truth: usize,
+}
+
+impl<'a> Score<'a> {
+    pub fn new(truth: &'a Truth, folder: Option<&'a Path>) -> miette::Result<Score<'a>> {
+        if let Some(folder) = folder {
+            std::fs::create_dir_all(folder).map_err(|error| miette!("cannot make `{}`: {error}", folder.display()))?;
+        }
+        let (file_names, recall, exact, scored, without_truth) = Default::default();
+        Ok(Score { truth, folder, file_names, recall, exact, scored, without_truth })
+    }
+
+    /// Counts one scene, which has no outcome after an error, and describes it if it is a miss.
+    pub fn add(&mut self, id: &str, outcome: Option<&Outcome>, out: &mut dyn Write) -> Result<(), Abort> {
+        let Some(truth) = self.truth.get(id) else {
+            self.without_truth += 1;
+            return Ok(());
+        };
+        let found: BTreeSet<&Relation> = outcome.iter().flat_map(|outcome| &outcome.relations).collect();
+        let wanted: BTreeSet<&Relation> = truth.iter().collect();
+        for relation in truth {
+            let [hits, all] = self.recall.entry(&relation.name).or_default();
+            (*hits, *all) = (*hits + usize::from(found.contains(relation)), *all + 1);
+        }
+        self.scored += 1;
+        if outcome.is_some() && found == wanted {
+            self.exact += 1;
+            return Ok(());
+        }
+        let list = |these: &BTreeSet<&Relation>, without| {
+            let each: Vec<_> = these.difference(without).map(|r| format!("[{} {} {}]", r.from, r.name, r.to)).collect();
+            if each.is_empty() { "nothing".into() } else { each.join(" ") }
+        };
+        writeln!(out, "{}", one_line(&format!("{id}: missed {}; added {}", list(&wanted, &found), list(&found, &wanted))))?;
+        if let Some((folder, picture)) = self.folder.zip(outcome.and_then(|outcome| outcome.miss.as_ref())) {
+            let path = folder.join(self.file_name(id));
+            std::fs::write(&path, picture).map_err(|error| miette!("cannot write `{}`: {error}", path.display()))?;
+        }
+        Ok(())
+    }
+
+    /// A name that stays in the folder and differs from the others of this run, whatever the id holds.
+    fn file_name(&mut self, id: &str) -> String {
+        let mut name: String = id.chars().take(48).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
+        while name.is_empty() || !self.file_names.insert(name.to_lowercase()) {
+            name += &format!("_{}", self.scored);
+        }
+        name + ".svg"
+    }
+
+    pub fn finish(self, out: &mut dyn Write) -> Result<Status, Abort> {
+        if self.scored == 0 {
+            return Err(miette!("no scene has an id that the truth has").into());
+        }
+        let percent = |part: usize, all: usize| format!("{:.1}%", 100.0 * part as f64 / all as f64);
+        let recall: Vec<_> = self.recall.iter().map(|(name, &[hits, all])| format!("{name} {}", percent(hits, all))).collect();
+        writeln!(out, "recall: {}", one_line(&recall.join(", ")))?;
+        let unread = self.truth.len().saturating_sub(self.scored);
+        if self.without_truth + unread > 0 {
+            writeln!(out, "not scored: {} scenes with no truth, {unread} truths with no scene", self.without_truth)?;
+        }
+        writeln!(out, "{} of {} scenes exact: {}", self.exact, self.scored, percent(self.exact, self.scored))?;
+        Ok(if self.exact == self.scored { Status::Success } else { Status::Failure })
+    }
+}

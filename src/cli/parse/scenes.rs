@@ -1,0 +1,139 @@
+//! `fpatr parse` for scenes: the loop over a batch, whatever reads each scene.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use fpatr::formats::scenes::{self, BadScene};
+use fpatr::{Relation, Scene};
+use miette::miette;
+
+use super::batch::{self, Progress};
+use super::expect::Score;
+use crate::cli::{Abort, Status, report};
+
+#[derive(clap::Args)]
+#[group(id = "scenes")]
+#[command(next_help_heading = "Scenes")]
+pub struct Args {
+    /// Score the readings against these true relations, and list the misses. Exits 1 if there are any
+    #[arg(long, value_name = "TRUTH")]
+    pub expect: Option<PathBuf>,
+    /// Draw each miss as an SVG file in this folder
+    #[arg(long, value_name = "FOLDER", requires = "expect")]
+    pub misses: Option<PathBuf>,
+    /// Costs from `fpatr fit` [default: the .costs file of the grammar's name, if there is one beside it]
+    #[arg(long, value_name = "FILE")]
+    pub fitted: Option<PathBuf>,
+}
+
+/// What one scene comes to.
+#[derive(Default)]
+pub struct Outcome {
+    /// For standard output, with its last newline.
+    pub text: String,
+    /// For standard error, a line each.
+    pub notes: Vec<String>,
+    pub relations: Vec<Relation>,
+    /// A picture, if the truth was given and the relations differ from it.
+    pub miss: Option<String>,
+    /// Whether the run should exit with 1.
+    pub fails: bool,
+}
+
+/// Reads every scene of the inputs with `work`, on all cores. It is given the truth only if misses are to be drawn.
+pub fn each(
+    args: &super::Args,
+    format: &str,
+    work: impl Fn(&Scene, Option<&[Relation]>) -> fpatr::Result<Outcome> + Sync,
+) -> Result<Status, Abort> {
+    let most = args.options.max_file_size;
+    let truth = args.scenes.expect.as_deref().map(|path| super::expect::read_truth([path], most)).transpose()?;
+    let mut score = truth.as_ref().map(|truth| Score::new(truth, args.scenes.misses.as_deref())).transpose()?;
+    let inputs = batch::inputs(&args.inputs).flat_map(|(file, reader)| {
+        let mut failure = None;
+        let scenes = reader.map(|reader| scenes::read(reader, &file, most));
+        let scenes = scenes.map_err(|error| failure = Some(Err((file.clone(), format!("cannot read `{file}`: {error}")))));
+        let named = |bad: BadScene| (bad.id.clone(), bad.to_string());
+        scenes.into_iter().flatten().map(move |scene| scene.map_err(named)).chain(failure)
+    });
+    let read = |scene: Result<Scene, (String, String)>| match scene {
+        Err((id, cause)) => (id, Err(miette!("{cause}"))),
+        Ok(scene) => {
+            let truth = truth.as_ref().filter(|_| args.scenes.misses.is_some()).and_then(|truth| truth.get(&scene.id));
+            let outcome = work(&scene, truth.map(Vec::as_slice));
+            let place = format!("scene `{}`", scene.id);
+            (scene.id, outcome.map_err(|error| miette::Report::new(error).wrap_err(place)))
+        }
+    };
+
+    // A run with `--expect` is made for its score, unless some output is asked for.
+    let is_quiet = score.is_some() && args.to.is_none() && !args.count;
+    let verdicts = || -> Box<dyn Write> { if is_quiet { Box::new(io::stdout()) } else { Box::new(io::stderr()) } };
+    let (progress, mut status, mut pictures, mut done) = (Progress::new(&[]), Status::Success, Vec::new(), 0);
+    let mut write = |id: String, outcome: miette::Result<Outcome>| -> Result<(), Abort> {
+        if let Some(score) = &mut score {
+            score.add(&id, outcome.as_ref().ok(), &mut verdicts())?;
+        }
+        let text = match outcome {
+            Ok(outcome) => {
+                status = status.max(if outcome.fails { Status::Failure } else { Status::Success });
+                outcome.notes.iter().try_for_each(|note| writeln!(io::stderr(), "{}", one_line(&format!("{id}: {note}"))))?;
+                outcome.text
+            }
+            Err(error) => {
+                status = Status::Error;
+                let line = error_line(&id, &error, format);
+                report(error);
+                line
+            }
+        };
+        match format {
+            _ if is_quiet => {}
+            "svg" => pictures.extend((!text.is_empty()).then_some(text)),
+            _ => io::stdout().write_all(text.as_bytes())?,
+        }
+        Ok(())
+    };
+    let emit = |(id, outcome)| {
+        done += 1;
+        progress.advance(done, 1);
+        progress.aside(|| write(id, outcome))
+    };
+    batch::in_order(args.jobs(), inputs, |scene, send| drop(send(read(scene))), emit)?;
+    drop(progress);
+    io::stdout().write_all(stacked(pictures).as_bytes())?;
+    if done == 0 {
+        return Err(miette!("the input holds no scene").into());
+    }
+    Ok(status.max(score.map_or(Ok(Status::Success), |score| score.finish(&mut verdicts()))?))
+}
+
+pub fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// What stands in the output for a scene that cannot be read, so that the lines keep their places.
+fn error_line(id: &str, error: &miette::Report, format: &str) -> String {
+    let message = error.chain().map(ToString::to_string).collect::<Vec<_>>().join(": ");
+    match format {
+        "json" => format!("{{\"id\":{},\"error\":{}}}\n", serde_json::json!(id), serde_json::json!(message)),
+        "svg" => String::new(),
+        // A comment in LaTeX and in .fpatr, and plain text in XML.
+        _ => format!("% error: {}\n", one_line(&message).replace('<', "‹").replace('>', "›").replace('&', "＆")),
+    }
+}
+
+/// Several SVG documents as one, each under the last.
+pub fn stacked(mut pictures: Vec<String>) -> String {
+    if pictures.len() < 2 {
+        return pictures.pop().unwrap_or_default();
+    }
+    let (mut body, mut width, mut height) = (String::new(), 0.0_f64, 0.0);
+    for picture in &pictures {
+        let picture = &picture[picture.find("<svg").unwrap_or(0)..];
+        let size = |name| picture.split_once(name)?.1.split('"').next()?.parse::<f64>().ok();
+        body += &format!("<g transform=\"translate(0,{height})\">\n{picture}</g>\n");
+        (width, height) = (width.max(size(" width=\"").unwrap_or(0.0)), height + size(" height=\"").unwrap_or(0.0));
+    }
+    format!("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\">\n{body}</svg>\n")
+}
