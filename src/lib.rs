@@ -5,6 +5,10 @@ mod chart;
 mod compile;
 #[cfg(feature = "formats")]
 pub mod formats;
+#[cfg(not(feature = "formats"))]
+mod formats {
+    pub(crate) mod escape;
+}
 mod solve;
 mod syntax;
 mod term;

@@ -87,7 +87,8 @@ impl Grammar {
             example(scene, truth, spellings).map_err(|cause| refusal(format!("scene `{}`: {cause}", scene.id)))
         });
         let examples: Vec<Example> = examples.collect::<Result<_>>()?;
-        let names: BTreeSet<_> = examples.iter().flat_map(|example| &example.relations).map(|(_, name, _)| name).collect();
+        let names: BTreeSet<_> =
+            examples.iter().flat_map(|example| &example.relations).map(|(_, name, _)| name).collect();
         match names.len() {
             0 => Err(refusal("there are no relations to fit costs to".into())),
             1..=MOST_RELATIONS => Ok(Costs(Arc::new(fit(&examples, fitting.epochs, &fitting.credit, &mut report)))),
@@ -100,7 +101,8 @@ fn example(scene: &Scene, truth: &[Relation], spellings: &Spellings) -> Result<E
     scene.check()?;
     let space = Space::new(&scene.objects, spellings, None);
     let positions: FxHashMap<&String, usize> = space.objects().iter().map(|object| &object.id).zip(0..).collect();
-    let position = |id| positions.get(id).copied().ok_or_else(|| format!("a relation names `{id}`, which is no object"));
+    let position =
+        |id| positions.get(id).copied().ok_or_else(|| format!("a relation names `{id}`, which is no object"));
     let mut relations = Vec::new();
     for Relation { from, name, to } in truth {
         if name.contains(char::is_control) {

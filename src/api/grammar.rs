@@ -1,11 +1,13 @@
 //! A program's grammar rules, ready to parse with.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::costs::Costs;
 use super::engine::Engine;
 use super::error::{Error, ErrorKind, Result};
 use super::forest::Forest;
+use super::scene::Conventions;
 use super::state::State;
 use super::value::Value;
 use crate::chart::Techniques;
@@ -51,7 +53,9 @@ pub struct Grammar {
     start: Option<Arc<Graph>>,
     restrictor: Vec<Symbol>,
     techniques: Techniques,
-    limits: Limits,
+    pub(super) limits: Limits,
+    pub(super) costs: Option<Costs>,
+    pub(super) conventions: Arc<OnceLock<Result<Conventions>>>,
     /// The automata that no forest is using.
     idle: Arc<Mutex<Vec<Automaton>>>,
 }
@@ -80,7 +84,8 @@ impl Engine {
                 .with_help("a rule reads `s --> np, vp.`, or with `==>` for scenes"));
         }
         let (restrictor, techniques) = (rules.options.restrictor.clone(), Techniques::default());
-        Ok(Grammar { home, start: None, restrictor, techniques, limits: self.limits, idle: Arc::default() })
+        let (start, costs, conventions, idle) = Default::default();
+        Ok(Grammar { home, start, restrictor, techniques, limits: self.limits, costs, conventions, idle })
     }
 }
 

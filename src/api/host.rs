@@ -73,7 +73,7 @@ closures! {
 }
 
 /// Runs a host's code, with a panic in it turned into an error.
-fn guarded<T>(call: &mut Call, run: impl FnOnce(&mut Call) -> Result<T, Stop>) -> Result<T, Stop> {
+pub(super) fn guarded<T>(call: &mut Call, run: impl FnOnce(&mut Call) -> Result<T, Stop>) -> Result<T, Stop> {
     catch_unwind(AssertUnwindSafe(|| run(call))).unwrap_or_else(|payload| {
         let text =
             payload.downcast_ref::<&str>().copied().or_else(|| payload.downcast_ref::<String>().map(String::as_str));

@@ -4,6 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use crate::chart::graph;
 use crate::chart::nltk_values;
+use crate::chart::spatial;
 use crate::compile::Module;
 use crate::compile::fault::PRELUDE;
 use crate::compile::names::Scope;
@@ -22,6 +23,12 @@ pub const LIBRARIES: &[Library] = &[
     Library { name: "pseudocode", text: include_str!("../../lang/pseudocode.fpatr"), natives: Vec::new },
     Library { name: "flowchart", text: include_str!("../../lang/flowchart.fpatr"), natives: Vec::new },
     Library { name: "bpmn", text: include_str!("../../lang/bpmn.fpatr"), natives: Vec::new },
+    Library { name: "geometry", text: include_str!("../../lang/geometry.fpatr"), natives: spatial::natives::natives },
+    Library { name: "math", text: include_str!("../../lang/math.fpatr"), natives: Vec::new },
+    Library { name: "math_symbols", text: include_str!("../../lang/math_symbols.fpatr"), natives: Vec::new },
+    Library { name: "math_groups", text: include_str!("../../lang/math_groups.fpatr"), natives: Vec::new },
+    Library { name: "math_terms", text: include_str!("../../lang/math_terms.fpatr"), natives: Vec::new },
+    Library { name: "math_writers", text: include_str!("../../lang/math_writers.fpatr"), natives: Vec::new },
     Library { name: "nltk", text: include_str!("../../lang/nltk.fpatr"), natives: nltk_values::natives },
 ];
 

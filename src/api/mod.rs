@@ -2,6 +2,7 @@
 
 mod answer;
 mod convert;
+mod costs;
 mod engine;
 pub(crate) mod error;
 mod explain;
@@ -15,6 +16,8 @@ mod load;
 mod notation;
 mod query;
 mod question;
+mod reading;
+mod scene;
 pub(crate) mod source;
 mod state;
 mod tree;
@@ -22,6 +25,7 @@ pub(crate) mod value;
 
 pub use answer::{Answer, Waiting};
 pub use convert::{Cover, OneOf, Opaque};
+pub use costs::{Costs, Fitting};
 pub use engine::Engine;
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Reason, Step};
@@ -33,6 +37,7 @@ pub use host::HostFn;
 pub use notation::Notation;
 pub use query::{Canceller, Goal, Progress, Query};
 pub use question::Question;
+pub use reading::Reading;
 pub use source::Place;
 pub use state::State;
 pub use tree::Tree;

@@ -13,9 +13,6 @@ use crate::chart::spatial::scene::{Object, Relation};
 use crate::compile::limits::Budget;
 use crate::term::cells::Cells;
 use crate::term::cover::Cover;
-use crate::term::graph::Graph;
-use crate::term::symbol::Symbol;
-use crate::term::word::Word;
 
 /// The parse from which a reading comes.
 pub(super) struct Attempt {
@@ -136,23 +133,16 @@ impl Reading {
         if format == "term" {
             return Ok(self.term().map(|term| term.to_string()).unwrap_or_default());
         }
-        let Some(goal) = conventions.written.as_ref().filter(|_| conventions.formats.iter().any(|name| name == format))
-        else {
+        let Some((_, goal)) = conventions.formats.iter().find(|(name, _)| name == format) else {
             return Err(Error::new(ErrorKind::Input, format!("the grammar cannot write `{format}`"))
                 .with_help("a format needs a fact `format(Name)` and a rule `written(Name, Sem) -> Text`"));
         };
         let Some(sem) = self.sem() else { return Ok(String::new()) };
-        let mut query = goal.query().with_limits(grammar.limits);
+        let mut query = goal.query().with_limits(grammar.limits).bind("Sem", &sem)?;
         query.machine.setting.context = Some(self.attempt.context.clone());
-        let (words, graph) = (query.words(), Graph::without_goals(sem.cells(), &[sem.word]));
-        let position = |name| query.goal.variables.iter().position(|variable| variable.0.as_str() == name);
-        let [format_at, sem_at] = ["_Format", "_Sem"].map(|name| position(name).expect("the goal has both"));
-        let store = &mut query.machine.store;
-        let sem = store.attach(&graph).of(graph.roots()[0]);
-        store.unify(words[format_at], Word::atom(Symbol::new(format)));
-        store.unify(words[sem_at], sem);
         let text = query.next().transpose()?.and_then(|answer| answer.value("Text"));
-        let text = text.ok_or_else(|| Error::new(ErrorKind::Runtime, format!("`written({format}, _)` has no result")))?;
+        let text =
+            text.ok_or_else(|| Error::new(ErrorKind::Runtime, format!("`written({format}, _)` has no result")))?;
         self.flattened(text)?.iter().map(piece).collect()
     }
 
@@ -185,7 +175,7 @@ impl Reading {
     #[cfg(feature = "formats")]
     pub fn to_svg(&self, truth: Option<&[Relation]>) -> Result<String> {
         let conventions = self.forest().grammar.conventions()?;
-        let caption = &self.write(conventions.formats.first().map_or("term", String::as_str))?;
+        let caption = &self.write(conventions.formats.first().map_or("term", |(name, _)| name))?;
         let shown = |object: &Object| {
             let label = &self.labels[&object.id];
             conventions.shown.get(label).unwrap_or(label).as_str()

@@ -1,6 +1,5 @@
 //! Reading scenes with a spatial grammar, and a host's own geometry for its rules.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::costs::Costs;
@@ -8,6 +7,7 @@ use super::engine::Engine;
 use super::error::{Error, ErrorKind, Result};
 use super::forest::Forest;
 use super::grammar::{Grammar, label_of};
+use super::host::guarded;
 use super::query::Goal;
 use super::reading::{Attempt, Reading};
 use super::tree::Tree;
@@ -28,8 +28,8 @@ pub(super) struct Conventions {
     pub spellings: Spellings,
     #[cfg(feature = "formats")]
     pub shown: Spellings,
-    pub formats: Vec<String>,
-    pub written: Option<Goal>,
+    /// Each format with the goal that gives the `Text` of a `Sem`.
+    pub formats: Vec<(String, Goal)>,
 }
 
 impl Grammar {
@@ -116,12 +116,14 @@ impl Grammar {
     /// # Ok::<(), fpatr::Error>(())
     /// ```
     pub fn formats(&self) -> Result<Vec<String>> {
-        Ok(self.conventions()?.formats.iter().cloned().chain(["term".into()]).collect())
+        Ok(self.conventions()?.formats.iter().map(|(name, _)| name.clone()).chain(["term".into()]).collect())
     }
 
     fn space(&self, scene: &Scene) -> Result<Space> {
         scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
-        Budget::new(self.limits).check_memory(Space::bytes_needed(&scene.objects)).map_err(|fault| self.error(fault))?;
+        Budget::new(self.limits)
+            .check_memory(Space::bytes_needed(&scene.objects))
+            .map_err(|fault| self.error(fault))?;
         let named = || self.rules().options.costs.and_then(built_in_costs);
         let model = self.costs.as_ref().map(|costs| costs.0.clone()).or_else(named);
         Ok(Space::new(&scene.objects, &self.conventions()?.spellings, model))
@@ -139,14 +141,15 @@ impl Grammar {
             let table = |name| table(&setting, name).map_err(|fault| self.error(fault));
             let mut formats = Vec::new();
             for answer in self.home.query("format(Name)").into_iter().flatten() {
-                formats.extend(answer?.value("Name").and_then(|name| name.name()).map(String::from));
+                let Some(name) = answer?.value("Name") else { continue };
+                let goal = Goal::read(self.home.clone(), &format!("Text = written({name}, Sem)"), false)?;
+                formats.extend(name.name().map(|name| (name.to_owned(), goal)));
             }
             Ok(Conventions {
                 spellings: table("spelling")?,
                 #[cfg(feature = "formats")]
                 shown: table("shown")?,
                 formats,
-                written: Goal::read(self.home.clone(), "[_Format, _Sem] = _, Text = written(_Format, _Sem)", false).ok(),
             })
         };
         self.conventions.get_or_init(read).as_ref().map_err(Error::clone)
@@ -187,7 +190,7 @@ impl Engine {
     ) -> &mut Engine {
         let run = move |call: &mut Call| {
             let (objects, own) = (Context::of(call)?.space.objects(), cover(call, 0)?.iter().collect::<Vec<_>>());
-            let covers = guarded(call, || expand(objects, &own))?;
+            let covers = guarded(call, |_| Ok(expand(objects, &own)))?;
             if let Some(position) = covers.iter().flatten().find(|&&position| position >= objects.len()) {
                 let message = format!("`{}` gave object {position}, and the scene has {}", call.name, objects.len());
                 return Err(Fault::of(Cause::Host, message).into());
@@ -208,14 +211,10 @@ impl Engine {
             let objects = Context::of(call)?.space.objects();
             let members = |index| Ok::<Vec<_>, Stop>(cover(call, index)?.iter().map(|at| &objects[at]).collect());
             let (first, second) = (members(0)?, members(1)?);
-            match guarded(call, || measure(&first, &second))? {
+            match guarded(call, |_| Ok(measure(&first, &second)))? {
                 number if number.is_finite() => Ok(call.store.float(number)),
                 other => Err(Fault::of(Cause::Host, format!("`{}` gave {other}", call.name)).into()),
             }
         }))
     }
-}
-
-fn guarded<T>(call: &Call, run: impl FnOnce() -> T) -> Result<T, Stop> {
-    catch_unwind(AssertUnwindSafe(run)).map_err(|_| Fault::of(Cause::Host, format!("`{}` panicked", call.name)).into())
 }

@@ -7,8 +7,10 @@ use super::automaton::Automaton;
 use super::forest::Forest;
 use super::parse::{Parse, Wanted};
 use super::ranking::Ranking;
+use super::spatial::attempts::{contexts, is_worth_widening};
+use super::spatial::terms;
 use crate::compile::fault::{Cause, Fault};
-use crate::compile::native::{Answers, Attempt, Call, Native, Stop};
+use crate::compile::native::{Answers, Attempt, Call, Native, Setting, Stop};
 use crate::term::cells::Cells;
 use crate::term::cover::Cover;
 use crate::term::graph::Graph;
@@ -50,16 +52,30 @@ fn begin(call: &mut Call) -> Result<Box<dyn Answers>, Stop> {
     let object = Word::sort(Symbol::new("object"));
     let has_objects = items.first().is_some_and(|&item| call.store.kind(item) == object);
     let spatial = rules.has_rules(true) && (has_objects || !rules.has_rules(false));
-    let leaves = match spatial {
-        true => objects(call, &items)?,
-        false => items.iter().map(|&item| Graph::without_goals(call.store, &[item])).collect(),
+    let (leaves, space) = match spatial {
+        true if terms::have_boxes(call.store, &items) => {
+            terms::scene(call, &items).map(|(space, leaves)| (leaves, Some(Arc::new(space))))?
+        }
+        true => (objects(call, &items)?, None),
+        false => (items.iter().map(|&item| Graph::without_goals(call.store, &[item])).collect(), None),
     };
     // What is lazy in the start category is evaluated when an answer meets it, in the caller's own state.
     let start = Arc::new(Graph::without_goals(call.store, &call.args[..1]));
-    let automaton = Automaton::new(setting, rules.options.restrictor.clone(), Techniques::default());
-    let mut parse = Parse::new(automaton, leaves, spatial, start)?;
-    let forest = parse.forest(Wanted::Whole)?;
-    Ok(Box::new(Derivations { parse, forest, ranking: Ranking::default() }))
+    let attempt = |setting, leaves| {
+        let automaton = Automaton::new(setting, rules.options.restrictor.clone(), Techniques::default());
+        let mut parse = Parse::new(automaton, leaves, spatial, start.clone())?;
+        let forest = parse.forest(Wanted::Whole)?;
+        Ok::<_, Fault>(Box::new(Derivations { parse, forest, ranking: Ranking::default() }))
+    };
+    let Some(space) = space else { return Ok(attempt(setting, leaves)?) };
+    let mut last = None;
+    for context in contexts(&space) {
+        let found = last.insert(attempt(Setting { context: Some(context), ..setting.clone() }, leaves.clone())?);
+        if found.forest.count(found.forest.top()) > 0 || !is_worth_widening(&space, found.parse.chart.edges.len()) {
+            break;
+        }
+    }
+    Ok(last.ok_or(Stop::Fail)?)
 }
 
 /// Each term with the cover of its place in the list.

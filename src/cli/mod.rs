@@ -28,6 +28,8 @@ enum Command {
     Test(test::Args),
     /// Parses sentences or scenes with a grammar
     Parse(parse::Args),
+    /// Fits the costs of a spatial grammar to scenes whose relations are known
+    Fit(parse::fit::Args),
     /// Prints one of NLTK's grammars as a .fpatr program that parses alike
     Convert(convert::Args),
 }
@@ -77,6 +79,7 @@ pub fn main() -> ExitCode {
         Command::Run(args) => run::run(&args),
         Command::Test(args) => test::run(&args),
         Command::Parse(args) => parse::run(&args),
+        Command::Fit(args) => parse::fit::run(&args),
         Command::Convert(args) => convert::run(&args),
     };
     let status = outcome.unwrap_or_else(|abort| {

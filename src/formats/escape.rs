@@ -111,6 +111,16 @@ pub fn latex_math(text: &str) -> Cow<'_, str> {
     })
 }
 
+/// For a label as one symbol of a formula. A word stands upright, and so does a command, which is never run.
+pub fn latex_symbol(label: &str) -> String {
+    let word = label.strip_prefix('\\').unwrap_or(label);
+    match label.chars().nth(1) {
+        None => latex_math(label).into_owned(),
+        Some(_) if word.chars().all(|c| c.is_ascii_alphanumeric()) => format!("\\mathrm{{{word}}}"),
+        Some(_) => format!("\\text{{{}}}", latex_text(label)),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

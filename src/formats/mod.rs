@@ -10,6 +10,7 @@ mod json_records;
 pub(crate) mod nltk;
 pub(crate) mod picture;
 mod scene_json;
+pub(crate) mod scene_svg;
 pub mod scenes;
 pub mod text;
 pub(crate) mod tree;

@@ -8,7 +8,6 @@ use super::prospects::Tolerance;
 use super::space::{Space, Spellings};
 use crate::chart::Outcome;
 use crate::chart::runner::Runner;
-use crate::compile::Entry;
 use crate::compile::names::{Meaning, Scope};
 use crate::compile::native::Setting;
 use crate::term::cells::Cells;
@@ -50,7 +49,7 @@ pub(crate) fn table(setting: &Setting, name: &str) -> Outcome<Spellings> {
     let Some(clause) = definition.filter(|found| found.arity == 2 && matches!(found.meaning, Meaning::Clause)) else {
         return Ok(Spellings::default());
     };
-    let answers = Runner::new(setting.clone(), Vec::new()).answers_of(Entry(clause.label), 2)?;
+    let answers = Runner::new(setting.clone(), Vec::new()).answers_of(clause.label, 2)?;
     let pairs = answers.iter().rev().filter_map(|answer| {
         let text = |at: usize| answer.as_text(answer.deref(answer.roots()[at]));
         text(0).zip(text(1))

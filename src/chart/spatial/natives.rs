@@ -19,7 +19,8 @@ pub(crate) struct Context {
 
 impl Context {
     pub fn new(space: Arc<Space>, tolerance: Tolerance) -> Context {
-        let prospects = space.judged().map(|(_, judgement)| Prospects::new(judgement, space.objects().len(), tolerance));
+        let prospects =
+            space.judged().map(|(_, judgement)| Prospects::new(judgement, space.objects().len(), tolerance));
         Context { prospects: prospects.unwrap_or_default(), space }
     }
 
@@ -61,7 +62,7 @@ pub(crate) fn natives() -> Vec<Native> {
     ]
 }
 
-fn cover(call: &Call, index: usize) -> Result<Cover, Stop> {
+pub(crate) fn cover(call: &Call, index: usize) -> Result<Cover, Stop> {
     let count = Context::of(call)?.space.objects().len();
     let of_this_scene = |cover: &Cover| cover.iter().last().is_some_and(|last| last < count);
     call.store.as_cover(call.args[index]).filter(of_this_scene).ok_or_else(|| call.mismatch(index, "a cover"))
@@ -84,7 +85,7 @@ fn region(call: &Call) -> Result<Rect, Stop> {
 }
 
 /// The disjunction of the covers that are not empty. It fails if there is none.
-fn any_of(call: &mut Call, covers: impl IntoIterator<Item = Cover>) -> Result<Word, Stop> {
+pub(crate) fn any_of(call: &mut Call, covers: impl IntoIterator<Item = Cover>) -> Result<Word, Stop> {
     let members = covers.into_iter().filter(|cover| !cover.is_empty()).map(|cover| Atomic::cover(&cover));
     call.store.disjunction(&members.collect()).ok_or(Stop::Fail)
 }
@@ -120,7 +121,8 @@ fn within(call: &mut Call) -> Result<Word, Stop> {
     let (space, region) = (&Context::of(call)?.space, region(call)?);
     let is_centred = |&object: &usize| {
         let rect = space.rects()[object];
-        (region.left..=region.right).contains(&rect.centre_x()) && (region.top..=region.bottom).contains(&rect.centre_y())
+        (region.left..=region.right).contains(&rect.centre_x())
+            && (region.top..=region.bottom).contains(&rect.centre_y())
     };
     any_of(call, [space.index().touching(&region).filter(is_centred).collect()])
 }
@@ -140,7 +142,7 @@ fn nearest(call: &mut Call) -> Result<Word, Stop> {
 
 /// The scene of `call`, if it has fitted costs.
 fn fitted<'a>(call: &Call<'a>) -> Result<&'a Context, Stop> {
-    let advice = "make them with `fpatr fit`, and give them with `--costs` or `Grammar::with_costs`";
+    let advice = "make them with `fpatr fit`, and give them with `--fitted` or `Grammar::with_costs`";
     let scene = Some(Context::of(call)?).filter(|scene| scene.space.judged().is_some());
     scene.ok_or_else(|| Stop::error(format!("`{}` needs fitted costs, and this grammar has none; {advice}", call.name)))
 }

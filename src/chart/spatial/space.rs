@@ -19,6 +19,9 @@ const MOST_CONTEXT_COST: f64 = 3.0;
 /// Objects with several labels are guessed from their surroundings in this many turns, each with the others in view.
 const TURNS: usize = 3;
 
+/// The network holds a dozen vectors for each of an object's twenty or so pairs.
+const BYTES_FOR_OBJECT: usize = 64 << 10;
+
 /// For each way to write a label, the label that it stands for.
 pub(crate) type Spellings = FxHashMap<String, String>;
 
@@ -47,6 +50,11 @@ impl Space {
             (model, judgement)
         });
         Space { unit: typical_size(&rects), objects, rects, labels, index: OnceLock::new(), judged }
+    }
+
+    /// About the most memory that judging these objects takes, so that too large a scene is refused beforehand.
+    pub fn bytes_needed(objects: &[Object]) -> usize {
+        objects.len().saturating_mul(BYTES_FOR_OBJECT)
     }
 
     pub fn objects(&self) -> &[Object] {

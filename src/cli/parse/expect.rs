@@ -72,7 +72,11 @@ impl<'a> Score<'a> {
             let each: Vec<_> = these.difference(without).map(|r| format!("[{} {} {}]", r.from, r.name, r.to)).collect();
             if each.is_empty() { "nothing".into() } else { each.join(" ") }
         };
-        writeln!(out, "{}", one_line(&format!("{id}: missed {}; added {}", list(&wanted, &found), list(&found, &wanted))))?;
+        writeln!(
+            out,
+            "{}",
+            one_line(&format!("{id}: missed {}; added {}", list(&wanted, &found), list(&found, &wanted)))
+        )?;
         if let Some((folder, picture)) = self.folder.zip(outcome.and_then(|outcome| outcome.miss.as_ref())) {
             let path = folder.join(self.file_name(id));
             std::fs::write(&path, picture).map_err(|error| miette!("cannot write `{}`: {error}", path.display()))?;
@@ -82,7 +86,8 @@ impl<'a> Score<'a> {
 
     /// A name that stays in the folder and differs from the others of this run, whatever the id holds.
     fn file_name(&mut self, id: &str) -> String {
-        let mut name: String = id.chars().take(48).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
+        let mut name: String =
+            id.chars().take(48).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
         while name.is_empty() || !self.file_names.insert(name.to_lowercase()) {
             name += &format!("_{}", self.scored);
         }
@@ -94,7 +99,8 @@ impl<'a> Score<'a> {
             return Err(miette!("no scene has an id that the truth has").into());
         }
         let percent = |part: usize, all: usize| format!("{:.1}%", 100.0 * part as f64 / all as f64);
-        let recall: Vec<_> = self.recall.iter().map(|(name, &[hits, all])| format!("{name} {}", percent(hits, all))).collect();
+        let recall: Vec<_> =
+            self.recall.iter().map(|(name, &[hits, all])| format!("{name} {}", percent(hits, all))).collect();
         writeln!(out, "recall: {}", one_line(&recall.join(", ")))?;
         let unread = self.truth.len().saturating_sub(self.scored);
         if self.without_truth + unread > 0 {

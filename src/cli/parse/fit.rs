@@ -47,7 +47,8 @@ pub(in crate::cli) fn run(args: &Args) -> Result<Status, Abort> {
     for (file, reader) in super::batch::inputs(&args.inputs) {
         for scene in scenes::read(reader.map_err(|error| miette!("cannot read `{file}`: {error}"))?, &file, most) {
             let scene = scene.map_err(|bad| miette!("{bad}"))?;
-            let relations = truth.get(&scene.id).ok_or_else(|| miette!("{file}: the truth has no scene `{}`", scene.id))?;
+            let relations =
+                truth.get(&scene.id).ok_or_else(|| miette!("{file}: the truth has no scene `{}`", scene.id))?;
             examples.push((scene, relations));
         }
     }
@@ -56,7 +57,8 @@ pub(in crate::cli) fn run(args: &Args) -> Result<Status, Abort> {
     let output = args.output.display();
     let unwritable = |error: io::Error| miette!("cannot write `{output}`: {error}");
     let was_there = args.output.exists();
-    if was_there && args.options.read(&args.output).is_ok_and(|old| !old.is_empty() && !old.starts_with("fpatr-costs")) {
+    if was_there && args.options.read(&args.output).is_ok_and(|old| !old.is_empty() && !old.starts_with("fpatr-costs"))
+    {
         return Err(miette!("`{output}` exists and does not hold costs, so it is left as it is").into());
     }
     std::fs::OpenOptions::new().append(true).create(true).open(&args.output).map_err(unwritable)?;

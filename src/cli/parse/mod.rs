@@ -1,14 +1,17 @@
 //! `fpatr parse`: loads a grammar, and hands its inputs to the side that reads them.
 
 mod batch;
+mod expect;
+pub(super) mod fit;
+mod scenes;
 mod sentences;
+mod spatial;
 mod suite;
 
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 
 use fpatr::{Engine, Grammar, Technique};
-use miette::miette;
 
 use super::program::Options;
 use super::{Abort, Status};
@@ -17,6 +20,7 @@ use super::{Abort, Status};
 #[command(after_help = "\
 Examples:
   echo 'she sees them' | fpatr parse examples/english.fpatr
+  fpatr parse math examples/scenes/formula.json --to mathml
   fpatr parse grammar.fcfg corpus.txt --count
   fpatr parse grammar.pcfg corpus.txt --best 3 --costs")]
 pub struct Args {
@@ -24,7 +28,8 @@ pub struct Args {
     grammar: PathBuf,
     /// Files of sentences, one a line, or of scenes [default: standard input]
     inputs: Vec<PathBuf>,
-    /// What to print. For sentences: brackets (the default), matrix, term, json, svg or dot
+    /// What to print. For sentences: brackets (the default), matrix, term, json, svg or dot. For `math`: latex (the
+    /// default), mathml, term, json or svg
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
     /// Print the number of derivations of each input
@@ -51,6 +56,8 @@ pub struct Args {
     #[command(flatten)]
     sentences: sentences::Args,
     #[command(flatten)]
+    scenes: scenes::Args,
+    #[command(flatten)]
     options: Options,
 }
 
@@ -68,14 +75,6 @@ impl Args {
         self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, |jobs| jobs.get().min(MOST_THREADS))
     }
 
-    fn engine(&self) -> Result<Engine, Abort> {
-        let library = Engine::libraries().find(|&name| Path::new(name) == self.grammar && !self.grammar.is_file());
-        let Some(library) = library else { return self.options.load(std::slice::from_ref(&self.grammar)) };
-        let mut engine = self.options.engine();
-        engine.load_library(library)?;
-        Ok(engine)
-    }
-
     /// The engine's grammar, with the flags applied.
     fn grammar(&self, engine: &Engine) -> Result<Grammar, Abort> {
         let grammar = self.restrict.iter().fold(engine.grammar()?, |grammar, feature| grammar.restrict(feature));
@@ -91,11 +90,20 @@ impl Args {
     }
 }
 
+/// An engine with a grammar's file or, if there is no such file, the library of that name.
+fn load(grammar: &Path, options: &Options) -> Result<Engine, Abort> {
+    let library = Engine::libraries().find(|&name| Path::new(name) == grammar && !grammar.is_file());
+    let Some(library) = library else { return options.load(&[grammar.to_owned()]) };
+    let mut engine = options.engine();
+    engine.load_library(library)?;
+    Ok(engine)
+}
+
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
-    let engine = args.engine()?;
+    let engine = load(&args.grammar, &args.options)?;
     let grammar = args.grammar(&engine)?;
     if !grammar.reads_words() {
-        return Err(miette!("the grammar has no `-->` rules").into());
+        return spatial::run(grammar, args);
     }
     let status = sentences::run(&grammar, args);
     // The process is about to end, and freeing a large grammar piece by piece only delays that.

@@ -52,7 +52,8 @@ pub fn each(
     let inputs = batch::inputs(&args.inputs).flat_map(|(file, reader)| {
         let mut failure = None;
         let scenes = reader.map(|reader| scenes::read(reader, &file, most));
-        let scenes = scenes.map_err(|error| failure = Some(Err((file.clone(), format!("cannot read `{file}`: {error}")))));
+        let scenes =
+            scenes.map_err(|error| failure = Some(Err((file.clone(), format!("cannot read `{file}`: {error}")))));
         let named = |bad: BadScene| (bad.id.clone(), bad.to_string());
         scenes.into_iter().flatten().map(move |scene| scene.map_err(named)).chain(failure)
     });
@@ -77,7 +78,10 @@ pub fn each(
         let text = match outcome {
             Ok(outcome) => {
                 status = status.max(if outcome.fails { Status::Failure } else { Status::Success });
-                outcome.notes.iter().try_for_each(|note| writeln!(io::stderr(), "{}", one_line(&format!("{id}: {note}"))))?;
+                outcome
+                    .notes
+                    .iter()
+                    .try_for_each(|note| writeln!(io::stderr(), "{}", one_line(&format!("{id}: {note}"))))?;
                 outcome.text
             }
             Err(error) => {

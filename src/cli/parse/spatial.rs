@@ -10,7 +10,8 @@ use crate::cli::{Abort, Status};
 pub(super) fn run(mut grammar: Grammar, args: &super::Args) -> Result<Status, Abort> {
     let beside = Some(args.grammar.with_extension("costs")).filter(|path| args.grammar.is_file() && path.is_file());
     if let Some(path) = args.scenes.fitted.clone().or(beside) {
-        let costs = args.options.read(&path)?.parse::<Costs>().map_err(|error| miette!("{}: {error}", path.display()))?;
+        let costs =
+            args.options.read(&path)?.parse::<Costs>().map_err(|error| miette!("{}: {error}", path.display()))?;
         grammar = grammar.with_costs(&costs);
     }
     let own = grammar.formats()?;
@@ -29,14 +30,19 @@ pub(super) fn run(mut grammar: Grammar, args: &super::Args) -> Result<Status, Ab
         let text = match format {
             "count" => format!("{}\n", best.forest().count()?),
             "json" => json_line(scene, &readings, known[0], args.best.is_some())?,
-            "svg" => readings.iter().map(|reading| reading.to_svg(None)).collect::<Result<Vec<_>, _>>().map(scenes::stacked)?,
+            "svg" => readings
+                .iter()
+                .map(|reading| reading.to_svg(None))
+                .collect::<Result<Vec<_>, _>>()
+                .map(scenes::stacked)?,
             _ if most == 1 => best.write(format)? + "\n",
             _ => {
                 let line = |reading: &Reading| Ok(format!("{:.3}\t{}\n", reading.cost(), reading.write(format)?));
                 readings.iter().map(line).collect::<fpatr::Result<String>>()? + "\n"
             }
         };
-        let miss = truth.filter(|&truth| truth != best.relations()).map(|truth| best.to_svg(Some(truth))).transpose()?;
+        let miss =
+            truth.filter(|&truth| truth != best.relations()).map(|truth| best.to_svg(Some(truth))).transpose()?;
         Ok(Outcome { text, notes: left_over(best), relations: best.relations().to_vec(), miss, fails: false })
     })
 }

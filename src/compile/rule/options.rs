@@ -20,6 +20,8 @@ pub struct Options {
     pub beam: Option<f64>,
     /// How many edges of one sort, width and first object go on.
     pub keep: Option<usize>,
+    /// The name of the built-in costs that spatial rules use, unless others are given.
+    pub costs: Option<Symbol>,
     /// Whether two rules count as one where they read the same with their variables filled in, as in NLTK.
     pub merges_equal_rules: bool,
 }
@@ -65,13 +67,16 @@ impl Options {
             ("beam", ..) => return needs("a number that is not negative"),
             ("keep", ExprKind::Int(_), Some(count)) if count >= 1.0 => self.keep = Some(count as usize),
             ("keep", ..) => return needs("a positive integer"),
+            ("costs", &ExprKind::Name(costs), _) if costs.as_str() == "math" => self.costs = Some(costs),
+            ("costs", ..) => return needs("the name of built-in costs, which is `math`"),
             ("merge_equal_rules", &ExprKind::Name(truth @ (Symbol::TRUE | Symbol::FALSE)), _) => {
                 self.merges_equal_rules = truth == Symbol::TRUE;
             }
             ("merge_equal_rules", ..) => return needs("`true` or `false`"),
             _ => {
-                return Err(Problem::new(option.span, "the parser has no such option")
-                    .with_help("its options are `start`, `restrict`, `beam`, `keep` and `merge_equal_rules`"));
+                return Err(Problem::new(option.span, "the parser has no such option").with_help(
+                    "its options are `start`, `restrict`, `beam`, `keep`, `costs` and `merge_equal_rules`",
+                ));
             }
         }
         Ok(())

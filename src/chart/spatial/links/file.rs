@@ -43,7 +43,8 @@ impl Model {
         lines.extend(self.labels.iter().map(|name| format!("label {name}")));
         for weights in &self.network.layers {
             let step = weights.fold(f32::EPSILON, |most, weight| most.max(weight.abs())) / LEVELS;
-            let levels: Vec<String> = weights.iter().map(|weight| ((weight / step).round() as i16).to_string()).collect();
+            let levels: Vec<String> =
+                weights.iter().map(|weight| ((weight / step).round() as i16).to_string()).collect();
             lines.push(format!("layer {step:e} {}", levels.join(" ")));
         }
         lines.join("\n") + "\n"

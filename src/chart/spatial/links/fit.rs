@@ -91,7 +91,8 @@ fn common_labels(examples: &[Example]) -> Vec<String> {
 fn lesson(model: &Model, example: &Example) -> Lesson {
     let rects = standardised(&example.rects);
     let pairs = neighbours(&rects);
-    let link = |(from, name, to): &(usize, String, usize)| pairs.binary_search(&(*from, *to)).ok().zip(model.relation(name));
+    let link =
+        |(from, name, to): &(usize, String, usize)| pairs.binary_search(&(*from, *to)).ok().zip(model.relation(name));
     let links = example.relations.iter().filter_map(link).collect();
     let labels = example.labels.iter().map(|label| model.label(label)).collect();
     Lesson { rects, labels, pairs, links }

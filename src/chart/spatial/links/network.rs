@@ -61,13 +61,8 @@ pub(super) struct Network {
 
 impl Network {
     pub fn zeros(object_features: usize, labels: usize, relations: usize) -> Network {
-        let outer = [
-            (object_features, WIDTH),
-            (PAIR_FEATURES, WIDTH),
-            (WIDTH, 2 * WIDTH),
-            (WIDTH, relations),
-            (WIDTH, labels),
-        ];
+        let outer =
+            [(object_features, WIDTH), (PAIR_FEATURES, WIDTH), (WIDTH, 2 * WIDTH), (WIDTH, relations), (WIDTH, labels)];
         let each_round = [(3 * WIDTH, WIDTH), (WIDTH, 2 * WIDTH), (WIDTH, WIDTH), (WIDTH, WIDTH)];
         let shapes = outer.into_iter().chain([each_round; ROUNDS].into_iter().flatten());
         Network { layers: shapes.map(|(inputs, outputs)| Matrix::zeros((inputs + 1, outputs))).collect() }

@@ -1,0 +1,63 @@
+//! The scene of a goal `parse(Start, Objects)`, whose objects are terms such as `object[label: "x", box: [0, 0, 9, 9]]`.
+
+use super::attempts::{built_in_costs, leaf, table};
+use super::scene::{Candidate, Object, Scene};
+use super::space::Space;
+use crate::compile::native::{Call, Stop};
+use crate::term::cells::Cells;
+use crate::term::graph::Graph;
+use crate::term::store::Store;
+use crate::term::symbol::Symbol;
+use crate::term::word::Word;
+
+/// Whether the objects have places, and so make a scene that geometry can look at.
+pub(crate) fn have_boxes(store: &Store, items: &[Word]) -> bool {
+    items.iter().any(|&item| store.feature(item, Symbol::new("box")).is_some())
+}
+
+/// The scene, and a leaf for each of its objects that keeps whatever other features its term has.
+pub(crate) fn scene(call: &mut Call, items: &[Word]) -> Result<(Space, Vec<Graph>), Stop> {
+    let objects = items.iter().enumerate().map(|(position, &item)| object(call.store, item, position));
+    let scene = Scene::new("", objects.collect::<Result<Vec<_>, _>>()?);
+    scene.check().map_err(Stop::error)?;
+    call.setting.budget.check_memory(Space::bytes_needed(&scene.objects))?;
+    let costs = call.setting.program.rules.options.costs.and_then(built_in_costs);
+    let space = Space::new(&scene.objects, &table(call.setting, "spelling")?, costs);
+    let given: rustc_hash::FxHashMap<_, _> = scene.objects.iter().map(|object| &object.id).zip(items).collect();
+    let leaves = space.objects().iter().enumerate().map(|(index, object)| {
+        call.store.trial(|store, _| {
+            let leaf = leaf(&space, index, store);
+            let mut others: Vec<_> = store.features(*given[&object.id]).collect();
+            others.retain(|&(name, _)| store.feature(leaf, name).is_none());
+            let others = store.record(None, &others)?;
+            store.unify(leaf, others).then(|| Graph::without_goals(store, &[leaf]))
+        })
+    });
+    let leaves = leaves.collect::<Option<_>>().ok_or(Stop::Fail)?;
+    Ok((space, leaves))
+}
+
+/// One without an id has its position as one.
+fn object(store: &mut Store, item: Word, position: usize) -> Result<Object, Stop> {
+    let lacks = |what| Stop::error(format!("object {} of the scene needs {what}", position + 1));
+    let known = |word: Word| match store.deref(word) {
+        word if store.is_free(word) || store.is_lazy(word) => Err(Stop::Wait(word)),
+        word => Ok(word),
+    };
+    let feature = |name| store.feature(item, Symbol::new(name)).map(known).transpose();
+    let no_box = || lacks("a `box` of four numbers: left, top, right, bottom");
+    let (sides, end) = store.items(feature("box")?.ok_or_else(no_box)?);
+    let sides = sides.into_iter().map(|side| store.as_number(known(side)?).ok_or_else(no_box));
+    let sides = sides.collect::<Result<Vec<_>, _>>().and_then(|sides| known(end).map(|_| sides))?;
+    let rect = <[f64; 4]>::try_from(sides).map_err(|_| no_box())?;
+    let id = feature("id")?.map(|id| store.as_text(id).ok_or_else(|| lacks("a string as its `id`"))).transpose()?;
+
+    let no_label = || lacks("a `label` that is a string, or a disjunction of strings");
+    let label = feature("label")?.ok_or_else(no_label)?;
+    let members = store.choices(label).map(|choices| choices.others_in_order().into_iter().cloned().collect());
+    let members: Option<Vec<_>> = members;
+    let words = members.map_or(vec![label], |members| members.iter().map(|member| store.atomic(member)).collect());
+    let labels = words.into_iter().map(|word| Some(Candidate::new(store.as_text(word)?, None)));
+    let labels = labels.collect::<Option<_>>().ok_or_else(no_label)?;
+    Ok(Object { labels, ..Object::new(id.unwrap_or_else(|| position.to_string()), "", rect) })
+}
