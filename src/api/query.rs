@@ -15,11 +15,11 @@ use crate::compile::code::Pc;
 use crate::compile::limits::{Budget, Limits};
 use crate::compile::native::Setting;
 use crate::compile::variables::{Occurrences, outside_conditions};
+use crate::solve::search::{Found, Search, Step, Strategy};
 use crate::solve::{Entry, Finish, Machine, Outcome};
 use crate::syntax::ast::Expr;
 use crate::syntax::parse_goal;
 use crate::syntax::problem::Span;
-use crate::term::cells::Cells;
 use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 
@@ -90,7 +90,7 @@ impl Goal {
             let word = start.variables.get(&name).map_or_else(|| machine.store.variable(), |entry| entry.1);
             if is_kept { &mut machine.roots } else { &mut machine.weak_roots }.push(word);
         }
-        Query { goal: self.0.clone(), machine, stage: Stage::Ready }
+        Query { goal: self.0.clone(), machine, stage: Stage::Ready, strategy: None, search: None }
     }
 }
 
@@ -115,6 +115,9 @@ pub struct Query {
     pub(crate) goal: Arc<Compiled>,
     pub(crate) machine: Box<Machine>,
     pub(crate) stage: Stage,
+    pub(crate) strategy: Option<Strategy>,
+    /// Once this has taken over the machine, the query's own only holds the setting.
+    search: Option<Box<Search>>,
 }
 
 /// How far a query got in a slice of steps.
@@ -210,23 +213,35 @@ impl Query {
                 let args = self.words();
                 self.machine.open();
                 self.machine.start(self.goal.entry, &args, Finish::Settled);
-                self.stage = Stage::Running;
+                self.search = self.strategy.map(|strategy| {
+                    let idle = Box::new(Machine::new(self.machine.setting.clone()));
+                    Box::new(Search::new(strategy, std::mem::replace(&mut self.machine, idle)))
+                });
             }
         }
-        self.machine.pause_at = self.steps().saturating_add(steps);
+        let pause_at = self.steps().saturating_add(steps);
         self.machine.setting.budget.start_clock();
-        let outcome = self.machine.next();
-        self.machine.setting.budget.stop_clock();
-        if !self.machine.has_alternatives() {
-            self.stage = Stage::Finished;
-        }
-        match outcome {
-            Ok(Outcome::Answer) => Ok(Progress::Answer(self.answer())),
-            Ok(Outcome::Paused) => {
-                self.stage = Stage::Running;
-                Ok(Progress::Paused)
+        let step = match &mut self.search {
+            Some(search) => search.next(&self.machine.setting, pause_at),
+            None => {
+                self.machine.pause_at = pause_at;
+                self.machine.next().map(|outcome| match outcome {
+                    Outcome::Answer => Step::Answer(self.machine.found()),
+                    Outcome::Paused => Step::Paused,
+                    Outcome::Exhausted => Step::Exhausted,
+                })
             }
-            Ok(Outcome::Exhausted) => Ok(Progress::Finished),
+        };
+        self.machine.setting.budget.stop_clock();
+        self.stage = match step {
+            Ok(Step::Paused) => Stage::Running,
+            Ok(Step::Answer(_)) if self.search.is_some() || self.machine.has_alternatives() => Stage::Running,
+            _ => Stage::Finished,
+        };
+        match step {
+            Ok(Step::Answer(found)) => Ok(Progress::Answer(self.answer(found))),
+            Ok(Step::Paused) => Ok(Progress::Paused),
+            Ok(Step::Exhausted) => Ok(Progress::Finished),
             Err(fault) if fault.0.places.is_empty() => {
                 Err(Error::of_fault(fault.at(self.goal.span), &self.goal.start.0.sources))
             }
@@ -236,43 +251,28 @@ impl Query {
 
     /// The terms of the goal's variables, or `NONE` for those that have been reclaimed.
     pub(crate) fn words(&self) -> SmallVec<[Word; 8]> {
-        let (mut kept, mut weak) = (self.machine.roots.iter(), self.machine.weak_roots.iter());
-        self.goal
-            .variables
-            .iter()
-            .filter_map(|&(_, is_kept)| if is_kept { kept.next() } else { weak.next() })
-            .copied()
-            .collect()
+        self.in_order(&self.machine.roots, &self.machine.weak_roots).map(|(_, word)| word).collect()
     }
 
-    fn answer(&self) -> Answer {
-        let store = &self.machine.store;
-        // The hidden variables only lend their names to what is shown.
-        let shows_terms = !self.machine.roots.is_empty() || !store.waiting().is_empty();
-        let is_wanted =
-            |(variable, word): &(&(Symbol, bool), Word)| variable.1 || (shows_terms && store.deref(*word).is_open());
-        let (names, mut words): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) = self
-            .goal
-            .variables
-            .iter()
-            .zip(self.words())
-            .filter(is_wanted)
-            .map(|(variable, word)| (variable.0, word))
-            .unzip();
-        let (terms, start) = (store.freeze(&mut words), &*self.goal.start.0);
+    fn in_order<'a>(&'a self, kept: &'a [Word], weak: &'a [Word]) -> impl Iterator<Item = (Symbol, Word)> + 'a {
+        let (mut kept, mut weak) = (kept.iter(), weak.iter());
+        let variables = self.goal.variables.iter();
+        variables.filter_map(move |&(name, is_kept)| Some((name, *if is_kept { kept.next() } else { weak.next() }?)))
+    }
+
+    fn answer(&self, Found { terms, code, words }: Found) -> Answer {
+        let (kept, weak) = words.split_at(self.goal.variables.iter().filter(|(_, is_kept)| *is_kept).count());
+        let variables = self.in_order(kept, weak).filter(|(_, word)| *word != Word::NONE).collect();
+        let start = &*self.goal.start.0;
         let frozen = Frozen {
             terms,
-            code: self.machine.setting.code.clone(),
+            code,
             program: start.program.clone(),
             sources: start.sources.clone(),
             variables: start.variables.clone(),
             ..*start
         };
-        Answer {
-            terms: State(Arc::new(frozen)),
-            variables: names.into_iter().zip(words).collect(),
-            keeps_hidden: self.goal.keeps_hidden,
-        }
+        Answer { terms: State(Arc::new(frozen)), variables, keeps_hidden: self.goal.keeps_hidden }
     }
 }
 

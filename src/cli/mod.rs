@@ -5,6 +5,7 @@ mod data;
 mod parse;
 mod program;
 mod run;
+mod search;
 mod test;
 
 use std::io;

@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use fpatr::{Answer, Progress, Query, ValueKind};
+use fpatr::{Answer, Progress, Query, Search, ValueKind};
 use serde::ser::{SerializeMap, Serializer};
 
 use super::data::{self, Data};
 use super::program::Options;
-use super::{Abort, Status, report};
+use super::{Abort, Status, report, search};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,6 +21,12 @@ pub struct Args {
     /// Stop each query after this many answers
     #[arg(short = 'n', long, value_name = "N")]
     answers: Option<std::num::NonZeroU64>,
+    /// The order of search: depth, fair, parallel, or best:VARIABLE for the least value of a variable first
+    #[arg(long, value_name = "ORDER", value_parser = search::parse, default_value = "depth")]
+    search: Search,
+    /// The threads of a parallel search [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<std::num::NonZeroUsize>,
     /// Print each answer as one line of JSON
     #[arg(long)]
     json: bool,
@@ -38,18 +44,19 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     let (mut engine, data) = (args.options.engine(), Data::read(&args.data, &args.options)?);
     data.register(&mut engine);
     args.options.load_into(&mut engine, &args.files)?;
+    args.jobs.map_or(Ok(()), |jobs| search::use_threads(jobs.get()))?;
+    let prepare = |query| data.bind(query)?.with_search(args.search.clone());
     let mut out = io::BufWriter::new(io::stdout());
     let mut status = Status::Success;
     if let Some(goal) = &args.query {
-        status = answer(engine.query(goal).and_then(|query| data.bind(query)), None, args, &mut out)?;
+        status = answer(engine.query(goal).and_then(prepare), None, args, &mut out)?;
     }
     for question in engine.questions().iter().filter(|_| args.query.is_none()) {
         let text = question.place().text();
         if !args.json {
             writeln!(out, "{text}")?;
         }
-        if answer(engine.ask(question).and_then(|query| data.bind(query)), Some(text), args, &mut out)? == Status::Error
-        {
+        if answer(engine.ask(question).and_then(prepare), Some(text), args, &mut out)? == Status::Error {
             status = Status::Error;
         }
     }

@@ -18,8 +18,8 @@ pub type Reg = u32;
 /// The place of an instruction.
 pub type Pc = u32;
 
-/// The number of registers, and so the most terms that one clause can hold at a time.
-pub const REGISTERS: usize = 1 << 14;
+/// Every machine has this many registers at least. Its own procedures use up to two more than a procedure's arguments.
+const LEAST_REGISTERS: usize = 32;
 
 /// A register or a constant that fits in a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,6 +116,8 @@ pub enum Enclosure {
     Condition,
     Once,
     All,
+    /// Its first value is the cost.
+    Minimize,
 }
 
 #[derive(Debug)]
@@ -404,6 +406,7 @@ pub struct Code {
     main: Arc<Vec<Instr>>,
     later: Chain<Instr>,
     spans: Chain<Span>,
+    registers: usize,
 }
 
 impl Code {
@@ -411,7 +414,13 @@ impl Code {
         self.spans.end() as Pc
     }
 
-    pub(super) fn extend(&mut self, instrs: Vec<Instr>, spans: Vec<Span>) {
+    /// The number of registers that it takes to run.
+    pub fn registers(&self) -> usize {
+        LEAST_REGISTERS.max(self.registers + 2)
+    }
+
+    pub(super) fn extend(&mut self, instrs: Vec<Instr>, spans: Vec<Span>, registers: usize) {
+        self.registers = self.registers.max(registers);
         if self.end() == 0 {
             self.main = Arc::new(instrs);
         } else {

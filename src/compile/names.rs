@@ -32,6 +32,8 @@ pub enum Meaning {
     Once,
     /// `all`, which takes a goal.
     All,
+    /// `minimize`, which takes a goal.
+    Minimize,
     Force,
 }
 
@@ -48,7 +50,7 @@ impl Definition {
     /// Whether a call to it is a goal, and not a term.
     pub fn is_goal(&self) -> bool {
         match &self.meaning {
-            Meaning::Clause | Meaning::Once => true,
+            Meaning::Clause | Meaning::Once | Meaning::Minimize => true,
             Meaning::Native(native) => native.is_relation(),
             Meaning::Function | Meaning::All | Meaning::Force => false,
         }

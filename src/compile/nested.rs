@@ -218,6 +218,24 @@ impl Body<'_, '_> {
         })
     }
 
+    pub fn minimize(&mut self, expr: &Expr, cost: &Expr, goal: &Expr, position: Position) -> Lowered {
+        let mut args = vec![self.term(cost, Position::Inner)?];
+        let mut names = self.shared_variables(expr);
+        args.extend(self.shared_values(&names, expr.span));
+        names.insert(0, Symbol::UNNAMED);
+        let site = Site::entry(Wording::Application, names.len(), false);
+        let enter = Instr::Enter { enclosure: Enclosure::Minimize, site, otherwise: 0 };
+        let procedure =
+            self.compiler.procedure(Some(enter), &as_params(&names, expr.span), [goal], expr.span, |body| {
+                body.goal(goal, Position::Inner)?;
+                body.steps.push((Step::Settle, expr.span));
+                body.emit(Instr::Leave(Operand::constant(Word::NONE)), expr.span);
+                Ok(())
+            })?;
+        self.call(procedure, args, position, expr.span);
+        Ok(())
+    }
+
     pub fn function_value(&mut self, expr: &Expr, params: &[Expr], value: &Expr) -> Lowered<Reg> {
         let names = self.shared_variables(expr);
         let args = self.shared_values(&names, expr.span);

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Program;
 use super::body::{Body, Lowered, Position};
-use super::code::{Code, Instr, Pc, REGISTERS, Reg, Role, Routine, RuleHead, Site, Wording};
+use super::code::{Code, Instr, Pc, Reg, Role, Routine, RuleHead, Site, Wording};
 use super::formula::Relation;
 use super::names::{Names, Scope};
 use super::patterns::{atomic, small_int};
@@ -84,7 +84,7 @@ impl<'p> Compiler<'p> {
             let switch = if let Some(&Instr::SelectList(switch)) = at(target) { Some(switch) } else { None };
             self.out.instrs[index] = Instr::Jump { target, arity, switch };
         }
-        code.extend(self.out.instrs, self.out.spans);
+        code.extend(self.out.instrs, self.out.spans, self.out.registers);
     }
 
     pub(super) fn new_number(&mut self) -> u32 {
@@ -103,6 +103,7 @@ impl<'p> Compiler<'p> {
 
     /// A procedure that applies its first value to the others.
     pub(super) fn applier(&mut self, count: usize, span: Span) -> Pc {
+        self.out.needs(count);
         self.out.push(Instr::Apply(Site::entry(Wording::Application, count, true)), span);
         self.out.here() - 1
     }
@@ -122,7 +123,7 @@ impl<'p> Compiler<'p> {
         let (steps, values) = (body.steps, body.values);
         let start = self.out.here();
         first.into_iter().for_each(|instr| self.out.push(instr, span));
-        registers::emit(steps, params.len(), values as usize, &mut self.out)?;
+        registers::emit(steps, params.len(), values as usize, &mut self.out);
         Ok(start)
     }
 
@@ -200,7 +201,7 @@ impl<'p> Compiler<'p> {
         let entry = self.out.here();
         for (text, (steps, values, head)) in rules {
             let start = self.out.here();
-            problems.extend(registers::emit(steps, text.params.len(), values as usize, &mut self.out).err());
+            registers::emit(steps, text.params.len(), values as usize, &mut self.out);
             self.out.push(Instr::Unsure(Box::new(head)), text.span);
             let following = self.out.here();
             for pc in start..following {
@@ -228,9 +229,9 @@ impl<'p> Compiler<'p> {
             applications.first().map(|(_, expr)| (expr.span, "a function's head is matched, so it holds only data"));
         if let Some((span, message)) = applied.or(impossible) {
             return Err(Problem::new(span, message).with_help("name the argument, and test it in the body with `if`"));
-        } else if body.values as usize >= REGISTERS {
-            return Err(Problem::new(text.span, format!("this head has more than {REGISTERS} variables")));
         }
+        // A trial of the head uses these as they are numbered now.
+        body.compiler.out.needs(body.values as usize);
         let mut patterns: Box<[_]> = tests.iter().map(|(reg, term, _)| (*reg, term.clone())).collect();
         let mut is_linear = true;
         patterns.iter_mut().for_each(|(_, term)| term.visit(&mut |_, role| is_linear &= role != Role::Held));
@@ -257,6 +258,7 @@ impl<'p> Compiler<'p> {
 impl Output {
     pub fn label(&mut self, site: Box<Site>, span: Span) -> Pc {
         let arity = site.values.len() as u32;
+        self.needs(site.values.len());
         self.push(Instr::Label(site), span);
         self.push(Instr::Jump { target: Routine::Backtrack.pc(), arity, switch: None }, span);
         self.here() - 2

@@ -121,6 +121,7 @@ fn define_special_forms(out: &mut Output, names: &mut Names) {
         |name, arity, meaning| define(Symbol::new(name), Scope::Prelude, arity, meaning, Span::default(), out, names);
     special("once", 1, Meaning::Once);
     special("all", 2, Meaning::All);
+    special("minimize", 2, Meaning::Minimize);
     let (force, patr) = (special("force", 1, Meaning::Force), special("patr", 1, Meaning::Function));
     out.point(force, Routine::Need.pc());
     out.point(patr, out.here());
@@ -188,7 +189,7 @@ fn gather<'a>(
     }
     // An extensible name that nobody defines has no answers.
     for ((name, arity), (owner, span)) in owners {
-        if !numbers.contains_key(&(owner, name, arity)) && arity < super::code::REGISTERS {
+        if !numbers.contains_key(&(owner, name, arity)) && arity <= u8::MAX.into() {
             define(name, owner, arity, Meaning::Clause, span, out, names);
         }
     }

@@ -5,8 +5,8 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::code::{Instr, Operand, Pc, REGISTERS, Reg, Role};
-use crate::syntax::problem::{Problem, Span};
+use super::code::{Instr, Operand, Pc, Reg, Role};
+use crate::syntax::problem::Span;
 use crate::term::word::Word;
 
 pub(super) enum Step {
@@ -31,8 +31,6 @@ pub(super) enum Step {
 
 pub(super) type Block = Vec<(Step, Span)>;
 
-/// Takes what is written and never read.
-const DISCARD: Reg = REGISTERS as Reg - 1;
 const NOWHERE: Reg = Reg::MAX;
 
 #[derive(Default)]
@@ -40,6 +38,7 @@ pub(super) struct Output {
     pub start: Pc,
     pub instrs: Vec<Instr>,
     pub spans: Vec<Span>,
+    pub registers: usize,
 }
 
 impl Output {
@@ -50,6 +49,10 @@ impl Output {
     pub fn push(&mut self, instr: Instr, span: Span) {
         self.instrs.push(instr);
         self.spans.push(span);
+    }
+
+    pub fn needs(&mut self, registers: usize) {
+        self.registers = self.registers.max(registers);
     }
 
     pub fn at(&mut self, pc: Pc) -> &mut Instr {
@@ -71,7 +74,7 @@ struct Homes {
 }
 
 /// Emits `block`, whose first `arity` values are its arguments, out of `values` in all.
-pub(super) fn emit(block: Block, arity: usize, values: usize, out: &mut Output) -> Result<(), Problem> {
+pub(super) fn emit(block: Block, arity: usize, values: usize, out: &mut Output) {
     let mut of_value = vec![NOWHERE; values];
     (0..arity).for_each(|argument| of_value[argument] = argument as Reg);
     let tenant = (0..arity as Reg).collect();
@@ -102,13 +105,14 @@ fn last_reads(block: &mut Block, at: Option<usize>, last: &mut [usize]) {
     }
 }
 
-fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) -> Result<(), Problem> {
+fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) {
     let mut last = vec![0; homes.of_value.len()];
     last_reads(&mut block, None, &mut last);
     for value in homes.held() {
         homes.free_if(last[value as usize] == 0, value);
     }
     homes.look_ahead(&block);
+    out.needs(homes.spare() as usize + 1);
     let mut steps = block.into_iter();
     let mut number = 0;
     while let Some((step, span)) = steps.next() {
@@ -123,7 +127,7 @@ fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) -> Result<()
             Step::Settle => {
                 let values: Box<[Reg]> = homes.held().iter().map(|&value| homes.of_value[value as usize]).collect();
                 out.push(Instr::Settle(values.clone()), span);
-                out.push(Instr::Restore { values, result: DISCARD }, span);
+                out.push(Instr::Restore { values, result: homes.spare() }, span);
             }
             Step::Call { procedure, args, result } => {
                 let mut kept = homes.held();
@@ -139,7 +143,7 @@ fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) -> Result<()
                 homes.tenant.clear();
                 homes.look_ahead(steps.as_slice());
                 let values = kept.iter().map(|&value| homes.place(value)).collect();
-                let result = result.filter(|&value| !is_dead(value)).map_or(DISCARD, |value| homes.place(value));
+                let result = result.filter(|&value| !is_dead(value)).map_or(homes.spare(), |value| homes.place(value));
                 out.push(Instr::Restore { values, result }, span);
             }
             Step::TailCall { procedure, args } => homes.jump(procedure, &args, span, out),
@@ -147,7 +151,7 @@ fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) -> Result<()
                 homes.assign(&mut instr, |_| false);
                 let (fork, [first, second]) = (out.here(), *blocks);
                 out.push(instr, span);
-                emit_block(first, homes.clone(), out)?;
+                emit_block(first, homes.clone(), out);
                 let here = out.here();
                 if let Instr::Branch { otherwise, .. }
                 | Instr::BranchOnInt { otherwise, .. }
@@ -158,15 +162,16 @@ fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) -> Result<()
                 return emit_block(second, homes, out);
             }
         }
-        if homes.tenant.len().max(homes.reserved) >= DISCARD as usize {
-            return Err(Problem::new(span, format!("this holds more than {DISCARD} variables and results at once"))
-                .with_help("split it into several clauses or functions"));
-        }
+        out.needs(homes.spare() as usize + 1);
     }
-    Ok(())
 }
 
 impl Homes {
+    /// A register that holds nothing.
+    fn spare(&self) -> Reg {
+        self.tenant.len().max(self.reserved) as Reg
+    }
+
     fn held(&self) -> SmallVec<[Reg; 8]> {
         self.tenant.iter().copied().filter(|&value| value != NOWHERE).collect()
     }
@@ -222,14 +227,16 @@ impl Homes {
     /// Moves the arguments into place, as if all at once, and jumps.
     fn jump(&self, procedure: u32, args: &[Operand], span: Span, out: &mut Output) {
         let sources = (0..).zip(args).filter_map(|(to, arg)| Some((to, self.of_value[arg.split().ok()? as usize])));
+        let spare = self.spare().max(args.len() as Reg);
+        out.needs(spare as usize + 1);
         let mut moves: Vec<(Reg, Reg)> = sources.filter(|(to, from)| to != from).collect();
         while let Some(&(blocked, _)) = moves.last() {
             if let Some(ready) = moves.iter().position(|(to, _)| moves.iter().all(|(_, from)| from != to)) {
                 let (to, from) = moves.swap_remove(ready);
                 out.push(Instr::Move { to, from }, span);
             } else {
-                out.push(Instr::Move { to: DISCARD, from: blocked }, span);
-                moves.iter_mut().filter(|(_, from)| *from == blocked).for_each(|(_, from)| *from = DISCARD);
+                out.push(Instr::Move { to: spare, from: blocked }, span);
+                moves.iter_mut().filter(|(_, from)| *from == blocked).for_each(|(_, from)| *from = spare);
             }
         }
         let constants = (0..).zip(args).filter_map(|(to, arg)| Some((to, arg.split().err()?)));

@@ -58,7 +58,7 @@ impl Body<'_, '_> {
     fn named_term(&mut self, expr: &Expr, name: Name, args: &[Expr], position: Position) -> Lowered<Operand> {
         let definition = self.definition(name, args.len())?;
         let reg = match &definition.meaning {
-            Meaning::Once | Meaning::All if definition.arity != args.len() => {
+            Meaning::Once | Meaning::All | Meaning::Minimize if definition.arity != args.len() => {
                 return Err(self.compiler.names.refusal(self.compiler.scope, name, args.len()));
             }
             _ if definition.arity > args.len() => {

@@ -36,7 +36,7 @@ impl Machine {
                 let names = &self.setting.program.names;
                 let refusal = || fault_of(names.refusal(Scope::Main, Name { symbol, span: Span::default() }, count));
                 let definition = names.find(Scope::Main, symbol, count).ok_or_else(refusal)?;
-                if matches!(definition.meaning, Meaning::Once | Meaning::All) {
+                if matches!(definition.meaning, Meaning::Once | Meaning::All | Meaning::Minimize) {
                     return Err(Fault::new(format!("`{symbol}` takes a goal, so it must be called by name")));
                 }
                 definition.label

@@ -43,7 +43,7 @@ fn solve(slope: i128, offset: i128, relation: Relation) -> Intervals {
     let holds = |x: i128| relation.holds((slope * x + offset).cmp(&0));
     let (least, most) = (i128::from(Word::MIN_INT), i128::from(Word::MAX_INT));
     // The sign is the same all the way up to the root, and again from just after it.
-    let root = if slope == 0 { 0 } else { (-offset).div_floor(&slope).clamp(least, most) };
+    let root = if slope == 0 { 0 } else { Integer::div_floor(&-offset, &slope).clamp(least, most) };
     let pieces = [(least, root - 1), (root, root), (root + 1, most)];
     pieces
         .into_iter()

@@ -27,6 +27,7 @@ pub fn natives() -> Vec<Native> {
             let text = call.store.as_text(call.args[0]).ok_or_else(|| call.mismatch(0, "a string"))?;
             Ok(Word::small(text.chars().count() as i64))
         }),
+        Native::function("$smallest", 1, smallest).as_they_stand(),
         Native::function("$range", 2, range).opens(),
         Native::relation("between", 3, between),
         Native::relation("$choose", 1, choose),
@@ -167,6 +168,24 @@ impl Answers for Members {
             succeeded: call.store.narrow(call.args[0], left),
             more: self.next.is_some() || !self.others.is_empty(),
         })
+    }
+}
+
+/// The first disjunction of a list that has the fewest members, as a list of one, or `[]` if there is none.
+fn smallest(call: &mut Call) -> Result<Word, Stop> {
+    let store = &*call.store;
+    let size = |word: Word| match store.kind(word) {
+        kind if kind.tag() == tag::BITS => Some(kind.payload().count_ones().into()),
+        _ => store.choices(word).map(|members| members.count()),
+    };
+    match store.items(call.args[0]) {
+        (items, Word::NIL) => {
+            let sized = items.into_iter().map(|item| store.deref(item)).filter_map(|item| Some((size(item)?, item)));
+            let smallest = sized.min_by_key(|(size, _)| *size);
+            Ok(smallest.map_or(Word::NIL, |(_, item)| call.store.cons(item, Word::NIL)))
+        }
+        (_, end) if end.is_open() => Err(Stop::Wait(end)),
+        _ => Err(Stop::error("`label_smallest` needs a list that ends in `[]`")),
     }
 }
 

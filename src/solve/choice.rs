@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::cost::Best;
 use super::enclosed::Collected;
 use super::machine::{FAIL, Machine, Next, Outcome};
 use super::predicate::Narrowing;
@@ -20,6 +21,8 @@ pub(super) enum Kind {
     /// The clauses from number `cursor` on.
     ManyClauses,
     Relation,
+    /// Its alternatives have been forked.
+    Spent,
     // The rest are barriers. They enclose a goal, and their `cursor` is the barrier of the innermost condition.
     Enclosed(Enclosure),
     Predicate,
@@ -31,6 +34,7 @@ pub(super) enum Kind {
 pub(super) struct Choice {
     pub kind: Kind,
     /// A barrier's goal has been left with an answer, so what it does next cannot be taken back as a whole.
+    /// For `all`, part of its search has been forked.
     pub answered: bool,
     /// The instruction that made it.
     pub pc: Pc,
@@ -46,6 +50,7 @@ pub(super) enum Extra {
     Answers(Box<dyn Answers>),
     Collected(Collected),
     Narrowing(Narrowing),
+    Best(Best),
 }
 
 impl Machine {
@@ -196,6 +201,12 @@ impl Machine {
     fn retry(&mut self, code: &Code, choice: Choice) -> Next {
         match (choice.kind, code.at(choice.pc)) {
             (Kind::Base, _) => Ok(self.leave(Some(Outcome::Exhausted), FAIL)),
+            (Kind::Spent, _) => {
+                self.pop_choice();
+                Ok(FAIL)
+            }
+            (Kind::Enclosed(Enclosure::All), _) if choice.answered => Ok(self.leave(Some(Outcome::Exhausted), FAIL)),
+            (Kind::Enclosed(Enclosure::Minimize), _) => Ok(self.adopt_best()),
             (_, Instr::Select(selector)) => match &selector.method {
                 Method::Many(indexes) => Ok(self.select_from(selector, indexes, choice.pc, Some(choice.cursor as u32))),
                 Method::Few(_) => Ok(FAIL),

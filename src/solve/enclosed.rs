@@ -26,7 +26,12 @@ impl Machine {
         let (barrier, mark) = (self.barrier, self.mark_of(self.barrier));
         let choice = self.choices[barrier as usize - 1];
         match choice.kind {
-            Kind::Enclosed(Enclosure::All) => return self.collect_answer(code, item),
+            Kind::Enclosed(Enclosure::All) => {
+                return self.refuse_waiting(code, "`all` cannot list").and_then(|()| self.collect_answer(item));
+            }
+            Kind::Enclosed(Enclosure::Minimize) => {
+                return self.refuse_waiting(code, "`minimize` cannot compare").and_then(|()| self.offer());
+            }
             Kind::Enclosed(Enclosure::Condition) if self.store.is_constrained_since(mark) || self.waits_since(mark) => {
                 return Ok(self.undecided(code, barrier));
             }
@@ -48,14 +53,18 @@ impl Machine {
         RETURN
     }
 
-    fn collect_answer(&mut self, code: &Code, item: Word) -> Next {
+    fn refuse_waiting(&self, code: &Code, refusal: &str) -> Result<(), Fault> {
         let is_shown = |record: &Word| self.goal_pc(*record) != Routine::Demand.pc();
         if let Some(record) = self.store.waiting_since(self.mark_of(self.barrier)).find(is_shown) {
             let goal = super::print::goal(&self.store, code, &self.store.sorts, record);
             let shown: String = goal.chars().take(200).collect();
-            return Err(Fault::new(format!("`all` cannot list an answer that still waits for `{shown}`"))
+            return Err(Fault::new(format!("{refusal} an answer that still waits for `{shown}`"))
                 .with_help("bind its variables inside the goal, for example with `label` or `member`"));
         }
+        Ok(())
+    }
+
+    fn collect_answer(&mut self, item: Word) -> Next {
         let (item, index) = (self.store.deref(item), self.barrier as usize - 1);
         let position = self.extras.partition_point(|(owner, _)| *owner < index);
         if let Some((_, Extra::Collected(collected))) = self.extras.get_mut(position) {
@@ -69,6 +78,32 @@ impl Machine {
         }
         self.setting.budget.check_memory(self.extra_bytes)?;
         Ok(FAIL)
+    }
+
+    /// Whether the machine has ended its share of an `all` whose search was forked.
+    pub(super) fn awaits_helpers(&self) -> bool {
+        self.choices.last().is_some_and(|choice| choice.kind == Kind::Enclosed(Enclosure::All) && choice.answered)
+    }
+
+    pub(super) fn dismiss_helpers(&mut self) {
+        self.choices.last_mut().into_iter().for_each(|choice| choice.answered = false);
+    }
+
+    /// Adds what `helper` has collected to what this machine has. Both await helpers.
+    pub(super) fn take_collected(&mut self, mut helper: Machine) -> Result<(), Fault> {
+        if let (Some((_, Extra::Collected(own))), Some((_, Extra::Collected(more)))) =
+            (self.extras.last_mut(), helper.extras.pop())
+        {
+            if !helper.notations.is_empty() && more.graphs.iter().any(Graph::has_code) {
+                return Err(Fault::new("in a parallel search, `all` cannot list the lazy values that `patr` makes")
+                    .with_help("force them, or search depth first"));
+            }
+            own.items.extend(more.items);
+            own.graphs.extend(more.graphs);
+            own.bytes += more.bytes;
+            self.extra_bytes += more.bytes;
+        }
+        self.setting.budget.check_memory(self.extra_bytes)
     }
 
     /// The list for the `all` of the newest choice point.

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::choice::{Choice, Extra, Kind};
 use super::observe::Observer;
 use super::scheduler::Task;
-use crate::compile::code::{Operand, Pc, REGISTERS, Reg, Routine};
+use crate::compile::code::{Operand, Pc, Reg, Routine};
 use crate::compile::fault::Fault;
 use crate::compile::native::Setting;
 use crate::term::cells::Cells;
@@ -49,28 +49,29 @@ pub enum Outcome {
     Paused,
 }
 
-pub(super) struct Registers(Box<[Word; REGISTERS]>);
+pub(super) struct Registers(Vec<Word>);
 
 impl Index<Reg> for Registers {
     type Output = Word;
 
     #[inline(always)]
     fn index(&self, reg: Reg) -> &Word {
-        &self.0[reg as usize % REGISTERS]
+        &self.0[reg as usize]
     }
 }
 
 impl IndexMut<Reg> for Registers {
     #[inline(always)]
     fn index_mut(&mut self, reg: Reg) -> &mut Word {
-        &mut self.0[reg as usize % REGISTERS]
+        &mut self.0[reg as usize]
     }
 }
 
 impl Registers {
-    fn new() -> Registers {
-        let words = vec![Word::NONE; REGISTERS].into_boxed_slice();
-        Registers(words.try_into().unwrap_or_else(|_| unreachable!("the length is REGISTERS")))
+    fn make_room(&mut self, count: usize) {
+        if self.0.len() < count {
+            self.0.resize(count, Word::NONE);
+        }
     }
 
     #[inline(always)]
@@ -79,6 +80,7 @@ impl Registers {
     }
 
     pub fn first(&mut self, count: usize) -> &mut [Word] {
+        self.make_room(count);
         &mut self.0[..count]
     }
 }
@@ -136,7 +138,7 @@ impl Machine {
             weak_roots: Vec::new(),
             pause_at: u64::MAX,
             observer: None,
-            regs: Registers::new(),
+            regs: Registers(Vec::new()),
             frame: Word::NIL,
             result: Word::NONE,
             pc: FAIL,
@@ -208,6 +210,7 @@ impl Machine {
         self.refuel();
         loop {
             let code = self.setting.code.clone();
+            self.regs.make_room(code.registers());
             let ran = if self.observer.is_some() { self.run::<true>(&code) } else { self.run::<false>(&code) };
             let ran = ran.and_then(|()| self.count_steps());
             match (ran, self.outcome) {
@@ -224,6 +227,11 @@ impl Machine {
     /// Whether another call to `next` could give an answer.
     pub fn has_alternatives(&self) -> bool {
         self.pc != FAIL || self.choices.last().is_some_and(|choice| choice.kind != Kind::Base)
+    }
+
+    /// Whether all the choice points that the machine made have been forked or used up.
+    pub(super) fn has_only_spent_choices(&self) -> bool {
+        self.choices.iter().all(|choice| matches!(choice.kind, Kind::Base | Kind::Spent))
     }
 
     /// Leaves the run loop, to go on at `pc`.

@@ -5,6 +5,7 @@ pub mod arithmetic;
 mod bounds;
 pub mod builtins;
 mod choice;
+mod cost;
 mod enclosed;
 mod evaluate;
 mod instantiate;
@@ -17,6 +18,7 @@ pub mod print;
 mod routines;
 mod run;
 mod scheduler;
+pub mod search;
 mod upkeep;
 mod wake;
 

@@ -1,6 +1,6 @@
 //! The instruction loop. Only what is common and quick happens here; the rest is a call away.
 
-use super::choice::Kind;
+use super::choice::{Extra, Kind};
 use super::evaluate::{integer, truth};
 use super::instantiate::{Verdict, build, matches, unify_with};
 use super::machine::{FAIL, Machine};
@@ -226,8 +226,10 @@ impl Machine {
                 Instr::SelectList(switch) => self.by_list(switch, pc + 1),
                 Instr::Enter { enclosure, ref site, .. } => {
                     self.push_barrier(Kind::Enclosed(enclosure), pc, site.values.len());
-                    if enclosure == Enclosure::All {
-                        self.begin_collecting();
+                    match enclosure {
+                        Enclosure::All => self.begin_collecting(),
+                        Enclosure::Minimize => self.push_extra(Extra::Best(None)),
+                        Enclosure::Condition | Enclosure::Once => {}
                     }
                     pc + 1
                 }

@@ -10,6 +10,9 @@ use crate::term::word::Word;
 /// The steps between two looks at the limits.
 const STRIDE: u64 = 1024;
 
+/// The steps between two looks at whether a branch of `minimize` can still beat the best answer.
+const BOUNDING_STRIDE: u64 = 8;
+
 /// Small enough for a loop's garbage to stay in the processor's cache.
 pub(super) const FIRST_COLLECTION: usize = 1 << 17;
 
@@ -20,7 +23,12 @@ impl Machine {
     pub(super) fn refuel(&mut self) {
         let budget = &self.setting.budget;
         let allowed = budget.steps_left().min(self.pause_at.saturating_sub(budget.steps()));
-        self.granted = allowed.clamp(1, if self.collect_at == 0 { 1 } else { STRIDE }) as i64;
+        let stride = match self.bounding() {
+            _ if self.collect_at == 0 => 1,
+            Some(_) => BOUNDING_STRIDE,
+            None => STRIDE,
+        };
+        self.granted = allowed.clamp(1, stride) as i64;
         self.fuel = self.granted;
     }
 
@@ -52,7 +60,13 @@ impl Machine {
     pub(super) fn before_backtrack(&mut self) -> Next {
         // The step is taken, and counted, on coming back.
         self.fuel += 1;
-        Ok(self.pause(FAIL)?.unwrap_or(FAIL))
+        let is_due = self.bounding().is_some();
+        let paused = self.pause(FAIL)?;
+        if is_due && paused.is_none() {
+            // Only a call can look at the bound, so the next one must.
+            (self.granted, self.fuel) = (1, 1);
+        }
+        Ok(paused.unwrap_or(FAIL))
     }
 
     #[inline(never)]
@@ -70,6 +84,9 @@ impl Machine {
     pub(super) fn upkeep(&mut self, arity: usize, resume: Pc) -> Result<Option<Pc>, Fault> {
         if self.store.private_cells() >= self.collect_at || self.bytes_in_use() > self.setting.budget.memory() {
             self.collect(arity)?;
+        }
+        if self.is_hopeless() {
+            return Ok(Some(FAIL));
         }
         self.pause(resume)
     }

@@ -21,6 +21,11 @@ impl<T> Chain<T> {
         self.last.as_ref().map_or(0, |last| last.start + last.items.len())
     }
 
+    /// The number of items in the last segment.
+    pub fn newest(&self) -> usize {
+        self.last.as_ref().map_or(0, |last| last.items.len())
+    }
+
     /// Adds `items` at `start`, which is at least `end()`.
     pub fn push_at(&mut self, start: usize, items: Vec<T>) {
         if items.is_empty() {

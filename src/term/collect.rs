@@ -143,8 +143,7 @@ impl Store {
                 if self.is_waiting(goal) || revivable.contains(&goal.address()) {
                     self.goals[kept] = goal;
                     kept += 1;
-                } else {
-                    let at = goal.address() - self.base;
+                } else if let Some(at) = goal.address().checked_sub(self.base) {
                     let last = at + self.heap[at].length();
                     self.heap[at + goal::RESULT..=last].fill(Word::NONE);
                 }

@@ -63,6 +63,11 @@ impl Snapshot {
         self.cells.end()
     }
 
+    /// The cells that the last freeze added.
+    pub fn newest_cells(&self) -> usize {
+        self.cells.newest()
+    }
+
     /// Adds the copier's cells, with its goals at the head of the list.
     fn absorb(&mut self, mut copier: Copier<Store>) {
         let start = self.cells.end();

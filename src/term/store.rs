@@ -199,6 +199,10 @@ impl Store {
         self.heap.len()
     }
 
+    pub fn shared_cells(&self) -> usize {
+        self.base
+    }
+
     /// The bytes that this branch alone holds.
     pub fn bytes_in_use(&self) -> usize {
         size_of_val(&self.heap[..])
@@ -304,6 +308,27 @@ impl Store {
     pub fn log_everything(&mut self) -> Mark {
         self.boundary = self.top();
         Mark { top: self.boundary, log: self.log.len(), goals: self.goals.len() }
+    }
+
+    /// Makes the cells and goals as they were at an earlier mark, only to be read until `replay` is given the result.
+    pub fn look_back(&mut self, index: usize) -> (Mark, Vec<Word>) {
+        let mark = self.marks[index];
+        (mark.log..self.log.len()).rev().for_each(|at| self.swap_with_log(at));
+        (mark, self.goals.split_off(mark.goals))
+    }
+
+    pub fn replay(&mut self, (mark, goals): (Mark, Vec<Word>)) {
+        (mark.log..self.log.len()).for_each(|at| self.swap_with_log(at));
+        self.goals.extend(goals);
+    }
+
+    fn swap_with_log(&mut self, at: usize) {
+        let change = self.log[at];
+        self.log[at].old = self.load(change.address());
+        match self.heap.get_mut(change.address().wrapping_sub(self.base)) {
+            Some(cell) => *cell = change.old,
+            None => self.restore_shared(change),
+        }
     }
 
     /// Forgets all marks but the first `depth`, and keeps what was done since.
