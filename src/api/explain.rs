@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::query::Query;
-use super::source::Place;
+use super::source::{Place, Sources};
 use crate::solve::observe::{Explanation, Note, Observer, StepKind};
 use crate::syntax::lexer::{Lexeme, Token, lex};
 
@@ -88,9 +88,7 @@ impl Query {
     }
 
     fn reason(&self, explanation: &Explanation) -> Reason {
-        let placed =
-            |note: &Note| Some((note.label.clone(), narrowed(self.goal.start.0.sources.place(note.span)?, note)));
-        Reason { message: explanation.message.clone(), places: explanation.notes.iter().filter_map(placed).collect() }
+        Reason::of(explanation, &self.goal.start.0.sources)
     }
 }
 
@@ -149,6 +147,11 @@ pub struct Reason {
 }
 
 impl Reason {
+    pub(super) fn of(explanation: &Explanation, sources: &Sources) -> Reason {
+        let placed = |note: &Note| Some((note.label.clone(), narrowed(sources.place(note.span)?, note)));
+        Reason { message: explanation.message.clone(), places: explanation.notes.iter().filter_map(placed).collect() }
+    }
+
     /// The reason, in words that may differ between versions.
     pub fn message(&self) -> &str {
         &self.message

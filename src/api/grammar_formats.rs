@@ -5,8 +5,10 @@ use std::fmt::Write;
 use super::error::{Error, ErrorKind, Result};
 use super::source::Sources;
 use super::tree::Tree;
+use super::value::Value;
 use crate::chart::unpack::Visit;
 use crate::formats::nltk::{Dialect, parse_grammar};
+use crate::formats::picture::Picture;
 use crate::formats::tree::{self, Node};
 use crate::syntax::ast::StatementKind;
 use crate::syntax::unparse;
@@ -54,6 +56,11 @@ pub fn convert_grammar(name: &str, text: &str) -> Result<String> {
     Ok(out)
 }
 
+fn features(tree: &Tree) -> serde_json::Value {
+    let plain = |value: Value| serde_json::to_value(&value).unwrap_or_else(|_| value.to_string().into());
+    tree.category().features().into_iter().map(|(name, value)| (name, plain(value))).collect()
+}
+
 /// Writers for trees.
 ///
 /// ```
@@ -67,7 +74,7 @@ pub fn convert_grammar(name: &str, text: &str) -> Result<String> {
 /// # Ok::<(), fpatr::Error>(())
 /// ```
 impl Tree {
-    /// One line of JSON. A node has `label`, `category`, `cost`, `children`, and in a sentence `start` and `end`.
+    /// One line of JSON. A node has `label`, `category`, `features`, `cost`, `children`, and in a sentence `start` and `end`.
     /// A leaf has only `label` and `index`.
     pub fn to_json(&self) -> String {
         let mut out = String::new();
@@ -84,7 +91,7 @@ impl Tree {
                     }
                     let (category, cost) =
                         (serde_json::json!(part.category().to_string()), serde_json::json!(part.cost()));
-                    let _ = write!(out, ",\"category\":{category},\"cost\":{cost}");
+                    let _ = write!(out, ",\"category\":{category},\"features\":{},\"cost\":{cost}", features(&part));
                     if !layout.is_spatial() {
                         let _ = write!(out, ",\"start\":{},\"end\":{}", extent.0, extent.1);
                     }
@@ -101,7 +108,13 @@ impl Tree {
         let mut out = String::new();
         for visit in self.whole.walk(self.at) {
             if let Visit::Enter(at, depth) = visit {
-                let _ = writeln!(out, "{}{}", "  ".repeat(depth), self.part(at).category());
+                let (part, indent) = (self.part(at), "  ".repeat(depth));
+                let printed = part.category().to_string();
+                // A term that is nested too deep to be read back is left on one line.
+                let picture = Picture::read(&[format!("Category = {printed}")], &[]).ok().filter(|_| !part.is_leaf());
+                for line in picture.map_or(vec![printed], |picture| picture.to_lines()) {
+                    out.extend([&indent, &line, "\n"]);
+                }
             }
         }
         out

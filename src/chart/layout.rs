@@ -65,6 +65,10 @@ impl Layout {
         left.is_disjoint(right).then(|| left.union(right)).map(|union| covers.extent(union))
     }
 
+    pub fn are_apart(&self, a: Extent, b: Extent) -> bool {
+        self.cover(a).zip(self.cover(b)).map_or(a.1 <= b.0 || b.1 <= a.0, |(a, b)| a.is_disjoint(b))
+    }
+
     #[inline]
     pub fn width(&self, extent: Extent) -> u32 {
         if self.is_spatial() { extent.1 } else { extent.1 - extent.0 }

@@ -6,6 +6,7 @@
 pub mod automaton;
 mod categories;
 mod edges;
+pub mod explain;
 pub mod forest;
 pub mod goal;
 pub(crate) mod graph;

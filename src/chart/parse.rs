@@ -29,7 +29,7 @@ pub struct Parse {
     pub leaves: Vec<TermId>,
     /// What the category of the whole input must unify with.
     pub start: Arc<Graph>,
-    unpacker: Unpacker,
+    pub unpacker: Unpacker,
 }
 
 /// Which edges' derivations are wanted.

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use super::automaton::{Automaton, StateId};
 use super::edges::{Edge, EdgeId, Edges, Label, Link, NONE, Status, Step};
+use super::explain::Refusal;
 use super::index::Index;
 use super::layout::{Extent, Layout};
 use super::packing::{Guide, Packer, is_beneath};
@@ -22,12 +23,15 @@ use crate::compile::rule::{Rules, SlotId, StageId};
 const LINKS_BETWEEN_CHECKS: u64 = 64;
 
 /// What the parser does, for whoever watches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum Event {
     /// An active edge in `state` came up for its expand step, which left `ways` to go on.
-    Expanded { state: StateId, extent: Extent, ways: u32 },
-    /// A rule in `state` did not take a category. With it, the rule would have covered `extent`.
-    Refused { state: StateId, category: TermId, extent: Extent, daughter: Extent },
+    Expanded {
+        state: StateId,
+        extent: Extent,
+        ways: u32,
+    },
+    Refused(Refusal),
 }
 
 pub struct Chart {
@@ -217,7 +221,7 @@ impl<'a> Parser<'a> {
             }
         }
         if count == 0 && right != NONE && self.watcher.is_some() {
-            self.tell(Event::Refused { state, category, extent, daughter: self.edges[right].extent });
+            self.tell(Event::Refused(Refusal { state, category, extent, daughter: self.edges[right].extent }));
         }
         Ok(())
     }

@@ -5,7 +5,8 @@ use crate::compile::code::Pc;
 use crate::compile::fault::Fault;
 use crate::compile::limits::Budget;
 use crate::compile::native::{Setting, describe};
-use crate::compile::rule::{COST, COVER, Clause, DAUGHTER, MOTHER, Rule, Rules, Stage, Variable};
+use crate::compile::rule::{COST, COVER, Clause, DAUGHTER, MOTHER, Rule, Rules, Stage, StageId, Variable};
+use crate::solve::observe::Explanation;
 use crate::solve::{self, Entry, Finish, Machine};
 use crate::term::cells::Cells;
 use crate::term::cover::Cover;
@@ -105,6 +106,26 @@ impl Runner {
         })
     }
 
+    /// Takes a step that fails again, on a machine that is watched.
+    pub fn why_not(
+        &mut self,
+        rules: &Rules,
+        stage: StageId,
+        environment: Option<&Graph>,
+        daughter: &Graph,
+        cover: Option<&Cover>,
+    ) -> Outcome<Option<Explanation>> {
+        let mut machine = Box::new(Machine::new(self.setting.clone()));
+        let observer = machine.observe();
+        observer.explains = true;
+        observer.names = rules.rules[rules.stages[stage as usize].rule as usize].variables.to_vec();
+        observer.names[DAUGHTER] = daughter.kind(daughter.roots()[0]).as_sort().unwrap_or(Symbol::new("daughter"));
+        let own = self.machine.replace(machine);
+        self.advance(rules, stage as usize, environment, Some(daughter), cover)?;
+        let watched = std::mem::replace(&mut self.machine, own);
+        Ok(watched.and_then(|machine| machine.observer?.failures().next().cloned()))
+    }
+
     fn mother(&mut self, machine: &mut Machine, rule: &Rule) -> Outcome<Product> {
         let cost = machine.store.deref(machine.roots[COST]);
         let Some(cost) = rule.cost.or_else(|| machine.store.as_number(cost)).filter(|cost| cost.is_finite()) else {
@@ -174,7 +195,7 @@ impl Runner {
 
 /// Makes the machine's roots the variables of a rule.
 fn load(machine: &mut Machine, rule: &Rule, stage: &Stage, environment: Option<&Graph>) {
-    machine.roots.extend((0..rule.variables).map(|_| machine.store.variable()));
+    machine.roots.extend(rule.variables.iter().map(|_| machine.store.variable()));
     if let Some(environment) = environment {
         let placement = machine.store.attach(environment);
         for (&variable, &value) in stage.live.iter().zip(environment.roots()) {

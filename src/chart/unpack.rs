@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Outcome;
 use super::automaton::{Automaton, StateId, Targets};
 use super::edges::NONE;
+use super::explain::Refusal;
 use super::layout::{Extent, Layout};
 use super::ranking::Branch;
 use super::terms::TermId;
@@ -59,6 +60,8 @@ impl Tree {
 #[derive(Default)]
 pub struct Unpacker {
     pub full: Option<Automaton>,
+    /// The last step of `full` that had no answer.
+    pub refusal: Option<Refusal>,
 }
 
 impl Unpacker {
@@ -83,7 +86,8 @@ impl Unpacker {
         } else {
             self.full.take_if(|full| full.bytes_in_use() > REMEMBERED_BYTES);
             let full = self.full.get_or_insert_with(|| automaton.unrestricted());
-            let mut replay = Replay { rules, restricted: automaton, full, layout, branches };
+            let mut replay =
+                Replay { rules, restricted: automaton, full, layout, branches, refusal: &mut self.refusal };
             for at in (0..branches.len()).rev() {
                 let Some(category) = replay.restore(&branches[at], &categories)? else { return Ok(None) };
                 categories[at] = category;
@@ -109,6 +113,7 @@ struct Replay<'a> {
     full: &'a mut Automaton,
     layout: &'a Layout,
     branches: &'a [Branch],
+    refusal: &'a mut Option<Refusal>,
 }
 
 impl Replay<'_> {
@@ -132,6 +137,10 @@ impl Replay<'_> {
 
             let daughter = (branch.daughters > 0).then_some(branch.first_daughter + at);
             let found = self.full.step(rules, expanded, daughter.map_or(NONE, |at| categories[at]), cover)?;
+            if let Some(at) = daughter.filter(|_| found.count == 0) {
+                let (category, daughter) = (categories[at], self.branches[at].extent);
+                *self.refusal = Some(Refusal { state: expanded, category, extent: branch.extent, daughter });
+            }
             let known = match step.answer {
                 NONE if is_last => Targets::one(branch.completion),
                 _ => self.restricted.step(

@@ -187,6 +187,10 @@ impl Job<'_> {
     }
 
     fn check(&self, forest: &Forest, case: &Case, place: &str, piece: &mut Piece) -> fpatr::Result<()> {
+        if self.args.why && forest.trees().next().transpose()?.is_none() {
+            piece.notes += &format!("{place}: no parse\n");
+            piece.notes.extend(forest.explain()?.to_string().lines().map(|line| format!("  {line}\n")));
+        }
         if let Some(expected) = case.expected {
             let found = forest.count()?.to_string();
             piece.is_right = Some(found == expected);

@@ -77,7 +77,8 @@ pub struct Rule {
     pub span: Span,
     pub spatial: bool,
     pub first: StageId,
-    pub variables: usize,
+    /// The chart's own, then those that several stages use.
+    pub variables: Box<[Symbol]>,
     /// The mother's sort, if it is written out.
     pub sort: Option<Symbol>,
     /// Whether the mother is nothing but that sort, so that no code builds it.

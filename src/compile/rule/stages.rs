@@ -297,7 +297,7 @@ impl Rules {
             span,
             spatial,
             first,
-            variables: shared.names.len(),
+            variables: shared.names.into(),
             sort,
             has_bare_mother,
             cost,

@@ -6,6 +6,7 @@ mod latex;
 mod matrix;
 mod notation;
 mod svg;
+mod text;
 
 #[cfg(test)]
 mod tests;
