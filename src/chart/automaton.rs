@@ -75,6 +75,8 @@ pub struct Automaton {
     pub techniques: Techniques,
     pub categories: Categories,
     pub work: Work,
+    /// The edges in the last chart, which is a fair guess at the next.
+    pub last_size: usize,
     environments: Terms,
     /// Those after the stages, each with what the quick check forbids its next daughter.
     states: Vec<(State, Signature)>,
@@ -97,6 +99,7 @@ impl Automaton {
             techniques,
             categories,
             work,
+            last_size: 0,
             environments,
             states,
             numbers,
@@ -112,8 +115,21 @@ impl Automaton {
         Automaton::new(self.runner.setting.clone(), Vec::new(), self.techniques)
     }
 
+    /// This automaton's numbers for categories of another.
+    pub fn adopt(&mut self, rules: &Rules, other: &Automaton, categories: &[TermId]) -> Vec<TermId> {
+        categories
+            .iter()
+            .map(|&category| self.category(rules, Graph::clone(other.categories.graph(category))))
+            .collect()
+    }
+
     pub fn category(&mut self, rules: &Rules, graph: Graph) -> TermId {
-        self.categories.intern(graph, rules, &self.sorts)
+        self.categories.intern(graph, rules, &self.sorts, |stage, has| {
+            let is_checked = self.techniques.quick_check && rules.outlines[stage as usize].is_checked;
+            let refused = is_checked && has.meets(&rules.stages[stage as usize].forbids);
+            self.work.refused_quickly += u64::from(refused);
+            !refused
+        })
     }
 
     #[inline]
@@ -148,8 +164,11 @@ impl Automaton {
 
     #[inline]
     pub fn passes_quick_check(&mut self, rules: &Rules, state: StateId, category: TermId) -> bool {
-        let forbids =
-            self.learned(rules, state).map_or_else(|| &rules.stages[state as usize].forbids, |state| &state.1);
+        let forbids = match self.learned(rules, state) {
+            Some((_, forbids)) => forbids,
+            None if rules.outlines[state as usize].is_checked => &rules.stages[state as usize].forbids,
+            None => return true,
+        };
         let refused = self.techniques.quick_check && self.categories[category].has.meets(forbids);
         self.work.refused_quickly += u64::from(refused);
         !refused
@@ -165,16 +184,16 @@ impl Automaton {
         cover: Option<&Cover>,
     ) -> Outcome<Targets> {
         self.work.steps += 1;
-        let stage = &rules.stages[self.stage(rules, state) as usize];
-        let rule = &rules.rules[stage.rule as usize];
-        if stage.is_bare && self.categories[category].is_plain && rule.twin.is_none() {
-            if (state as usize) < rules.stages.len() && !stage.is_last && stage.code.is_none() {
+        let stage = self.stage(rules, state);
+        let outline = rules.outlines[stage as usize];
+        if outline.ignores_daughter && self.categories[category].is_plain {
+            if state == stage && outline.only_moves_on {
                 return Ok(Targets::one(state + 1));
             }
             category = NONE;
         }
         // The last step in a scene also depends on the cover, which no other edge will bring again.
-        if !self.techniques.sharing || (rule.spatial && stage.is_last) {
+        if !self.techniques.sharing || (cover.is_some() && outline.next.is_none()) {
             return self.learn(rules, state, category, cover);
         } else if let Some(&targets) = self.steps.get(&(state, category)) {
             return Ok(targets);

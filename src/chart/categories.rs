@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::terms::{TermId, Terms};
 use crate::compile::rule::quick_check::{Marks, ROOT, Signature};
-use crate::compile::rule::{Rules, SlotId, is_loose};
+use crate::compile::rule::{Rules, SlotId, StageId, is_loose};
 use crate::term::cells::Cells;
 use crate::term::domain::member_of;
 use crate::term::graph::Graph;
@@ -24,8 +24,9 @@ pub struct Category {
     pub sort: Option<Symbol>,
     /// It fills only slots of its own head and has no goals, so a daughter that asks for nothing more takes it as it is.
     pub is_plain: bool,
-    /// The rule filter: where its slots lie in `Categories::slots`.
+    /// The rule filter: where its slots lie in `Categories::slots`, and the rules that it may start in `starters`.
     pub slots: Range<u32>,
+    pub starters: Range<u32>,
 }
 
 #[derive(Default)]
@@ -34,11 +35,20 @@ pub struct Categories {
     all: Vec<Category>,
     heads: FxHashMap<Atomic, (u32, Range<u32>)>,
     slots: Vec<SlotId>,
+    /// First stages, each with the slot of the stage after it.
+    starters: Vec<(StageId, Option<SlotId>)>,
     orders: FxHashMap<(TermId, TermId), Subsumption>,
 }
 
 impl Categories {
-    pub fn intern(&mut self, graph: Graph, rules: &Rules, sorts: &Hierarchy) -> TermId {
+    /// `may_start` is asked once of each rule that a new category might start.
+    pub fn intern(
+        &mut self,
+        graph: Graph,
+        rules: &Rules,
+        sorts: &Hierarchy,
+        mut may_start: impl FnMut(StageId, &Signature) -> bool,
+    ) -> TermId {
         let id = self.terms.intern(graph, sorts);
         if id as usize == self.all.len() {
             let graph = &*self.terms[id];
@@ -53,7 +63,12 @@ impl Categories {
                 (number, start..self.slots.len() as u32)
             });
             let sort = graph.kind(term).as_sort();
-            self.all.push(Category { has: marks.has, head: *head, sort, is_plain, slots: slots.clone() });
+            let first = self.starters.len() as u32;
+            let stages = slots.clone().flat_map(|at| &rules.slots[self.slots[at as usize] as usize].starters);
+            let stages = stages.filter(|&&stage| may_start(stage, &marks.has));
+            self.starters.extend(stages.map(|&stage| (stage, rules.outlines[stage as usize].next)));
+            let starters = first..self.starters.len() as u32;
+            self.all.push(Category { has: marks.has, head: *head, sort, is_plain, slots: slots.clone(), starters });
         }
         id
     }
@@ -65,6 +80,11 @@ impl Categories {
     #[inline]
     pub fn slot(&self, index: u32) -> SlotId {
         self.slots[index as usize]
+    }
+
+    #[inline]
+    pub fn starter(&self, index: u32) -> (StageId, Option<SlotId>) {
+        self.starters[index as usize]
     }
 
     /// The value of a top-level feature, if it is one that can be looked up.
@@ -82,7 +102,11 @@ impl Categories {
     }
 
     pub fn bytes_in_use(&self) -> usize {
-        self.terms.bytes_in_use() + size_of_val(&self.all[..]) + size_of_val(&self.slots[..]) + 24 * self.orders.len()
+        self.terms.bytes_in_use()
+            + size_of_val(&self.all[..])
+            + size_of_val(&self.slots[..])
+            + size_of_val(&self.starters[..])
+            + 24 * self.orders.len()
     }
 }
 

@@ -62,7 +62,6 @@ impl Link {
     pub const LEAF: Link = Link { left: NONE, right: NONE, completion: NONE, step: Step { state: NONE, answer: NONE } };
 }
 
-#[derive(Default)]
 pub struct Edges {
     all: Vec<Edge>,
     /// Each with the link that came before it on the same edge.
@@ -71,6 +70,11 @@ pub struct Edges {
 }
 
 impl Edges {
+    pub fn with_capacity(edges: usize) -> Edges {
+        let numbers = FxHashMap::with_capacity_and_hasher(edges, Default::default());
+        Edges { all: Vec::with_capacity(edges), links: Vec::with_capacity(edges), numbers }
+    }
+
     pub fn len(&self) -> usize {
         self.all.len()
     }

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::Outcome;
+use rustc_hash::FxHashMap;
+
 use super::automaton::{Automaton, StateId};
 use super::edges::{Label, NONE};
 use super::layout::{Extent, Layout};
@@ -11,12 +12,14 @@ use super::parse::{Parse, Wanted};
 use super::parser::{Chart, Event, Parser};
 use super::ranking::Ranking;
 use super::terms::TermId;
-use crate::compile::rule::{Rules, StageId};
+use super::{Outcome, Techniques};
+use crate::compile::rule::{Rules, SlotId, StageId};
 use crate::solve::observe::Explanation;
 use crate::term::cells::Cells;
 use crate::term::graph::Graph;
 
 const MOST_CONSTITUENTS: usize = 12;
+const MOST_REFUSALS: usize = 1 << 20;
 
 pub struct Findings {
     /// The positions of the words or objects that no rule takes.
@@ -106,40 +109,44 @@ impl Parse {
         refused.map(|(refusal, full)| refusal.explain(rules, full, layout)).transpose()
     }
 
-    /// The rule that would have covered most. Among equals it is one that makes the start category, then the one with
-    /// the fewest daughters to go.
+    /// The rule that would have covered most if only sorts counted. Among equals it is one that makes the start
+    /// category, then the one with the fewest daughters to go.
     fn closest_rule(&mut self) -> Outcome<Option<Closest>> {
         let (rules, layout) = (&self.program.rules, &*self.chart.layout);
-        let (mut refusals, mut widest, mut barren) = (Vec::new(), 0, Vec::new());
+        let (mut refusals, mut barren) = (Vec::new(), Vec::new());
         let mut watcher = |event| match event {
-            Event::Refused(refusal) if layout.width(refusal.extent) >= widest => {
-                if std::mem::replace(&mut widest, layout.width(refusal.extent)) < widest {
-                    refusals.clear();
-                }
-                refusals.push(refusal);
-            }
+            Event::Refused(refusal) if refusals.len() < MOST_REFUSALS => refusals.push(refusal),
             Event::Expanded { state, extent, ways: 0 } => barren.push((state, extent)),
             _ => {}
         };
-        let mut parser = Parser::new(rules, &mut self.automaton, layout.clone());
+        // The rule filter of the first parse has the quick check built in, and would hide what first daughters lack.
+        let techniques = Techniques { quick_check: false, ..self.automaton.techniques };
+        let runner = &self.automaton.runner;
+        let mut automaton = Automaton::new(runner.setting.clone(), runner.restrictor.clone(), techniques);
+        let leaves = automaton.adopt(rules, &self.automaton, &self.leaves);
+        let mut parser = Parser::new(rules, &mut automaton, layout.clone());
         parser.watcher = Some(&mut watcher);
-        let chart = parser.run(&self.leaves)?;
+        let chart = parser.run(&leaves)?;
+        let mut prospects = Prospects::new(&chart, &automaton);
 
         let start = self.start.kind(self.start.roots()[0]).as_sort();
-        let automaton = &self.automaton;
-        let closeness = |state, extent| {
+        let closeness = |state, width| {
             let stage = automaton.stage(rules, state) as usize;
             let to_go = rules.stages[stage..].iter().position(|stage| stage.is_last);
-            (layout.width(extent), rules.rules[rules.stages[stage].rule as usize].sort == start, Reverse(to_go))
+            (width, rules.rules[rules.stages[stage].rule as usize].sort == start, Reverse(to_go))
         };
-        let refusal = refusals.into_iter().rev().max_by_key(|refusal| closeness(refusal.state, refusal.extent));
-        let stuck = never_extended(&chart).max_by_key(|&(state, extent)| closeness(state, extent));
+        let refusals = refusals.into_iter().rev().map(|refusal| {
+            let width = prospects.width(rules, automaton.stage(rules, refusal.state), refusal.extent);
+            (closeness(refusal.state, width), refusal)
+        });
+        let (refused_by, refusal) = refusals.max_by_key(|found| found.0).unzip();
+        let stuck =
+            never_extended(&chart).map(|(state, extent)| (closeness(state, layout.width(extent)), (state, extent)));
+        let (stuck_by, stuck) = stuck.max_by_key(|found| found.0).unzip();
         let whole = chart.hosts().filter(|(_, edge)| layout.width(edge.extent) == layout.size);
         let whole =
             whole.max_by_key(|(category, _)| automaton.categories[*category].sort == start).map(|found| found.0);
         let is_start = whole.is_some_and(|category| automaton.categories[category].sort == start);
-        let [refused_by, stuck_by] = [refusal.map(|refusal| (refusal.state, refusal.extent)), stuck]
-            .map(|found| found.map(|(state, extent)| closeness(state, extent)));
         let is_near = |closeness: Option<(u32, bool, _)>| {
             closeness.is_some_and(|(width, starts, _)| width == layout.size && starts)
         };
@@ -148,7 +155,7 @@ impl Parse {
                 Some(Closest::NotStart(automaton.categories.graph(category).clone()))
             }
             (_, Some(refusal), _) if refused_by >= stuck_by => {
-                Some(refusal.explain(rules, &mut self.automaton, &chart.layout)?)
+                Some(refusal.explain(rules, &mut automaton, &chart.layout)?)
             }
             (.., stuck) => stuck.map(|(state, extent)| Closest::Stuck {
                 stage: automaton.stage(rules, state),
@@ -156,6 +163,41 @@ impl Parse {
                 found_nowhere: barren.contains(&(state, extent)),
             }),
         })
+    }
+}
+
+/// How far a rule could go in a string, judged by the sorts of the passive edges alone.
+struct Prospects<'a> {
+    layout: &'a Layout,
+    /// For a slot and a position, where the edges that fill it from there end.
+    ends: FxHashMap<(SlotId, u32), Vec<u32>>,
+    known: FxHashMap<(StageId, u32), u32>,
+}
+
+impl<'a> Prospects<'a> {
+    fn new(chart: &'a Chart, automaton: &Automaton) -> Prospects<'a> {
+        let mut ends = FxHashMap::<_, Vec<u32>>::default();
+        for (_, edge) in chart.edges.iter().filter(|_| !chart.layout.is_spatial()) {
+            let Label::Passive(category) = edge.label else { continue };
+            for at in automaton.categories[category].slots.clone() {
+                ends.entry((automaton.categories.slot(at), edge.extent.0)).or_default().push(edge.extent.1);
+            }
+        }
+        Prospects { layout: &chart.layout, ends, known: FxHashMap::default() }
+    }
+
+    /// The most that a rule could cover if its `stage` had left it at `extent`.
+    fn width(&mut self, rules: &Rules, stage: StageId, extent: Extent) -> u32 {
+        let furthest = *self.known.entry((stage, extent.1)).or_insert_with(|| {
+            let mut reached = vec![extent.1];
+            for slot in rules.outlines[stage as usize..].iter().map_while(|outline| outline.next) {
+                reached = reached.iter().filter_map(|&at| self.ends.get(&(slot, at))).flatten().copied().collect();
+                reached.sort_unstable();
+                reached.dedup();
+            }
+            reached.last().copied().unwrap_or(extent.1)
+        });
+        self.layout.width(Extent(extent.0, furthest))
     }
 }
 

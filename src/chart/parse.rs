@@ -101,8 +101,7 @@ impl Parse {
         let roots = find_roots(&self.chart, &mut self.automaton, Wanted::Whole, &self.start)?;
         let guide = Guide::new(&self.chart.edges, &useful_edges(&self.chart.edges, &roots), rules, &self.automaton);
         let mut full = self.automaton.unrestricted();
-        let leaves = self.leaves.iter().map(|&leaf| Graph::clone(self.automaton.categories.graph(leaf)));
-        let leaves: Vec<TermId> = leaves.map(|leaf| full.category(rules, leaf)).collect();
+        let leaves = full.adopt(rules, &self.automaton, &self.leaves);
         Ok(exact_forest(rules, &mut full, guide, &self.chart.layout, &leaves, Wanted::Whole, &self.start)?.total())
     }
 

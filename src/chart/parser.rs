@@ -22,6 +22,8 @@ use crate::compile::rule::{Rules, SlotId, StageId};
 /// The limits are looked at once in so many new links.
 const LINKS_BETWEEN_CHECKS: u64 = 64;
 
+const MOST_EDGES_FORESEEN: usize = 1 << 12;
+
 /// What the parser does, for whoever watches.
 #[derive(Clone, Copy)]
 pub enum Event {
@@ -74,7 +76,8 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(rules: &'a Rules, automaton: &'a mut Automaton, layout: Layout) -> Parser<'a> {
-        let (edges, agenda, packer, links, guide, watcher) = Default::default();
+        let (agenda, packer, links, guide, watcher) = Default::default();
+        let edges = Edges::with_capacity(automaton.last_size.min(MOST_EDGES_FORESEEN));
         let pruner = Pruner::new(&rules.options);
         Parser { rules, automaton, edges, layout, agenda, packer, pruner, links, guide, watcher }
     }
@@ -106,6 +109,7 @@ impl<'a> Parser<'a> {
                 }
             }
         }
+        self.automaton.last_size = self.edges.len();
         Ok(Chart { edges: self.edges, layout: Arc::new(self.layout) })
     }
 
@@ -115,6 +119,7 @@ impl<'a> Parser<'a> {
         if edge >= self.layout.size && !self.pruner.keeps(known.head, &self.edges[edge], &self.layout) {
             return Ok(());
         }
+        let starters = known.starters.clone();
         for at in known.slots.clone() {
             let number = self.automaton.categories.slot(at);
             let slot = &rules.slots[number as usize];
@@ -128,10 +133,12 @@ impl<'a> Parser<'a> {
                     self.meet(index, active, state, edge, category)?;
                 }
             }
-            for &(first, next) in &slot.starters {
-                if self.may_go_on(index, next, extent) {
-                    self.step(NONE, first, edge, category, extent)?;
-                }
+        }
+        for at in starters {
+            let (first, next) = self.automaton.categories.starter(at);
+            if self.may_go_on(index, next, extent) && rules.outlines[first as usize].spatial == self.layout.is_spatial()
+            {
+                self.step(NONE, first, edge, category, extent)?;
             }
         }
         Ok(())
@@ -139,7 +146,7 @@ impl<'a> Parser<'a> {
 
     fn use_active(&mut self, index: &mut Index, edge: EdgeId, state: StateId) -> Outcome<()> {
         let (rules, extent) = (self.rules, self.edges[edge].extent);
-        let Some(slot) = rules.stages[self.automaton.stage(rules, state) as usize].slot else { return Ok(()) };
+        let Some(slot) = rules.outlines[self.automaton.stage(rules, state) as usize - 1].next else { return Ok(()) };
         if !self.layout.is_spatial() {
             self.tell(Event::Expanded { state, extent, ways: 1 });
             // All that starts further on is in the chart by now, so only an empty edge has to wait.
@@ -188,8 +195,7 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         let Some(extent) = self.layout.join(self.edges[active].extent, daughter.extent) else { return Ok(()) };
-        let stage = self.automaton.stage(rules, state) as usize;
-        let next = if rules.stages[stage].is_last { None } else { rules.stages[stage + 1].slot };
+        let next = rules.outlines[self.automaton.stage(rules, state) as usize].next;
         if self.may_go_on(index, next, extent) { self.step(active, state, passive, category, extent) } else { Ok(()) }
     }
 
@@ -212,7 +218,7 @@ impl<'a> Parser<'a> {
             count = targets.count;
             for index in 0..count {
                 let target = self.automaton.target(targets, index);
-                let (label, completion) = match rules.stages[stage as usize].is_last {
+                let (label, completion) = match rules.outlines[stage as usize].next.is_none() {
                     true => (Label::Passive(self.automaton.completion(target).category), target),
                     false => (Label::Active(target), NONE),
                 };

@@ -121,9 +121,7 @@ impl Replay<'_> {
     fn restore(&mut self, branch: &Branch, categories: &[TermId]) -> Outcome<Option<TermId>> {
         let rules = self.rules;
         if branch.completion == NONE {
-            return Ok(Some(
-                self.full.category(rules, Graph::clone(self.restricted.categories.graph(branch.category))),
-            ));
+            return Ok(self.full.adopt(rules, self.restricted, &[branch.category]).pop());
         }
         let rule = &rules.rules[self.restricted.completion(branch.completion).rule as usize];
         let cover = self.layout.cover(branch.extent);

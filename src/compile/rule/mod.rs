@@ -115,20 +115,35 @@ pub struct Stage {
     pub probes: Box<[(PathId, usize)]>,
 }
 
+/// What the parser's inner loop needs of a stage, in a table small enough to stay in the processor's cache.
+#[derive(Clone, Copy)]
+pub struct Outline {
+    /// The slot of the stage after it, unless it is the last.
+    pub next: Option<SlotId>,
+    pub spatial: bool,
+    /// Whether the quick check can refuse anything before variables are known.
+    pub is_checked: bool,
+    /// Whether all daughters that fill the slot exactly, and have no goals, lead to the same result.
+    pub ignores_daughter: bool,
+    /// Whether that result is only to move on to the next stage.
+    pub only_moves_on: bool,
+}
+
 /// The daughters that are looked up alike: by their head, and in a scene by the value of one feature.
 pub struct Slot {
     /// A sort, a value, the header of a tuple, or `ANY`.
     pub head: Atomic,
     pub key: Option<Symbol>,
     pub spatial: bool,
-    /// The first stages that this slot fills, each with the slot of the stage after it.
-    pub starters: Vec<(StageId, Option<SlotId>)>,
+    /// The first stages that this slot fills.
+    pub starters: Vec<StageId>,
 }
 
 #[derive(Default)]
 pub struct Rules {
     pub rules: Vec<Rule>,
     pub stages: Vec<Stage>,
+    pub outlines: Vec<Outline>,
     pub slots: Vec<Slot>,
     pub slots_by_head: FxHashMap<Atomic, Vec<SlotId>>,
     /// The slots that other heads than their own can fill.
@@ -169,6 +184,7 @@ impl Rules {
             options,
             ..Rules::default()
         };
+        rules.stages.reserve(written.iter().map(|rule| rule.daughters.len().max(1)).sum());
         for ((id, rule), (scope, span)) in (0..).zip(written).zip(places) {
             coder.compiler.scope = scope;
             rules.is_monotone = rules.is_monotone && !analysis::has_calls(rule, coder);
@@ -176,6 +192,18 @@ impl Rules {
             rules.add(rule, span, twins.remove(&id), sorts, coder);
         }
         rules
+    }
+
+    /// Outlines the stages of the rule that was added last.
+    fn outline(&mut self, first: StageId, spatial: bool, is_twin: bool) {
+        let stages = &self.stages[first as usize..];
+        self.outlines.extend(stages.iter().enumerate().map(|(at, stage)| Outline {
+            next: stages.get(at + 1).and_then(|next| next.slot),
+            spatial,
+            is_checked: stage.forbids != Signature::default(),
+            ignores_daughter: stage.is_bare && !is_twin,
+            only_moves_on: stage.is_bare && !is_twin && !stage.is_last && stage.code.is_none(),
+        }));
     }
 
     pub fn has_rules(&self, spatial: bool) -> bool {

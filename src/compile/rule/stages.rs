@@ -234,7 +234,7 @@ impl Rules {
         let (id, first, spatial) = (self.rules.len() as RuleId, self.stages.len() as StageId, written.spatial);
         let length = written.daughters.len().max(1);
         let mut schedule = Schedule { goals: vec![Vec::new(); 2 * length], given: FxHashMap::default() };
-        let (mut keys, mut probes) = (Vec::new(), Vec::new());
+        let (mut keys, mut probes) = (Vec::with_capacity(length), Vec::with_capacity(length));
         for index in 0..length {
             let mut stage = Stage::new(id, span, index + 1 == length);
             let mut found = Vec::new();
@@ -276,8 +276,9 @@ impl Rules {
         );
 
         let shared = Shared::new(&schedule.goals, &keys);
+        let with_code = if schedule.goals.iter().all(Vec::is_empty) { 0 } else { length };
         let mut goals = schedule.goals.into_iter();
-        for (index, (stage, probes)) in self.stages[first as usize..].iter_mut().zip(probes).enumerate() {
+        for (index, (stage, probes)) in self.stages[first as usize..][..with_code].iter_mut().zip(probes).enumerate() {
             stage.live = shared.live_before(index);
             let live = |name| stage.live.iter().position(|&number| shared.names[number] == name);
             stage.key = keys.get(index).copied().flatten().and_then(|(_, name)| live(name));
@@ -286,12 +287,10 @@ impl Rules {
             stage.code = shared.compile(goals.next().unwrap_or_default(), span, coder);
         }
         match self.stages[first as usize].slot {
-            Some(slot) => {
-                let next = self.stages.get(first as usize + 1).and_then(|stage| stage.slot);
-                self.slots[slot as usize].starters.push((first, next));
-            }
+            Some(slot) => self.slots[slot as usize].starters.push(first),
             None => self.empty_rules.push(id),
         }
+        self.outline(first, spatial, twins.is_some());
         let twin = twins.map(|earlier| Box::new(Twin { earlier, instance: compile_instance(written, span, coder) }));
         self.rules.push(Rule {
             span,
