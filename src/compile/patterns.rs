@@ -42,7 +42,14 @@ pub(super) fn small_int(expr: &Expr) -> Option<i64> {
 /// The members of a disjunction or a range that is written out in full.
 pub(super) fn domain(expr: &Expr, sorts: &Hierarchy) -> Option<Domain> {
     match &expr.kind {
-        ExprKind::Choice(members) => members.iter().map(|member| atomic(member, sorts)).collect(),
+        ExprKind::Choice(members) => {
+            let (ranges, single): (Vec<_>, Vec<_>) =
+                members.iter().partition(|one| matches!(one.kind, ExprKind::Range(..)));
+            let single = single.into_iter().map(|member| atomic(member, sorts)).collect();
+            let parts: Option<Vec<Domain>> =
+                ranges.into_iter().map(|range| domain(range, sorts)).chain([single]).collect();
+            Some(Domain::union(&parts?))
+        }
         ExprKind::Range(low, high) => Some(Domain::of_ints(Intervals::range(small_int(low)?, small_int(high)?))),
         _ => None,
     }

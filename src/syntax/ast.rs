@@ -98,7 +98,7 @@ pub enum ExprKind {
     List(Vec<Expr>, Option<Box<Expr>>),
     /// `sort[f: a]`, `sort[]` or `[f: a]`.
     Record(Option<Symbol>, Vec<(Name, Expr)>),
-    /// `{a b}`: names, strings and numbers.
+    /// `{a b}`: names, strings, numbers, and ranges between integers that fit in a word.
     Choice(Vec<Expr>),
     /// `{low..high}`
     Range(Box<Expr>, Box<Expr>),
@@ -203,6 +203,15 @@ impl Operator {
 }
 
 impl Statement {
+    /// Visits all its expressions, each before its parts.
+    pub fn for_each_expr<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
+        fn walk<'a>(expr: &'a Expr, visit: &mut impl FnMut(&'a Expr)) {
+            visit(expr);
+            expr.for_each_child(|child| walk(child, visit));
+        }
+        self.for_each_child(|expr| walk(expr, &mut visit));
+    }
+
     /// Visits its expressions in source order.
     pub fn for_each_child<'a>(&'a self, visit: impl FnMut(&'a Expr)) {
         use StatementKind as S;
@@ -220,6 +229,15 @@ impl Statement {
 }
 
 impl Expr {
+    /// The sort that a category or a constraint's shape is written with.
+    pub fn sort(&self) -> Option<Symbol> {
+        match &self.kind {
+            ExprKind::Name(sort) | ExprKind::Record(Some(sort), _) => Some(*sort),
+            ExprKind::Binary(Operator::Both, left, right) => left.sort().or_else(|| right.sort()),
+            _ => None,
+        }
+    }
+
     /// Visits the direct parts in source order.
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
         use ExprKind as K;

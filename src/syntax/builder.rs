@@ -1,9 +1,12 @@
 //! The grammar's actions: they make nodes, bound the depth of the tree and check the shapes of statements.
 
+use num_traits::ToPrimitive;
+
 use super::ast::{Expr, ExprKind, Head, MAX_NESTING, Name, Operator, Rule, StatementKind};
 use super::lexer::{Lexeme, Token};
 use super::literal::{self, Flaw};
 use super::problem::{Problem, SourceId, Span};
+use crate::term::word::Word;
 
 /// Boxed, since the parser moves what is on its stack at every step.
 pub type Tree = Box<Expr>;
@@ -84,6 +87,18 @@ impl<'text> Builder<'text> {
                 .with_help("write a signed member as in `{3 -1}`, and a range as `{1..3}`"));
         }
         Ok(Box::new(Expr { kind: self.number(number, sign.token == Token::Minus)?, span }))
+    }
+
+    /// A range among other members, which is how a large disjunction with gaps is printed.
+    pub fn run_of_members(&mut self, low: Tree, high: Tree) -> Built<Tree> {
+        let is_small =
+            |end: &Tree| matches!(&end.kind, ExprKind::Int(value) if value.to_i64().and_then(Word::int).is_some());
+        let (start, end) = (low.span.start, high.span.end);
+        if !is_small(&low) || !is_small(&high) {
+            return Err(Problem::new(self.span(start, end), "a range among other members needs integers as its ends")
+                .with_help("write them out, within 2 ** 59 of zero; a range that stands alone may have any ends"));
+        }
+        self.node(start, ExprKind::Range(low, high), end)
     }
 
     /// Every inner node is made here, children first, so no tree ever exists that is too deep to drop.

@@ -129,7 +129,8 @@ impl<'a> Failure<'a> {
         if self.expects("name") {
             return "the name of a feature".into();
         }
-        let after_term = self.expects("+");
+        // The parser may have closed the term already, and then no longer lists the operators.
+        let after_term = ["+", ",", "else", "|", "..", "]"].iter().any(|mark| self.expects(mark));
         let is_head = self.expects(":-");
         let marks: &[&str] = match (after_term, is_head) {
             (true, true) => &[":-", "->", "-->", "."],
@@ -153,6 +154,16 @@ impl<'a> Failure<'a> {
             _ => excerpt(lexeme.text(self.text)),
         }
     }
+}
+
+/// The grammar stops at a statement's first error. These are the later ones that are plain from their spelling.
+pub fn foreign_habits<'a>(builder: &'a Builder, tokens: &'a [Lexeme]) -> impl Iterator<Item = Problem> + 'a {
+    tokens.windows(2).filter_map(|pair| {
+        let spelling = pair[1].text(builder.text);
+        let is_foreign = pair[1].token == Token::Foreign || (spelling == "is" && pair[0].token.ends_term());
+        let hint = habits::by_spelling(spelling).filter(|_| is_foreign)?;
+        Some(Problem::new(builder.span(pair[1].start, pair[1].end), foreign(spelling)).with_help(hint))
+    })
 }
 
 /// `text` in backticks, cut short if it is long.

@@ -358,8 +358,9 @@ impl<'a> Formatter<'a> {
         self.line(false, INDENT);
         let is_plain = |token| matches!(token, Token::Name | Token::Number | Token::Text | Token::Variable);
         let mut rest = self.tokens.iter().map(|lexeme| lexeme.token);
-        let fills =
-            rest.find(|&t| !is_plain(t) && !matches!(t, Token::Comma | Token::Minus)).is_some_and(Token::closes);
+        let fills = rest
+            .find(|&t| !is_plain(t) && !matches!(t, Token::Comma | Token::Minus | Token::DotDot))
+            .is_some_and(Token::closes);
         loop {
             match opener {
                 Token::OpenBrace => self.operand(),

@@ -16,7 +16,7 @@ fn runaway_string(failure: &Failure) -> Option<&'static str> {
         .then_some("the string before this began on an earlier line: is its closing quote missing there?")
 }
 
-fn by_spelling(spelling: &str) -> Option<&'static str> {
+pub(super) fn by_spelling(spelling: &str) -> Option<&'static str> {
     Some(match spelling {
         "is" => "write `=`: arithmetic is evaluated wherever it stands, as in `N = M + 1`",
         "=<" | "#=<" | "≤" => "write `<=`",
@@ -124,9 +124,7 @@ pub fn for_unknown_name(name: &str) -> Option<&'static str> {
         "integer" | "int" | "number" | "float" | "atom" | "string" | "is_list" => {
             "a sort is a term: write `X = int`, or `X & int` in a head"
         }
-        "write" | "writeln" | "print" | "format" | "nl" => {
-            "nothing is printed but answers: bind a variable of the query"
-        }
+        "write" | "writeln" | "format" | "nl" => "answers are printed for you; `print(X)` shows a term on the way",
         "assert" | "asserta" | "assertz" | "retract" | "setq" => "a program cannot change: pass state as an argument",
         "consult" | "import" | "use_module" | "load" => "write `use \"file.fpatr\".`",
         "phrase" => "write `parse(Start, Words)`",

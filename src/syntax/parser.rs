@@ -4,7 +4,7 @@ use lalrpop_util::ParseError;
 
 use super::ast::{Expr, Statement, StatementKind};
 use super::builder::Builder;
-use super::explain::Failure;
+use super::explain::{Failure, foreign_habits};
 use super::grammar::StatementParser;
 use super::lexer::{Lexeme, Token};
 use super::problem::{Problem, SourceId, Span};
@@ -26,7 +26,11 @@ pub fn parse_program(text: &str, source: SourceId) -> (Vec<Statement>, Vec<Probl
                 Err(problem) if first.token == Token::Query => {
                     statements.push(Statement { kind: StatementKind::Query(Err(problem)), span });
                 }
-                Err(problem) => problems.push(problem),
+                Err(problem) => {
+                    let rest = &tokens[tokens[..used].partition_point(|lexeme| lexeme.end < problem.span.end)..used];
+                    problems.push(problem);
+                    problems.extend(foreign_habits(&builder, rest));
+                }
             }
             tokens = &tokens[used..];
         }

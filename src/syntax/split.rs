@@ -15,6 +15,21 @@ pub fn for_each_statement(text: &str, mut visit: impl FnMut(&[Lexeme])) {
     }
 }
 
+/// Whether braces that hold a `..` hold several members, as in `{1 3..9}`, and not one range, as in `{1..9 - 1}`.
+fn are_members(inside: &[Lexeme]) -> bool {
+    use Token::*;
+    let is_constant = |lexeme: &Lexeme| matches!(lexeme.token, Name | Number | Text);
+    let starts_member = |rest: &[Lexeme]| match rest {
+        [last, sign, number, ..] if matches!(sign.token, Minus | Plus) => {
+            last.end < sign.start && sign.end == number.start
+        }
+        [_, next, ..] => is_constant(next) || next.token == Comma,
+        _ => false,
+    };
+    inside.iter().all(|lexeme| is_constant(lexeme) || matches!(lexeme.token, Minus | Plus | Comma | DotDot))
+        && (0..inside.len()).any(|index| is_constant(&inside[index]) && starts_member(&inside[index..]))
+}
+
 struct Splitter<'a> {
     text: &'a str,
     tokens: Vec<Lexeme>,
@@ -71,7 +86,11 @@ impl Splitter<'_> {
 
     /// The members of a disjunction are never operators: `{and or not}`.
     fn close(&mut self) {
-        if let Some(index) = self.open.pop().filter(|&index| self.tokens[index].token == Token::OpenBrace) {
+        let Some(index) = self.open.pop() else { return };
+        if self.tokens[index].token == Token::OpenRange && are_members(&self.tokens[index + 1..]) {
+            self.tokens[index].token = Token::OpenBrace;
+        }
+        if self.tokens[index].token == Token::OpenBrace {
             let members = self.tokens[index + 1..].iter_mut().take_while(|member| !member.token.opens());
             members.filter(|member| member.token.is_keyword()).for_each(|member| member.token = Token::Name);
         }

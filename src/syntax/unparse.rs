@@ -215,7 +215,16 @@ impl Writer {
                 }
                 self.put("]")
             }
-            K::Choice(members) => self.put("{").series(members, " ", P::Unary).put("}"),
+            K::Choice(members) => {
+                for (index, member) in members.iter().enumerate() {
+                    self.put(if index > 0 { " " } else { "{" });
+                    match &member.kind {
+                        K::Range(low, high) => self.term(low).put("..").term(high),
+                        _ => self.term(member),
+                    };
+                }
+                self.put("}")
+            }
             K::Range(low, high) => self.put("{").expr(low, P::Sum).put("..").expr(high, P::Sum).put("}"),
             K::Path(term, feature) => self.expr(term, P::Primary).put(".").feature(feature.symbol),
             K::Call(callee, args) => self.expr(callee, P::Primary).put("(").terms(args).put(")"),

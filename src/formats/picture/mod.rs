@@ -14,8 +14,10 @@ mod tests;
 use rustc_hash::FxHashMap;
 
 use crate::syntax::ast::{Expr, ExprKind, Operator};
+use crate::syntax::lexer::{Token, lex};
 use crate::syntax::parse_goal;
 use crate::syntax::problem::Problem;
+use crate::syntax::unparse;
 use crate::term::symbol::Symbol;
 
 pub use dot::hierarchy;
@@ -31,7 +33,7 @@ impl Picture {
     pub fn read(equations: &[String], goals: &[String]) -> Result<Picture, Problem> {
         let mut picture = Picture { bindings: Vec::new(), goals: Vec::new() };
         for equation in equations {
-            let equation = parse_goal(equation, 0)?;
+            let equation = parse_goal(&readable(equation), 0)?;
             match equation.kind {
                 ExprKind::Binary(Operator::Unify, name, value) if variable(&name).is_some() => {
                     picture.bindings.extend(variable(&name).map(|name| (name, *value)));
@@ -40,7 +42,7 @@ impl Picture {
             }
         }
         for goal in goals {
-            picture.goals.push(parse_goal(goal, 0)?);
+            picture.goals.push(parse_goal(&readable(goal), 0)?);
         }
         Ok(picture)
     }
@@ -56,6 +58,21 @@ impl Picture {
         }
         tags
     }
+}
+
+/// Quotes what is printed but has no source form: `<cover 1 2>` and `<host value>`.
+fn readable(text: &str) -> String {
+    let (mut out, mut copied) = (String::new(), 0);
+    for start in lex(text).filter(|lexeme| lexeme.token == Token::Less).map(|lexeme| lexeme.start as usize) {
+        if let Some(length) =
+            Some(&text[start..]).filter(|rest| !rest.starts_with("< ")).and_then(|rest| rest.find('>'))
+        {
+            out.push_str(&text[copied..start]);
+            copied = start + length + 1;
+            unparse::write_name(&mut out, &text[start..copied]);
+        }
+    }
+    out + &text[copied..]
 }
 
 fn variable(expr: &Expr) -> Option<Symbol> {

@@ -34,6 +34,12 @@ fn a_graph_has_one_node_for_a_shared_part_and_arcs_from_its_goals() {
 }
 
 #[test]
+fn values_without_a_source_form_are_drawn_as_names() {
+    let text = picture(&["X = [a: <cover 1 2>, b: <host value>]"], &["Y < 1"]).to_notation();
+    assert_eq!(text, "[a: '<cover 1 2>' b: '<host value>'] (< <1> 1)\n");
+}
+
+#[test]
 fn users_text_stays_text() {
     let hostile = picture(&[r#"X = '<s>'['a&b': "</text>\\end{array}$\""]"#], &[]);
     let svg = hostile.to_svg();

@@ -51,6 +51,8 @@ fn brackets_build_and_parentheses_call() {
         ("[a:-1]", "([a] -1)"),
         ("{sg pl, \"s\" -1 +2 -2.5,}", "(choice sg pl \"s\" -1 2 -2.5)"),
         ("{1..N}", "(range 1 N)"),
+        ("{1..9 - 1}", "(range 1 (- 9 1))"),
+        ("{-9 -5..-3, 1..200 a}", "(choice -9 (range -5 -3) (range 1 200) a)"),
         ("{-1 -2..X.n + 1}", "(range (- -1 2) (+ (.n X) 1))"),
     ]);
 }
