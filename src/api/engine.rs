@@ -33,7 +33,7 @@ use crate::syntax::problem::Problem;
 pub struct Engine {
     pub(crate) texts: Arc<Texts>,
     compiled: OnceLock<Arc<Program>>,
-    resolver: Option<Arc<Resolver>>,
+    pub(super) resolver: Option<Arc<Resolver>>,
     pub(crate) limits: Limits,
 }
 
@@ -94,7 +94,7 @@ impl Engine {
         LIBRARIES.iter().map(|library| library.name)
     }
 
-    fn adopt(&mut self, texts: Texts, problems: Vec<Problem>) -> Result<()> {
+    pub(super) fn adopt(&mut self, texts: Texts, problems: Vec<Problem>) -> Result<()> {
         if !problems.is_empty() {
             return Err(Error::of_problems(problems, &texts.sources));
         }

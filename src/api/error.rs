@@ -36,6 +36,8 @@ pub enum ErrorKind {
     SizeLimit,
     /// A [`Canceller`](crate::Canceller) stopped the query.
     Cancelled,
+    /// Not a fault, but something that [`Engine::check`](crate::Engine::check) thinks was not meant.
+    Warning,
 }
 
 /// An error, with its place in the source. As a [`miette::Diagnostic`] it prints that source too.
@@ -86,6 +88,17 @@ impl Error {
         } else {
             error
         }
+    }
+
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Error {
+        self.0.kind = kind;
+        self
+    }
+
+    /// This error and the others, each by itself.
+    pub(crate) fn into_all(mut self) -> Vec<Error> {
+        let others = std::mem::take(&mut self.0.others);
+        std::iter::once(self).chain(others).collect()
     }
 
     pub(crate) fn of_problem(problem: Problem, sources: &Sources) -> Error {
@@ -164,6 +177,10 @@ impl std::error::Error for Error {
 }
 
 impl Diagnostic for Error {
+    fn severity(&self) -> Option<miette::Severity> {
+        (self.kind() == ErrorKind::Warning).then_some(miette::Severity::Warning)
+    }
+
     fn help<'a>(&'a self) -> Option<Box<dyn fmt::Display + 'a>> {
         self.hint().map(|help| Box::new(help) as _)
     }
@@ -174,8 +191,12 @@ impl Diagnostic for Error {
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
         let (first, callers) = self.0.places.split_first()?;
+        if let Some(range) = first.source.cut_short(first.range()) {
+            return Some(Box::new(std::iter::once(LabeledSpan::new_primary_with_span(None, range))));
+        }
         let is_apart = |place: &&Place| place.range.end <= first.range.start || first.range.end <= place.range.start;
         let callers = callers.iter().filter(|place| Arc::ptr_eq(&place.source, &first.source)).filter(is_apart);
+        let callers = callers.filter(|place| place.source.cut_short(place.range()).is_none());
         let mut labels = vec![LabeledSpan::new_primary_with_span(None, first.range())];
         labels.extend(callers.map(|place| LabeledSpan::at(place.range(), "reached from here")));
         Some(Box::new(labels.into_iter()))

@@ -8,7 +8,7 @@ use crate::solve::observe::{Explanation, Note, Observer, StepKind};
 use crate::syntax::lexer::{Lexeme, Token, lex};
 
 /// Ask for these before the first answer. A query that uses none of them runs at full speed, and one that uses any
-/// runs many times slower.
+/// runs many times slower, and depth first whatever [`with_search`](Query::with_search) says.
 impl Query {
     /// Has the query keep track of where its values come from, for [`reasons`](Query::reasons).
     ///

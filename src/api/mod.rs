@@ -1,8 +1,11 @@
 //! The public interface: engines, queries, answers, values and states.
 
 mod answer;
+mod check;
 mod convert;
 mod costs;
+mod definition;
+pub mod editing;
 mod engine;
 pub(crate) mod error;
 mod explain;
@@ -15,6 +18,8 @@ mod libraries;
 mod load;
 mod notation;
 mod parse_failure;
+#[cfg(feature = "formats")]
+mod picture;
 mod query;
 mod question;
 mod reading;
@@ -28,6 +33,7 @@ pub(crate) mod value;
 pub use answer::{Answer, Waiting};
 pub use convert::{Cover, OneOf, Opaque};
 pub use costs::{Costs, Fitting};
+pub use definition::{Definition, NameKind};
 pub use engine::Engine;
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Reason, Step};
@@ -38,6 +44,8 @@ pub use grammar_formats::convert_grammar;
 pub use host::HostFn;
 pub use notation::Notation;
 pub use parse_failure::ParseFailure;
+#[cfg(feature = "formats")]
+pub use picture::Picture;
 pub use query::{Canceller, Goal, Progress, Query};
 pub use question::Question;
 pub use reading::Reading;

@@ -213,7 +213,7 @@ impl Query {
                 let args = self.words();
                 self.machine.open();
                 self.machine.start(self.goal.entry, &args, Finish::Settled);
-                self.search = self.strategy.map(|strategy| {
+                self.search = self.strategy.filter(|_| self.machine.observer.is_none()).map(|strategy| {
                     let idle = Box::new(Machine::new(self.machine.setting.clone()));
                     Box::new(Search::new(strategy, std::mem::replace(&mut self.machine, idle)))
                 });

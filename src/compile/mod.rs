@@ -7,6 +7,7 @@ pub mod fault;
 pub mod formula;
 mod formulas;
 pub mod limits;
+pub mod lint;
 pub mod names;
 pub mod native;
 mod nested;

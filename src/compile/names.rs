@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::code::Pc;
 use super::native::Native;
 use crate::syntax::ast::Name;
+use crate::syntax::habits;
 use crate::syntax::problem::Problem;
 use crate::syntax::suggest::nearest;
 use crate::term::symbol::Symbol;
@@ -112,10 +113,16 @@ impl Names {
         let mut known: Vec<&str> = self.callable(from).map(|(name, _)| name.as_str()).collect();
         known.sort_unstable();
         let problem = Problem::new(name.span, format!("no clause or function is named `{text}`"));
-        match nearest(text, known) {
-            Some(other) => problem.with_help(format!("did you mean `{other}`?")),
-            None if count > 0 => problem.with_help(format!("parentheses call; to build data, write `{text}[…]`")),
-            None => problem,
+        let as_data = format!("parentheses call; to build data, write `{text}[…]`");
+        match (habits::for_unknown_name(text), nearest(text, known)) {
+            (Some(hint), _) => problem.with_help(hint),
+            // A short name is near many, so it may just as well have been meant as data.
+            (None, Some(other)) if count > 0 && text.len() <= 4 => {
+                problem.with_help(format!("did you mean `{other}`? Or else: {as_data}"))
+            }
+            (None, Some(other)) => problem.with_help(format!("did you mean `{other}`?")),
+            (None, None) if count > 0 => problem.with_help(as_data),
+            (None, None) => problem,
         }
     }
 }

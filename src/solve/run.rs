@@ -212,8 +212,8 @@ impl Machine {
                         _ if self.fuel < 0 || !self.store.events.is_empty() => {
                             go!(self.before_call(code, target, arity))
                         }
-                        Some(switch) => self.by_list(switch, target + 1),
-                        None => target,
+                        Some(switch) if !OBSERVED => self.by_list(switch, target + 1),
+                        _ => target,
                     }
                 }
                 Instr::Return(value) => {

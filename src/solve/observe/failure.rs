@@ -73,6 +73,10 @@ impl Failures {
     }
 }
 
+fn is_within(inner: Span, outer: Span) -> bool {
+    inner.source == outer.source && outer.start <= inner.start && inner.end <= outer.end
+}
+
 pub(super) fn is_match(instr: &Instr) -> bool {
     matches!(instr, Instr::Match { .. } | Instr::MatchConstant { .. } | Instr::MatchList { .. } | Instr::Unsure(_))
 }
@@ -164,7 +168,7 @@ impl Observer {
     }
 
     fn clash(&mut self, machine: &mut Machine, code: &Code, sides: Sides, place: Span) -> Explanation {
-        let root = sides.iter().find_map(|side| self.path_to(machine, side.0));
+        let root = sides.iter().find_map(|side| self.path_to(machine, side.0)).or_else(|| self.selected(code, place));
         let clash = clash::find(&mut machine.store, &mut self.origins, sides);
         let [a, b] = clash.sides.map(|(word, _)| self.brief(machine, code, Subject::Term(word)));
         let mut message = match (root, clash.path.strip_prefix('.').unwrap_or(&clash.path)) {
@@ -186,6 +190,25 @@ impl Observer {
         Explanation { message, notes }
     }
 
+    /// The features by which the failing goal reached its terms, as `agr` in `A.agr = B.agr`.
+    fn selected(&self, code: &Code, place: Span) -> Option<String> {
+        let Actor::Instr(pc, _) = self.actor else { return None };
+        let mut wanted = match *code.at(pc) {
+            Instr::Unify(from, _) | Instr::GetConstant { from, .. } | Instr::Get { from, .. } => from,
+            _ => return None,
+        };
+        let mut features = Vec::new();
+        for earlier in (0..pc).rev().take_while(|&earlier| is_within(code.span(earlier), place)) {
+            if let Instr::Path { to, from, feature } = *code.at(earlier)
+                && to == wanted
+            {
+                features.insert(0, feature.as_str());
+                wanted = from;
+            }
+        }
+        (!features.is_empty()).then(|| features.join("."))
+    }
+
     fn false_goal(&self, machine: &Machine, code: &Code, record: Word, place: Span) -> Explanation {
         let store = &machine.store;
         let text = self.brief(machine, code, Subject::Goal(record));
@@ -202,9 +225,10 @@ impl Observer {
         place: Span,
         inputs: impl Iterator<Item = (Word, Span)>,
     ) -> Explanation {
-        let is_elsewhere = |span: Span| span.source != place.source || span.start < place.start || span.end > place.end;
         let known = inputs.filter(|&(word, span)| {
-            word != Word::NONE && !machine.store.is_free(machine.store.deref(word)) && is_elsewhere(span)
+            ![Word::NONE, Word::TRUE].contains(&machine.store.deref(word))
+                && !machine.store.is_free(machine.store.deref(word))
+                && !is_within(span, place)
         });
         let origins =
             known.take(3).map(|(word, span)| Note::origin(self.brief(machine, code, Subject::Term(word)), None, span));

@@ -141,14 +141,14 @@ impl Origins {
             Instr::Routine(Routine::UnifyResult)
             | Instr::Restore { .. }
             | Instr::Routine(Routine::ResumeCall | Routine::RunGoal) => {
-                let cell = machine.frame.address() + 2;
-                values = smallvec![machine.result];
-                self.operands = vec![self.of_register(store, FOLLOWED, machine.result)];
+                // Unless a function has just returned, the result may point at cells that are gone.
                 if matches!(instr, Instr::Routine(Routine::UnifyResult)) {
-                    values.push(store.load(cell));
-                    self.operands.push(self.of_cell(store, cell));
+                    let cell = machine.frame.address() + 2;
+                    values = smallvec![machine.result, store.load(cell)];
+                    self.operands = vec![self.of_register(store, FOLLOWED, machine.result), self.of_cell(store, cell)];
                 }
                 self.carry_parts(store, machine.frame);
+                self.carried.push(self.registers()[FOLLOWED]);
             }
             _ => {}
         }
@@ -173,7 +173,8 @@ impl Origins {
         let origin =
             |word: Word| carried.iter().find(|read| read.0 == word && !word.is_pointer()).map_or(place, |read| read.1);
         if self.cells.is_empty() {
-            self.base = mark.top;
+            self.base = store.top() - store.private_cells();
+            self.cells.resize(mark.top - self.base, Span::default());
         }
         self.cells.extend((self.base + self.cells.len()..store.top()).map(|cell| origin(store.load(cell))));
         store.changes_since(mark).for_each(|change| self.set(change.address(), origin(store.load(change.address()))));
@@ -186,15 +187,20 @@ impl Origins {
     }
 }
 
-/// Lists the registers that a skeleton reads, and its constants.
+/// Lists a skeleton's constants, and the registers that it reads and has not itself written.
 fn scan(term: &Skeleton, reads: &mut Vec<Reg>, constants: &mut Values) {
-    match term {
-        Skeleton::Value(reg) => reads.push(*reg),
-        Skeleton::Constant(word) if constants.len() < MOST_CELLS => constants.push(*word),
-        Skeleton::List(parts) | Skeleton::Object(_, parts) => {
-            parts.iter().for_each(|part| scan(part, reads, constants))
+    let (mut pending, mut own) = (vec![term], Vec::new());
+    for _ in 0..MOST_CELLS {
+        match pending.pop() {
+            Some(Skeleton::First(reg)) => own.push(*reg),
+            Some(Skeleton::Value(reg)) if !own.contains(reg) => reads.push(*reg),
+            Some(Skeleton::Constant(word)) => constants.push(*word),
+            Some(Skeleton::List(parts) | Skeleton::Object(_, parts) | Skeleton::Lazy(_, parts)) => {
+                pending.extend(parts.iter().rev())
+            }
+            Some(Skeleton::Record { features, .. }) => pending.extend(features.iter().rev().map(|(_, part)| part)),
+            Some(_) => {}
+            None => break,
         }
-        Skeleton::Record { features, .. } => features.iter().for_each(|(_, part)| scan(part, reads, constants)),
-        _ => {}
     }
 }

@@ -85,6 +85,14 @@ pub fn brief(store: &Store, code: &Code, variables: &[(Symbol, Word)], subject: 
         Subject::Goal(record) => items = printer.goal_items(record),
         Subject::Code(pc, values) => drop(printer.computation(pc, values, &mut items)),
     }
+    // `X & {1 2} + 1` is right, but is easily misread.
+    for item in &mut items {
+        if let Item::Term(_, level) = item
+            && (Precedence::Sum..=Precedence::Both).contains(level)
+        {
+            *level = Precedence::Unary;
+        }
+    }
     let text = printer.render(items).replace("'…'", "...");
     text.char_indices().nth(MOST_CHARACTERS).map_or(text.clone(), |(end, _)| format!("{}...", &text[..end]))
 }

@@ -1,0 +1,25 @@
+//! For editors and other tools that work on source text.
+//!
+//! ```
+//! use fpatr::editing::{self, Highlight};
+//!
+//! assert_eq!(editing::format("rules.fpatr", "p( X ):-X>1. % why")?, "p(X) :- X > 1.  % why\n");
+//! assert_eq!(editing::highlight("p(X)").next(), Some((0..1, Highlight::Call)));
+//! assert!(editing::is_unfinished("p(X) :-"));
+//! # Ok::<(), fpatr::Error>(())
+//! ```
+
+use super::error::{Error, Result};
+use super::source::Sources;
+use crate::syntax;
+
+pub use crate::syntax::highlight::{Highlight, highlight, is_unfinished};
+
+/// A program in the standard layout, with its comments. `name` is for the message if it has syntax errors.
+pub fn format(name: &str, text: &str) -> Result<String> {
+    let mut sources = Sources::default();
+    // The first source is the prelude's, in which an error has no place.
+    sources.add("", "");
+    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    syntax::format::format(text, sources.add(name, text)).map_err(|problems| Error::of_problems(problems, &sources))
+}

@@ -1,0 +1,23 @@
+//! Warnings about a program that loads but probably does not say what its author meant.
+
+mod reach;
+mod spelling;
+mod variables;
+
+#[cfg(test)]
+mod tests;
+
+use crate::syntax::ast::Statement;
+use crate::syntax::problem::{Problem, SourceId};
+
+/// The warnings about the sources for which `is_checked` holds, in source order. The others supply names and sorts.
+pub fn lint(statements: &[&Statement], is_checked: impl Fn(SourceId) -> bool) -> Vec<Problem> {
+    let mut warnings = Vec::new();
+    let checked = statements.iter().filter(|statement| is_checked(statement.span.source));
+    checked.for_each(|statement| variables::used_once(statement, &mut warnings));
+    spelling::near_misses(statements, &mut warnings);
+    reach::dead_rules(statements, &mut warnings);
+    warnings.retain(|warning| is_checked(warning.span.source));
+    warnings.sort_by_key(|warning| (warning.span.source, warning.span.start));
+    warnings
+}

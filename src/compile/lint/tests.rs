@@ -1,0 +1,58 @@
+//! Each warning, and the programs near it that deserve none.
+
+use crate::syntax::parse_program;
+
+/// The text that each warning points at.
+fn marked(text: &str) -> Vec<&str> {
+    let (statements, problems) = parse_program(text, 0);
+    assert_eq!(problems, []);
+    let warnings = super::lint(&statements.iter().collect::<Vec<_>>(), |_| true);
+    warnings.iter().map(|warning| &text[warning.span.start as usize..warning.span.end as usize]).collect()
+}
+
+#[test]
+fn a_variable_used_once() {
+    assert_eq!(marked("p(Total, _Rest, _) :- q(Totl). ?- p(X, Y, Z)."), ["Total", "Totl"]);
+    assert_eq!(marked("s[a: A] --> \"x\" | A > B @ C. :: t[v: V]."), ["B", "C", "V"]);
+}
+
+#[test]
+fn a_name_spelled_nearly_like_another() {
+    assert_eq!(marked("p([agr: 1], [arg: 2], [agr: 3])."), ["arg"]);
+    assert_eq!(marked("p([colour: 1]). q(X) :- X.color = X."), ["color"]);
+    assert_eq!(marked("student <| person. p(persn[age: 1])."), ["persn[age: 1]"]);
+    assert!(marked("p([min_x: 1, min_y: 2, arg1: 3, arg2: 4, cost: 5, host: 6, x: 7, y: 8]).").is_empty());
+    assert!(marked("p([colour: 1, color: 2], [colour: 1, color: 2]).").is_empty());
+}
+
+#[test]
+fn a_rule_behind_a_more_general_one() {
+    let hidden = [
+        ("X & _", "0"),
+        ("_ & int", "0"),
+        ("number", "_ & int"),
+        ("person", "ta[age: 3]"),
+        ("[age: _]", "ta[name: 1, age: 3]"),
+        ("[_ | _]", "[1, 2]"),
+        ("{a b c}", "{c a}"),
+        ("t[X, X]", "t[Y, Y]"),
+    ];
+    let program = |first: &str, second: &str| {
+        let text = format!("ta <| student. student <| person. f({first}) -> 1. f({second}) -> 2.");
+        marked(&text).contains(&"f")
+    };
+    for (general, specific) in hidden {
+        assert!(program(general, specific), "{general} hides {specific}");
+        assert_eq!(program(specific, general), general == "t[X, X]", "{specific} before {general}");
+    }
+    for (first, second) in [("t[X, X]", "t[_, _]"), ("3", "3.0"), ("np", "np[]"), ("t[X, X]", "t[[a: 1], [a: 1]]")] {
+        assert!(!program(first, second), "{first} before {second}");
+    }
+}
+
+#[test]
+fn a_daughter_that_nothing_builds() {
+    assert_eq!(marked("s --> np, verb. np --> \"kim\"."), ["verb"]);
+    assert!(marked("name <| np. s --> np, _ & string. name --> \"kim\". row ==> line, dot.").is_empty());
+    assert!(marked("s --> np. X --> \"kim\" | X = np[].").is_empty());
+}

@@ -1,0 +1,31 @@
+//! A variable that is used only once connects nothing, so it is often another one misspelt.
+
+use rustc_hash::FxHashMap;
+
+use crate::syntax::ast::{ExprKind, Statement, StatementKind};
+use crate::syntax::problem::Problem;
+use crate::syntax::suggest::nearest;
+
+/// Among more names than this a near one means little, and finding each would take quadratic time.
+const MOST_COMPARED: usize = 200;
+
+pub fn used_once(statement: &Statement, warnings: &mut Vec<Problem>) {
+    // A query's variables are its answer.
+    if matches!(statement.kind, StatementKind::Query(_)) {
+        return;
+    }
+    let mut uses = FxHashMap::default();
+    statement.for_each_expr(|expr| {
+        if let ExprKind::Variable(name) = expr.kind {
+            uses.entry(name.as_str()).or_insert((0, expr.span)).0 += 1;
+        }
+    });
+    for (&name, &(_, span)) in uses.iter().filter(|(name, (count, _))| *count == 1 && !name.starts_with('_')) {
+        let others = (uses.len() <= MOST_COMPARED).then(|| uses.keys().copied());
+        let help = match nearest(name, others.into_iter().flatten()) {
+            Some(meant) => format!("did you mean `{meant}`? If its value does not matter, write `_{name}`"),
+            None => format!("if its value does not matter, write `_` or `_{name}`"),
+        };
+        warnings.push(Problem::new(span, format!("the variable `{name}` is used only once")).with_help(help));
+    }
+}
