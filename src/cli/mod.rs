@@ -1,38 +1,81 @@
 //! The commands. They use only the library's public interface.
 
+mod check;
 mod convert;
 mod data;
+mod fmt;
 mod parse;
 mod program;
+mod repl;
 mod run;
 mod search;
 mod test;
+mod watch;
 
-use std::io;
+use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Runs .fpatr programs: typed feature terms, constraints that wait, and grammars for text and drawings.
 #[derive(Parser)]
-#[command(name = "fpatr", version)]
+#[command(name = "fpatr", version, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
+
+const EXAMPLES: &str = "\
+Examples:
+  fpatr                                       start the REPL
+  fpatr run examples/puzzle.fpatr             answer a file's queries
+  fpatr run -q 'X = {1..9}, X * X < 20'       answer one goal
+  fpatr run rules.fpatr -q 'ok(3)' --why      say why there is no answer
+  fpatr run -q 'X = [a: X]' --to svg > x.svg  draw an answer
+  fpatr check rules.fpatr                     find errors and likely slips
+  fpatr parse math scenes.jsonl --to latex    read handwritten formulas
+
+Colour is used only at a terminal, and not if NO_COLOR is set.";
 
 #[derive(Subcommand)]
 enum Command {
+    /// Starts the REPL, as `fpatr` alone does
+    #[command(after_help = "Examples:\n  fpatr repl rules.fpatr\n  echo 'member(X, [1, 2])' | fpatr repl")]
+    Repl(repl::Args),
     /// Loads files and answers their `?-` queries, or just the one given with -q
+    #[command(after_help = "Examples:\n  fpatr run examples/puzzle.fpatr\n  fpatr run rules.fpatr -q 'ok(X)' --trace")]
     Run(run::Args),
     /// Compares each query's answers with the `%>` lines under it
+    #[command(after_help = "Example:\n  fpatr test examples/*.fpatr")]
     Test(test::Args),
+    /// Reports errors and warnings, and runs nothing
+    #[command(after_help = "Exits 2 if there is an error.\n\nExample:\n  fpatr check rules.fpatr")]
+    Check(check::Args),
+    /// Lays files out in the standard style, keeping their comments
+    #[command(after_help = "Examples:\n  fpatr fmt rules.fpatr\n  fpatr fmt --check lang examples")]
+    Fmt(fmt::Args),
     /// Parses sentences or scenes with a grammar
     Parse(parse::Args),
     /// Fits the costs of a spatial grammar to scenes whose relations are known
     Fit(parse::fit::Args),
     /// Prints one of NLTK's grammars as a .fpatr program that parses alike
     Convert(convert::Args),
+    /// Prints a program's hierarchy of sorts, for Graphviz
+    #[command(after_help = "Example:\n  fpatr sorts examples/configuration.fpatr | dot -Tsvg > sorts.svg")]
+    Sorts {
+        /// The files of the program; `-` is standard input
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        options: program::Options,
+    },
+    /// Prints a script that makes a shell complete these commands
+    #[command(after_help = "Example:\n  source <(fpatr completions bash)")]
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
 }
 
 /// How a command ended.
@@ -70,20 +113,40 @@ impl From<miette::Report> for Abort {
 
 /// Prints a diagnostic on standard error.
 fn report(report: impl Into<miette::Report>) {
-    use io::Write;
     // Nothing is left to tell if standard error is closed too.
     let _ = writeln!(io::stderr(), "{:?}", report.into());
 }
 
-pub fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+fn print(text: &[u8]) -> Result<Status, Abort> {
+    io::stdout().write_all(text)?;
+    Ok(Status::Success)
+}
+
+fn dispatch(arguments: Arguments) -> Result<Status, Abort> {
+    let Some(command) = arguments.command else { return dispatch(Arguments::parse_from(["fpatr", "repl"])) };
+    match command {
+        Command::Repl(args) => repl::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Fmt(args) => fmt::run(&args),
+        Command::Sorts { files, options } => print(options.load(&files)?.sorts_as_dot()?.as_bytes()),
+        Command::Completions { shell } => {
+            // The generator would panic on a closed pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "fpatr", &mut script);
+            print(&script)
+        }
         Command::Run(args) => run::run(&args),
         Command::Test(args) => test::run(&args),
         Command::Parse(args) => parse::run(&args),
         Command::Fit(args) => parse::fit::run(&args),
         Command::Convert(args) => convert::run(&args),
-    };
-    let status = outcome.unwrap_or_else(|abort| {
+    }
+}
+
+pub fn main() -> ExitCode {
+    // A message that is broken over lines cannot be searched for. This fails only if a hook is set already.
+    let _ = miette::set_hook(Box::new(|_| Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build())));
+    let status = dispatch(Arguments::parse()).unwrap_or_else(|abort| {
         match abort {
             Abort::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Success,
             Abort::Output(error) => report(miette::miette!("cannot write the output: {error}")),

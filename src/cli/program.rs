@@ -61,6 +61,11 @@ impl Options {
         read.map_err(|error| miette!("cannot read `{}`: {error}", path.display()))
     }
 
+    /// The name and the text of each file.
+    pub fn read_all(&self, files: &[PathBuf]) -> Result<Vec<(String, String)>, Report> {
+        files.iter().map(|path| Ok((path.display().to_string(), self.read(path)?))).collect()
+    }
+
     /// An engine with nothing loaded, which may read any file.
     pub fn engine(&self) -> Engine {
         let (mut engine, most) = (Engine::new(), self.max_file_size);
@@ -78,10 +83,7 @@ impl Options {
     }
 
     pub fn load_into(&self, engine: &mut Engine, files: &[PathBuf]) -> Result<(), Abort> {
-        let texts = files
-            .iter()
-            .map(|path| Ok((path.to_string_lossy(), self.read(path)?)))
-            .collect::<Result<Vec<_>, Report>>()?;
+        let texts = self.read_all(files)?;
         Ok(engine.load_all(texts.iter().map(|(name, text)| (&**name, &**text)))?)
     }
 }

@@ -8,6 +8,7 @@ use serde::ser::{SerializeMap, Serializer};
 
 use super::data::{self, Data};
 use super::program::Options;
+use super::watch::{self, Format, Watch};
 use super::{Abort, Status, report, search};
 
 #[derive(clap::Args)]
@@ -30,17 +31,32 @@ pub struct Args {
     /// Print each answer as one line of JSON
     #[arg(long)]
     json: bool,
+    /// Draw each answer
+    #[arg(long, value_name = "FORMAT", conflicts_with = "json")]
+    to: Option<Format>,
     /// Bind a JSON, TOML or YAML file: as a variable of each query if NAME is capitalised, else as `NAME()` and `NAME(X)`
     #[arg(long, value_name = "NAME=FILE", value_parser = data::binding)]
     data: Vec<data::Binding>,
     #[command(flatten)]
+    watch: Watch,
+    #[command(flatten)]
     options: Options,
 }
+
+impl Args {
+    /// Whether the output is for people, so that it may hold more than answers.
+    fn is_plain(&self) -> bool {
+        !self.json && self.to.is_none_or(|format| format == Format::Matrix)
+    }
+}
+
+const MATRIX_WIDTH: usize = 80;
 
 /// Answers that come faster than this many steps apart are written in batches.
 const STEPS_BEFORE_FLUSH: u64 = 100_000;
 
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
+    args.watch.allow(&args.search)?;
     let (mut engine, data) = (args.options.engine(), Data::read(&args.data, &args.options)?);
     data.register(&mut engine);
     args.options.load_into(&mut engine, &args.files)?;
@@ -53,11 +69,13 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     }
     for question in engine.questions().iter().filter(|_| args.query.is_none()) {
         let text = question.place().text();
-        if !args.json {
+        if args.is_plain() {
             writeln!(out, "{text}")?;
         }
-        if answer(engine.ask(question).and_then(prepare), Some(text), args, &mut out)? == Status::Error {
-            status = Status::Error;
+        match answer(engine.ask(question).and_then(prepare), Some(text), args, &mut out)? {
+            Status::Error => status = Status::Error,
+            Status::Success if args.to == Some(Format::Svg) => break,
+            _ => {}
         }
     }
     out.flush()?;
@@ -68,31 +86,60 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
 
 /// `label` is the query's text, for when there are several.
 fn answer(
-    mut query: fpatr::Result<Query>,
+    query: fpatr::Result<Query>,
     label: Option<&str>,
     args: &Args,
     out: &mut impl Write,
-) -> io::Result<Status> {
+) -> Result<Status, Abort> {
+    let outcome = query.map_err(Abort::from).and_then(|query| {
+        let mut query = args.watch.attach(query);
+        let status = write_answers(&mut query, label, args, out);
+        if args.watch.stats {
+            out.flush()?;
+            watch::write_counts(&query, &mut io::stderr())?;
+        }
+        status
+    });
+    let Err(Abort::Report(error)) = outcome else { return outcome };
+    out.flush()?;
+    report(error);
+    Ok(Status::Error)
+}
+
+fn write_answers(query: &mut Query, label: Option<&str>, args: &Args, out: &mut impl Write) -> Result<Status, Abort> {
+    let most = if args.to == Some(Format::Svg) { 1 } else { args.answers.map_or(u64::MAX, |most| most.get()) };
     let mut count = 0;
-    while args.answers.is_none_or(|most| count < most.get()) {
-        match query.as_mut().map_err(|error| error.clone()).and_then(|query| query.run_for(STEPS_BEFORE_FLUSH)) {
-            Ok(Progress::Answer(answer)) => {
+    while count < most {
+        if args.watch.trace {
+            out.flush()?;
+        }
+        match query.run_for(STEPS_BEFORE_FLUSH)? {
+            Progress::Answer(answer) => {
                 count += 1;
-                if args.json { write_json(&answer, label, out)? } else { writeln!(out, "{answer}")? }
+                match args.to {
+                    Some(format) => out.write_all(format.draw(&answer.state(), MATRIX_WIDTH)?.as_bytes())?,
+                    None if args.json => write_json(&answer, label, out)?,
+                    None => writeln!(out, "{answer}")?,
+                }
+                if args.watch.why {
+                    out.flush()?;
+                    watch::write_waiting(query, &mut io::stderr())?;
+                }
             }
-            Ok(Progress::Paused) => out.flush()?,
-            Ok(_) => break,
-            Err(error) => {
-                out.flush()?;
-                report(error);
-                return Ok(Status::Error);
-            }
+            Progress::Paused => out.flush()?,
+            _ => break,
         }
     }
-    if count == 0 && !args.json {
+    if count > 0 {
+        return Ok(Status::Success);
+    } else if args.is_plain() {
         writeln!(out, "no")?;
     }
-    Ok(if count == 0 { Status::Failure } else { Status::Success })
+    if args.watch.why {
+        out.flush()?;
+        watch::write_failures(query, &mut io::stderr())?;
+    }
+    Ok(Status::Failure)
 }
 
 fn write_json(answer: &Answer, query: Option<&str>, out: &mut impl Write) -> io::Result<()> {
