@@ -49,6 +49,27 @@ impl<'p> Body<'_, 'p> {
         }
     }
 
+    /// Whether the right side of `and` or `or` may make sense only once the left is decided, as in
+    /// `X == none or X.size > 0`. A feature of a variable that the left side selects from is always safe to follow.
+    fn must_wait_for(&self, right: &Expr, left: &Expr) -> bool {
+        fn bases(body: &Body, expr: &Expr, found: &mut Vec<Option<Symbol>>) {
+            match &expr.kind {
+                ExprKind::Path(base, _) => found.push(if let ExprKind::Variable(name) = base.kind { Some(name) } else { None }),
+                _ if body.is_lookup(expr) => found.push(None),
+                _ => expr.for_each_child(|part| bases(body, part, found)),
+            }
+        }
+        let (mut needed, mut safe) = (Vec::new(), Vec::new());
+        match self.effort(right) {
+            Effort::Lookups => {
+                bases(self, right, &mut needed);
+                bases(self, left, &mut safe);
+                needed.iter().any(|base| base.is_none() || !safe.contains(base))
+            }
+            effort => effort == Effort::Calls,
+        }
+    }
+
     pub fn effort(&self, expr: &Expr) -> Effort {
         let most = |parts: &mut dyn Iterator<Item = &Expr>| {
             parts.map(|part| self.effort(part)).max().unwrap_or(Effort::Formula)
@@ -56,10 +77,7 @@ impl<'p> Body<'_, 'p> {
         match &expr.kind {
             _ if self.is_plain(expr) => Effort::Formula,
             _ if self.is_lookup(expr) => Effort::Lookups,
-            // The right side may only make sense once the left has been decided.
-            ExprKind::Binary(Operator::And | Operator::Or, _, right) if self.effort(right) > Effort::Formula => {
-                Effort::Calls
-            }
+            ExprKind::Binary(Operator::And | Operator::Or, left, right) if self.must_wait_for(right, left) => Effort::Calls,
             ExprKind::Binary(Operator::Unify | Operator::Both, ..) => Effort::Calls,
             ExprKind::Binary(_, left, right) => most(&mut [&**left, &**right].into_iter()),
             ExprKind::Not(inner) | ExprKind::Negate(inner) => self.effort(inner),

@@ -9,3 +9,6 @@ mod parse_command;
 mod programs;
 mod repl;
 mod shell;
+mod embedding;
+mod hosts;
+mod run;
