@@ -35,7 +35,8 @@ fn tip(face: &Object, line: &Object) -> [f64; 2] {
 }
 
 fn line(id: &str, from: [f64; 2], to: [f64; 2]) -> Object {
-    let mut line = Object::new(id, "line", [from[0].min(to[0]), from[1].min(to[1]), from[0].max(to[0]), from[1].max(to[1])]);
+    let mut line =
+        Object::new(id, "line", [from[0].min(to[0]), from[1].min(to[1]), from[0].max(to[0]), from[1].max(to[1])]);
     line.points = vec![from, to];
     line
 }
@@ -44,7 +45,11 @@ pub fn main() -> fpatr::Result<()> {
     let mut engine = Engine::new();
     engine.register_expander("from_centre", |objects, cover| {
         let face = &objects[cover[0]];
-        let starts_there = |at: &usize| ends(face, &objects[*at]).first().is_some_and(|[x, y]| x.hypot(*y) < (face.rect.right - face.rect.left) / 10.0);
+        let starts_there = |at: &usize| {
+            ends(face, &objects[*at])
+                .first()
+                .is_some_and(|[x, y]| x.hypot(*y) < (face.rect.right - face.rect.left) / 10.0)
+        };
         (0..objects.len()).filter(starts_there).map(|at| vec![at]).collect()
     });
     engine.register_measure("reach", |face, hand| {

@@ -54,7 +54,8 @@ impl Session {
     }
 
     fn show(&self) {
-        let open = ["frame", "tyre", "gears", "motor", "price"].map(|name| format!("{name} {}", self.options(name).join("|")));
+        let open =
+            ["frame", "tyre", "gears", "motor", "price"].map(|name| format!("{name} {}", self.options(name).join("|")));
         println!("    {}", open.join(", "));
     }
 }

@@ -1,4 +1,22 @@
-//! An embeddable declarative constraint engine.
+//! An embeddable declarative constraint engine: typed feature terms, rules that wait for missing data and say so, and
+//! grammars for text and drawings.
+//!
+//! ```
+//! let mut engine = fpatr::Engine::new();
+//! engine.register_fn("double", |x: i64| x * 2);
+//! engine.load("rules.fpatr", "big(X) :- double(X) > 4.")?;
+//! for answer in engine.query("big(X), member(X, [1, 3])")? {
+//!     let x: i64 = answer?.get("X")?;
+//!     assert_eq!(x, 3);
+//! }
+//! # Ok::<(), fpatr::Error>(())
+//! ```
+//!
+//! An [`Engine`] holds a program, and starts a [`Query`], which is an iterator over [`Answer`]s. Their parts are
+//! [`Value`]s, and convert through serde. A [`State`] is added to step by step, and can be kept, cloned and sent to
+//! another thread. A [`Grammar`] parses tokens or a [`Scene`]. The manual is in the `docs` folder of the source.
+
+#![deny(missing_docs)]
 
 mod api;
 mod chart;
@@ -19,3 +37,7 @@ pub use chart::spatial::rect::Rect;
 pub use chart::spatial::scene::{Candidate, Object, Relation, Scene};
 pub use compile::limits::Limits;
 pub use solve::observe::StepKind;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingGuide;

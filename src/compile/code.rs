@@ -91,8 +91,8 @@ impl Site {
 pub struct RuleHead {
     pub function: Pc,
     pub patterns: Box<[(Reg, Skeleton)]>,
-    /// The argument that alone decides the match, if there is one.
-    pub decided_by: Option<Reg>,
+    /// Each pattern is for an argument, and no variable occurs twice.
+    pub is_simple: bool,
 }
 
 #[derive(Debug)]

@@ -54,20 +54,17 @@ impl<'p> Body<'_, 'p> {
     fn must_wait_for(&self, right: &Expr, left: &Expr) -> bool {
         fn bases(body: &Body, expr: &Expr, found: &mut Vec<Option<Symbol>>) {
             match &expr.kind {
-                ExprKind::Path(base, _) => found.push(if let ExprKind::Variable(name) = base.kind { Some(name) } else { None }),
+                ExprKind::Path(base, _) => {
+                    found.push(if let ExprKind::Variable(name) = base.kind { Some(name) } else { None })
+                }
                 _ if body.is_lookup(expr) => found.push(None),
                 _ => expr.for_each_child(|part| bases(body, part, found)),
             }
         }
         let (mut needed, mut safe) = (Vec::new(), Vec::new());
-        match self.effort(right) {
-            Effort::Lookups => {
-                bases(self, right, &mut needed);
-                bases(self, left, &mut safe);
-                needed.iter().any(|base| base.is_none() || !safe.contains(base))
-            }
-            effort => effort == Effort::Calls,
-        }
+        bases(self, right, &mut needed);
+        bases(self, left, &mut safe);
+        needed.iter().any(|base| base.is_none() || !safe.contains(base))
     }
 
     pub fn effort(&self, expr: &Expr) -> Effort {
@@ -77,7 +74,10 @@ impl<'p> Body<'_, 'p> {
         match &expr.kind {
             _ if self.is_plain(expr) => Effort::Formula,
             _ if self.is_lookup(expr) => Effort::Lookups,
-            ExprKind::Binary(Operator::And | Operator::Or, left, right) if self.must_wait_for(right, left) => Effort::Calls,
+            ExprKind::Binary(Operator::And | Operator::Or, left, right) => match self.effort(right) {
+                Effort::Lookups if self.must_wait_for(right, left) => Effort::Calls,
+                effort => effort.max(self.effort(left)),
+            },
             ExprKind::Binary(Operator::Unify | Operator::Both, ..) => Effort::Calls,
             ExprKind::Binary(_, left, right) => most(&mut [&**left, &**right].into_iter()),
             ExprKind::Not(inner) | ExprKind::Negate(inner) => self.effort(inner),

@@ -235,7 +235,7 @@ impl<'p> Compiler<'p> {
         let mut patterns: Box<[_]> = tests.iter().map(|(reg, term, _)| (*reg, term.clone())).collect();
         let mut is_linear = true;
         patterns.iter_mut().for_each(|(_, term)| term.visit(&mut |_, role| is_linear &= role != Role::Held));
-        let decided_by = if let ([(reg, _)], true) = (&patterns[..], is_linear) { Some(*reg) } else { None };
+        let is_simple = is_linear && patterns.iter().all(|(reg, _)| (*reg as usize) < arity);
         for (from, term, span) in tests {
             let fresh: SmallVec<[_; 2]> = match &term {
                 Skeleton::List(parts) if parts.len() == 2 => parts.iter().map(|part| body.fresh_part(part)).collect(),
@@ -251,7 +251,7 @@ impl<'p> Compiler<'p> {
         body.steps.push((Step::Keep(arity as u32), text.span));
         body.goals(text.guard, Position::Inner, text.span)?;
         body.term(text.value, Position::Last)?;
-        Ok((body.steps, body.values, RuleHead { function: label, patterns, decided_by }))
+        Ok((body.steps, body.values, RuleHead { function: label, patterns, is_simple }))
     }
 }
 

@@ -230,13 +230,26 @@ pub(super) fn matches(store: &Store, regs: &mut Registers, word: Word, term: &Sk
 }
 
 impl Machine {
+    /// The argument that is a variable or a lazy value, if all the others match. Then no trial is needed.
+    #[inline(always)]
+    fn only_obstacle(&mut self, head: &RuleHead) -> Option<Word> {
+        let mut obstacle = None;
+        for (reg, term) in if head.is_simple { &head.patterns[..] } else { &[] } {
+            let word = self.store.deref(self.regs[*reg]);
+            if obstacle.is_none() && (self.store.is_free(word) || self.store.is_lazy(word)) {
+                obstacle = Some(word);
+            } else {
+                matches(&self.store, &mut self.regs, word, term).ok()?;
+            }
+        }
+        obstacle
+    }
+
     /// Skips a rule whose head the arguments cannot unify with. Otherwise the call sleeps on what that would change.
     #[inline(never)]
     pub(super) fn match_by_trial(&mut self, code: &Code, head: &RuleHead, pc: Pc) -> Pc {
         let Some(site) = code.at(head.function).site() else { return pc + 1 };
-        if let Some(word) = head.decided_by.map(|reg| self.store.deref(self.regs[reg]))
-            && (self.store.is_free(word) || self.store.is_lazy(word))
-        {
+        if let Some(word) = self.only_obstacle(head) {
             return self.sleep_at(head.function, site, &[word]);
         }
         let regs = &mut self.regs;

@@ -322,14 +322,10 @@ impl Store {
     }
 
     fn meet_slowly(&mut self, a: Word, b: Word) -> Remainder {
-        if let (Some(first), Some(second)) = (a.as_sort(), b.as_sort()) {
-            if !self.sorts.is_declared(first) || !self.sorts.is_declared(second) {
-                return Remainder::Nothing;
-            } else if self.sorts.is_below(first, second) {
-                return Remainder::Kind(a);
-            } else if self.sorts.is_below(second, first) {
-                return Remainder::Kind(b);
-            }
+        if let (Some(first), Some(second)) = (a.as_sort(), b.as_sort())
+            && let Some(common) = self.sorts.simple_meet(first, second)
+        {
+            return common.map_or(Remainder::Nothing, |sort| Remainder::Kind(Word::sort(sort)));
         }
         let (first, second) = (Domain::of(self, a), Domain::of(self, b));
         match first.intersection(&second, &self.sorts) {

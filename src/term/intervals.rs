@@ -36,6 +36,13 @@ impl Intervals {
         self.0.get(self.0.partition_point(|run| run.1 < value)).is_some_and(|run| run.0 <= value)
     }
 
+    #[inline]
+    pub fn overlaps(&self, other: &Intervals) -> bool {
+        let (few, many) =
+            if self.0.len() <= other.0.len() { (self.runs(), other.runs()) } else { (other.runs(), self.runs()) };
+        few.iter().any(|own| many.get(many.partition_point(|run| run.1 < own.0)).is_some_and(|run| run.0 <= own.1))
+    }
+
     /// Adds a run that starts no lower than the last one does.
     pub fn append(&mut self, low: i64, high: i64) {
         match self.0.last_mut() {

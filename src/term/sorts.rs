@@ -3,7 +3,7 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::domain::Domain;
 use super::intervals::Intervals;
@@ -49,6 +49,8 @@ struct Entry {
     descendants: Intervals,
     own_members: Option<Domain>,
     of_values: bool,
+    /// It is an enumeration, or lies above one.
+    has_members: bool,
     own_constraints: Vec<u32>,
     members: OnceLock<Domain>,
     constraints: OnceLock<Vec<u32>>,
@@ -57,7 +59,8 @@ struct Entry {
 #[derive(Default)]
 pub struct Hierarchy {
     names: Vec<Symbol>,
-    index: FxHashMap<Symbol, usize>,
+    /// By the number of a symbol, one more than the index of its entry, or 0.
+    index: Vec<u32>,
     entries: Vec<Entry>,
     by_number: Vec<usize>,
     constraints: Vec<Constraint>,
@@ -85,11 +88,16 @@ impl Hierarchy {
     }
 
     fn declare(&mut self, name: Symbol) -> usize {
-        *self.index.entry(name).or_insert_with(|| {
+        let number = name.number() as usize;
+        if self.index.len() <= number {
+            self.index.resize(number + 1, 0);
+        }
+        if self.index[number] == 0 {
             self.names.push(name);
             self.entries.push(Entry::default());
-            self.entries.len() - 1
-        })
+            self.index[number] = self.entries.len() as u32;
+        }
+        self.index[number] as usize - 1
     }
 
     fn relate(&mut self, below: Symbol, above: Symbol) {
@@ -132,7 +140,10 @@ impl Hierarchy {
                         let children = self.entries[index].children.iter();
                         let below = children.flat_map(|&child| self.entries[child].descendants.runs()).copied();
                         self.entries[index].descendants = below.chain([(number, number)]).collect();
-                        self.entries[index].number = number;
+                        let entry = &self.entries[index];
+                        let has_members = entry.own_members.is_some()
+                            || entry.children.iter().any(|&child| self.entries[child].has_members);
+                        (self.entries[index].number, self.entries[index].has_members) = (number, has_members);
                         self.by_number.push(index);
                         finished[index] = true;
                         path.pop();
@@ -143,13 +154,14 @@ impl Hierarchy {
         Ok(())
     }
 
+    #[inline]
     fn entry(&self, sort: Symbol) -> Option<&Entry> {
-        self.index.get(&sort).map(|&index| &self.entries[index])
+        self.entries.get((*self.index.get(sort.number() as usize)? as usize).checked_sub(1)?)
     }
 
     /// Whether the bare name means a sort.
     pub fn is_declared(&self, name: Symbol) -> bool {
-        self.index.contains_key(&name)
+        self.entry(name).is_some()
     }
 
     /// The declared sorts, built-in ones first.
@@ -166,6 +178,17 @@ impl Hierarchy {
     pub fn is_below(&self, below: Symbol, above: Symbol) -> bool {
         below == above
             || self.entry(below).zip(self.entry(above)).is_some_and(|(low, high)| high.descendants.contains(low.number))
+    }
+
+    /// What two different sorts have in common, if that is plainly one of them or nothing.
+    #[inline]
+    pub fn simple_meet(&self, a: Symbol, b: Symbol) -> Option<Option<Symbol>> {
+        let Some((first, second)) = self.entry(a).zip(self.entry(b)) else { return Some(None) };
+        let (lower, low, high) = if first.number < second.number { (a, first, second) } else { (b, second, first) };
+        if high.descendants.contains(low.number) {
+            return Some(Some(lower));
+        }
+        (!low.has_members && !high.has_members && !low.descendants.overlaps(&high.descendants)).then_some(None)
     }
 
     /// The greatest common subsorts.

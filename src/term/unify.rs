@@ -394,6 +394,10 @@ impl Store {
 
     /// Asks for the constraints that `node` is under now and that neither of the terms it was made of had met.
     pub(super) fn constrain(&mut self, node: Word, before: [(Word, Word); 2]) {
+        let (kind, is_reached) = (self.kind(node), features::is_reached(self, self.runs(node)));
+        if kind == Word::ANY || (kind == before[0].0 && is_reached == features::is_reached(self, before[0].1)) {
+            return;
+        }
         let met = |(kind, runs): (Word, Word)| {
             let mut constraints = self.constraints(kind);
             if !features::is_reached(self, runs) {

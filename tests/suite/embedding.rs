@@ -20,7 +20,11 @@ fn first(engine: &Engine, goal: &str) -> Answer {
 }
 
 fn shown(engine: &Engine, goal: &str) -> Vec<String> {
-    engine.query(goal).unwrap().map(|answer| answer.map_or_else(|error| format!("error: {error}"), |answer| answer.to_string())).collect()
+    engine
+        .query(goal)
+        .unwrap()
+        .map(|answer| answer.map_or_else(|error| format!("error: {error}"), |answer| answer.to_string()))
+        .collect()
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -49,7 +53,14 @@ fn what_a_host_shares_between_threads_is_send_and_sync() {
     fn sent<T: Send>() -> &'static str {
         std::any::type_name::<T>()
     }
-    let names = [shared::<Engine>(), shared::<fpatr::State>(), shared::<fpatr::Goal>(), shared::<Answer>(), shared::<fpatr::Error>(), sent::<fpatr::Query>()];
+    let names = [
+        shared::<Engine>(),
+        shared::<fpatr::State>(),
+        shared::<fpatr::Goal>(),
+        shared::<Answer>(),
+        shared::<fpatr::Error>(),
+        sent::<fpatr::Query>(),
+    ];
     assert!(names.iter().all(|name| name.starts_with("fpatr::")));
 }
 
@@ -126,7 +137,10 @@ fn a_host_function_may_fail_give_a_disjunction_or_give_an_error() {
     assert_eq!(shown(&engine, "member(N, [3, 4]), H = half(N)"), ["N = 4, H = 2"]);
     assert_eq!(shown(&engine, "half(N) > 1, N = {1..6}"), ["N = {4 6}"]);
     assert_eq!(shown(&engine, "D = digits(212), D = digits(31)"), [r#"D = "1""#]);
-    assert_eq!(shown(&engine, "member(N, [1, 0]), checked(N) > 0"), ["N = 1", "error: `checked` gave an error: 0 is too small"]);
+    assert_eq!(
+        shown(&engine, "member(N, [1, 0]), checked(N) > 0"),
+        ["N = 1", "error: `checked` gave an error: 0 is too small"]
+    );
     let error = engine.query(r#"N = parsed("x")"#).unwrap().next().unwrap().unwrap_err();
     assert!(error.source().unwrap().is::<std::num::ParseIntError>());
     assert_eq!(error.place().unwrap().text(), r#"parsed("x")"#);
@@ -164,7 +178,9 @@ fn a_lazy_value_is_evaluated_at_most_once_and_only_on_demand() {
 fn opaque_values_are_dropped_once_nothing_holds_them() {
     let (mut engine, token) = (Engine::new(), Arc::new(()));
     let (made, watched) = (token.clone(), Arc::downgrade(&token));
-    engine.register_fn("make", move |_: i64| Opaque::new(made.clone())).register_fn("alive", move || watched.strong_count());
+    engine
+        .register_fn("make", move |_: i64| Opaque::new(made.clone()))
+        .register_fn("alive", move || watched.strong_count());
     engine.load("spin.fpatr", "spin(N) -> if N == 0 then alive() else spin(N - 1) | _ = make(N).").unwrap();
     assert!(first(&engine, "N = spin(200000)").get::<usize>("N").unwrap() < 100_000);
     assert_eq!(Arc::strong_count(&token), 2);
@@ -175,7 +191,9 @@ fn states_branch_and_cross_threads() {
     let start = Engine::new().state().unwrap().add("Sum = A + B, A > 0").unwrap().unwrap();
     let sums: Vec<_> = [1, 0, 5]
         .map(|a| (start.clone(), a))
-        .map(|(state, a)| std::thread::spawn(move || state.bind("A", &a).unwrap()?.add("B = 10").unwrap()?.get::<i64>("Sum").ok()))
+        .map(|(state, a)| {
+            std::thread::spawn(move || state.bind("A", &a).unwrap()?.add("B = 10").unwrap()?.get::<i64>("Sum").ok())
+        })
         .map(|thread| thread.join().unwrap())
         .into();
     assert_eq!(sums, [Some(11), None, Some(15)]);
@@ -204,7 +222,12 @@ fn each_limit_has_its_own_error_under_every_search() {
     ];
     for search in [Search::DepthFirst, Search::Fair, Search::Parallel, Search::BestFirst("C".into())] {
         for (goal, limits, kind) in cases {
-            let mut query = engine.query(&format!("{goal}, C = 1")).unwrap().with_limits(limits).with_search(search.clone()).unwrap();
+            let mut query = engine
+                .query(&format!("{goal}, C = 1"))
+                .unwrap()
+                .with_limits(limits)
+                .with_search(search.clone())
+                .unwrap();
             assert_eq!(query.next().unwrap().unwrap_err().kind(), kind, "{search:?}");
             assert!(query.next().is_none());
         }
@@ -230,11 +253,19 @@ fn a_query_run_a_step_at_a_time_gives_the_same_answers() {
 fn parallel_search_keeps_the_order_of_answers_and_errors() {
     let engine = loaded(include_str!("../../benches/workloads/delayed_queens.fpatr"));
     let solutions = "Qs = holes(7), safe(Qs), fill(Qs, upto(1, 7))";
-    let goals = [solutions.to_owned(), format!("member(N, [1, 2]), L = all(Qs, ({solutions}))"), format!("{solutions}, Qs = [A | _], B = 1 // (A - 5)")];
+    let goals = [
+        solutions.to_owned(),
+        format!("member(N, [1, 2]), L = all(Qs, ({solutions}))"),
+        format!("{solutions}, Qs = [A | _], B = 1 // (A - 5)"),
+    ];
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
     for goal in goals {
         let query = engine.query(&goal).unwrap().with_search(Search::Parallel).unwrap();
-        let found: Vec<_> = pool.install(|| query.map(|answer| answer.map_or_else(|error| format!("error: {error}"), |answer| answer.to_string())).collect());
+        let found: Vec<_> = pool.install(|| {
+            query
+                .map(|answer| answer.map_or_else(|error| format!("error: {error}"), |answer| answer.to_string()))
+                .collect()
+        });
         assert_eq!(found, shown(&engine, &goal));
     }
 }

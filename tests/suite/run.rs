@@ -8,13 +8,19 @@ fn fpatr(folder: &str, files: &[(&str, &str)], args: &[&str]) -> (i32, String, S
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("run").join(folder);
     std::fs::create_dir_all(&folder).unwrap();
     files.iter().for_each(|(name, text)| std::fs::write(folder.join(name), text).unwrap());
-    let output = Command::new(env!("CARGO_BIN_EXE_fpatr")).current_dir(folder).args(args).env("NO_COLOR", "1").output().unwrap();
-    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+    let output =
+        Command::new(env!("CARGO_BIN_EXE_fpatr")).current_dir(folder).args(args).env("NO_COLOR", "1").output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
 }
 
 #[test]
 fn the_exit_code_tells_an_answer_from_none_and_from_an_error() {
-    let ask = |goal| fpatr("codes", &[("p.fpatr", "p(1).\nhalf(N) -> 1 // N.\n?- p(7).")], &["run", "p.fpatr", "-q", goal]);
+    let ask =
+        |goal| fpatr("codes", &[("p.fpatr", "p(1).\nhalf(N) -> 1 // N.\n?- p(7).")], &["run", "p.fpatr", "-q", goal]);
     assert_eq!(ask("p(X)."), (0, "X = 1\n".into(), String::new()));
     assert_eq!(ask("p(2)"), (1, "no\n".into(), String::new()));
     let (code, out, errors) = ask("X = half(0)");
@@ -24,7 +30,8 @@ fn the_exit_code_tells_an_answer_from_none_and_from_an_error() {
 
 #[test]
 fn an_error_in_one_query_does_not_stop_the_others() {
-    let (code, out, errors) = fpatr("queries", &[("q.fpatr", "?- X = (.\n?- nope(1).\n?- X = 1.\n")], &["run", "q.fpatr"]);
+    let (code, out, errors) =
+        fpatr("queries", &[("q.fpatr", "?- X = (.\n?- nope(1).\n?- X = 1.\n")], &["run", "q.fpatr"]);
     assert_eq!((code, out.as_str()), (2, "?- X = (.\n?- nope(1).\n?- X = 1.\nX = 1\n"));
     assert!(errors.contains("q.fpatr:1:") && errors.contains("`nope`"), "{errors}");
 }
@@ -44,8 +51,12 @@ fn data_files_of_each_format_are_completed_alike() {
         ("app.yml", "host: h\nport: 8080"),
     ];
     for (name, _) in &files[1..] {
-        let ran = fpatr("data", &files, &["run", "rules.fpatr", "--json", "--data", &format!("C={name}"), "-q", "valid(C)"]);
-        assert_eq!(ran.1, "{\"bindings\":{\"C\":{\"host\":\"h\",\"port\":8080,\"url\":\"http://h\"}},\"waiting\":[]}\n");
+        let ran =
+            fpatr("data", &files, &["run", "rules.fpatr", "--json", "--data", &format!("C={name}"), "-q", "valid(C)"]);
+        assert_eq!(
+            ran.1,
+            "{\"bindings\":{\"C\":{\"host\":\"h\",\"port\":8080,\"url\":\"http://h\"}},\"waiting\":[]}\n"
+        );
     }
     let ran = fpatr("data", &files, &["run", "--data", "app=app.json", "-q", "app(_A), P = _A.port, H = app().host"]);
     assert_eq!(ran.1, "P = 8080, H = \"h\"\n");
@@ -72,14 +83,20 @@ fn json_has_a_form_for_every_term() {
         },
         "waiting": ["E > 0"],
     });
-    assert_eq!(serde_json::from_str::<serde_json::Value>(&fpatr("json", &[], &["run", "--json", "-q", goal]).1).unwrap(), expected);
+    assert_eq!(
+        serde_json::from_str::<serde_json::Value>(&fpatr("json", &[], &["run", "--json", "-q", goal]).1).unwrap(),
+        expected
+    );
 }
 
 #[test]
 fn the_search_can_be_fair_or_best_first() {
     let files = [("s.fpatr", "p(X) :- p(X). p(1).")];
     assert_eq!(fpatr("search", &files, &["run", "s.fpatr", "--search", "fair", "-n", "1", "-q", "p(X)"]).1, "X = 1\n");
-    assert_eq!(fpatr("search", &files, &["run", "--search", "best:C", "-q", "member(C, [2, 1.5])"]).1, "C = 1.5\nC = 2\n");
+    assert_eq!(
+        fpatr("search", &files, &["run", "--search", "best:C", "-q", "member(C, [2, 1.5])"]).1,
+        "C = 1.5\nC = 2\n"
+    );
 }
 
 #[test]
