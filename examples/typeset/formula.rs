@@ -70,6 +70,12 @@ impl Writer {
         self.style.glyph(labels[self.rng.usize(..labels.len())])
     }
 
+    /// One of some words, letter by letter.
+    fn word(&mut self, words: &[&'static str]) -> Block {
+        let letters = words[self.rng.usize(..words.len())].split(' ');
+        letters.map(|letter| self.style.glyph(letter)).reduce(Block::then).unwrap_or_default()
+    }
+
     fn operator(&mut self) -> Block {
         self.style.glyph(OPERATORS[self.rng.usize(..OPERATORS.len())])
     }
@@ -177,6 +183,9 @@ impl Writer {
                 let (brackets, body) = (brackets[self.rng.usize(..brackets.len())], self.sum(inner));
                 self.scripted(self.style.fenced(brackets, body), 0.0, 0.3, 0)
             }
+            17 if self.chance(0.4) => self
+                .word(&["s i n", "s i n", "c o s", "t a n", "l o g", "l n", "e x p", "m i n"])
+                .then(self.factor(inner)),
             17 => self.one_of("\\sin \\cos \\tan \\log \\ln \\exp").then(self.factor(inner)),
             _ => self.big_operator().then(self.term(inner)),
         }
@@ -243,7 +252,16 @@ impl Writer {
         let mut case = |_| {
             let relation = self.one_of(if system { "=" } else { "= \\lt \\gt \\leq \\geq \\neq" }).then(self.simple());
             let kind = self.rng.u8(..8) / 2 * 2;
-            if system { vec![self.sum(0).then(relation)] } else { vec![self.cell(kind), self.letter().then(relation)] }
+            if system {
+                return vec![self.sum(0).then(relation)];
+            }
+            let (value, condition) = (self.cell(kind), self.letter().then(relation));
+            let condition = match self.rng.u8(..8) {
+                0 => self.word(&["i f", "f o r"]).then(condition),
+                1 => self.word(&["o t h e r w i s e", "e l s e"]),
+                _ => condition,
+            };
+            vec![if self.chance(0.15) { value.then(self.style.glyph(",")) } else { value }, condition]
         };
         let mut rows: Vec<_> = (0..3).map(&mut case).collect();
         rows.truncate(self.rng.usize(2..4));

@@ -11,7 +11,7 @@ use super::host::guarded;
 use super::query::Goal;
 use super::reading::{Attempt, Reading};
 use super::tree::Tree;
-use crate::chart::spatial::attempts::{built_in_costs, contexts, is_worth_widening, leaf, table};
+use crate::chart::spatial::attempts::{FAR_FETCHED, built_in_costs, contexts, is_worth_widening, leaf, table};
 use crate::chart::spatial::natives::{Context, any_of, cover};
 use crate::chart::spatial::scene::{Object, Scene};
 use crate::chart::spatial::space::{Space, Spellings};
@@ -69,7 +69,12 @@ impl Grammar {
         let leaves = self.leaves(&space);
         let mut best: Option<(Arc<Attempt>, Vec<Tree>)> = None;
         let merit = |trees: &[Tree]| (trees.first().map(|tree| tree.covered().len()), trees.len());
-        for context in contexts(&space) {
+        let mut contexts = contexts(&space);
+        let mut last_resort = space.judged().map(|_| FAR_FETCHED);
+        loop {
+            let is_whole = best.as_ref().is_some_and(|(_, trees)| merit(trees).0 == Some(leaves.len()));
+            let far_fetched = || Some(Arc::new(Context::new(space.clone(), last_resort.take().filter(|_| is_whole)?)));
+            let Some(context) = contexts.next().or_else(far_fetched) else { break };
             let forest = self.parse_objects(leaves.clone(), context.clone())?;
             let mut trees: Vec<Tree> = forest.trees().take(most.max(1)).collect::<Result<_>>()?;
             let is_last = trees.len() >= most.max(1) || !is_worth_widening(&space, forest.effort().edges as usize);

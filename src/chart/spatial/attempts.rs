@@ -17,9 +17,14 @@ use crate::term::store::Store;
 use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 
-/// Nearly every scene is read at the first.
-const TOLERANCES: [Tolerance; 3] =
-    [Tolerance { margin: 5.0, loose: 3 }, Tolerance { margin: 9.0, loose: 4 }, Tolerance { margin: 14.0, loose: 5 }];
+/// Nearly every scene is read at the first. An object that the second cannot reach is better left over.
+const TOLERANCES: [Tolerance; 2] = [
+    Tolerance { dearest: 7.0, margin: 5.0, alternatives: 16, loose: 3 },
+    Tolerance { dearest: 9.0, margin: 9.0, alternatives: 28, loose: 4 },
+];
+
+/// For more readings of a scene that has some.
+pub(crate) const FAR_FETCHED: Tolerance = Tolerance { dearest: 20.0, margin: 20.0, alternatives: 40, loose: 4 };
 
 /// After a chart with more edges than this for each object, a more tolerant one would be out of reach.
 const EDGES_WORTH_WIDENING: usize = 400;

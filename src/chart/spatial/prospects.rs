@@ -9,8 +9,12 @@ use crate::term::cover::Cover;
 /// How much an attempt lets pass.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tolerance {
-    /// A link may cost this much more than the cheapest that reaches the same object, and twice this much in all.
+    /// The most that a link may cost.
+    pub dearest: f32,
+    /// A link may cost this much more than the cheapest that reaches the same object.
     pub margin: f32,
+    /// How many such second choices a small scene may have. Each can double the covers around it.
+    pub alternatives: usize,
     /// This many of the most doubtful objects may be left behind. One of them is where the whole starts.
     pub loose: usize,
 }
@@ -24,15 +28,19 @@ pub(crate) struct Prospects {
 }
 
 impl Prospects {
-    pub fn new(judgement: &Judgement, objects: usize, Tolerance { margin, loose }: Tolerance) -> Prospects {
+    pub fn new(judgement: &Judgement, objects: usize, tolerance: Tolerance) -> Prospects {
+        let Tolerance { dearest, margin, alternatives, loose } = tolerance;
         let (mut cheapest, mut reached) = (vec![FAR; objects], vec![0.0_f32; objects]);
-        let links: Vec<Link> = judgement.links().filter(|link| link.cost < 2.0 * margin).collect();
+        let mut links: Vec<Link> = judgement.links().filter(|link| link.cost < dearest).collect();
         for link in &links {
             cheapest[link.to] = cheapest[link.to].min(link.cost);
             reached[link.to] += (-link.cost).exp();
         }
         let (mut leaving, mut reaching) = (vec![Vec::new(); objects], vec![Vec::new(); objects]);
-        for link in links.into_iter().filter(|link| link.cost < cheapest[link.to] + margin) {
+        let regret = |link: &Link| link.cost - cheapest[link.to];
+        links.sort_by(|a, b| regret(a).total_cmp(&regret(b)));
+        links.truncate(links.partition_point(|link| regret(link) == 0.0) + alternatives + objects / 8);
+        for link in links.into_iter().take_while(|link| regret(link) < margin) {
             leaving[link.from].push(link);
             reaching[link.to].push(link);
         }

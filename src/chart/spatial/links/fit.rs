@@ -6,7 +6,7 @@ use fastrand::Rng;
 #[cfg(feature = "parallel")]
 use rayon::prelude::*;
 
-use super::super::rect::Rect;
+use super::super::rect::{Rect, typical_size};
 use super::graph::{neighbours, standardised};
 use super::network::{Matrix, Network, numbers};
 use super::{LabelMix, Model};
@@ -24,6 +24,8 @@ const WEIGHT_DECAY: f32 = 0.05;
 const HIDDEN_LABELS: f32 = 0.1;
 /// How often a scene's labels are mixed with wrong ones, as a recogniser's candidates are.
 const DOUBTFUL_SCENES: f32 = 0.1;
+/// One scene in so many is also learned with something unrelated near it.
+const SCENES_FOR_STRANGER: usize = 25;
 const LABEL_LOSS: f32 = 0.2;
 
 /// A scene with its true relations, as (source, name, target).
@@ -51,7 +53,11 @@ pub(crate) fn fit(examples: &[Example], epochs: usize, credit: &str, report: &mu
         let spread = (1.5 / layer.nrows() as f32).sqrt();
         layer.mapv_inplace(|_| spread * (2.0 * rng.f32() - 1.0));
     }
-    let lessons: Vec<Lesson> = examples.iter().map(|example| lesson(&model, example)).collect();
+    let mut lessons: Vec<Lesson> = examples.iter().map(|example| lesson(&model, example)).collect();
+    for example in examples.iter().skip(SCENES_FOR_STRANGER - 1).step_by(SCENES_FOR_STRANGER) {
+        let stranger = &examples[rng.usize(..examples.len())];
+        lessons.push(lesson(&model, &with_stranger(example, stranger, &mut rng)));
+    }
     let steps = lessons.len().div_ceil(PARTS * SCENES_IN_PART).max(LEAST_STEPS_IN_EPOCH);
     let mut adam = Adam::new(&model.network, steps * epochs);
     let mut order: Vec<&Lesson> = lessons.iter().collect();
@@ -96,6 +102,27 @@ fn lesson(model: &Model, example: &Example) -> Lesson {
     let links = example.relations.iter().filter_map(link).collect();
     let labels = example.labels.iter().map(|label| model.label(label)).collect();
     Lesson { rects, labels, pairs, links }
+}
+
+/// A scene with another one, or one object of another, well clear of it. Without these, a model would link any object
+/// to something, however far.
+fn with_stranger(example: &Example, stranger: &Example, rng: &mut Rng) -> Example {
+    let count = if rng.bool() { stranger.rects.len() } else { 1 };
+    let (mut rects, others) = (standardised(&example.rects), standardised(&stranger.rects));
+    let (unit, first) = (typical_size(&rects), rects.len());
+    if let Some((own, other)) = Rect::around(rects.iter().copied()).zip(Rect::around(others[..count].iter().copied())) {
+        let (gap, reach) = (unit * 0.9 * 20.0_f64.powf(rng.f64().powi(2)), unit * 8.0 * rng.f64().powi(3));
+        let x = (own.width() + 2.0 * reach) * rng.f64().powi(if count > 1 { 3 } else { 1 }) - reach;
+        let y = if rng.bool() { own.bottom + gap - other.top } else { own.top - gap - other.bottom };
+        rects.extend(others[..count].iter().map(|r| Rect::from([r.left + x, r.top + y, r.right + x, r.bottom + y])));
+    }
+    let moved =
+        stranger.relations.iter().filter(|_| count > 1).map(|(a, name, b)| (a + first, name.clone(), b + first));
+    Example {
+        rects,
+        labels: example.labels.iter().chain(&stranger.labels[..count]).cloned().collect(),
+        relations: example.relations.iter().cloned().chain(moved).collect(),
+    }
 }
 
 /// The gradient and the loss on a distorted copy of some lessons.
