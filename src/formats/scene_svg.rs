@@ -103,7 +103,10 @@ fn anchor(placed: Rect, rects: &[Rect], own: Rect) -> [f64; 2] {
 /// An object's box with its ink or, where there is none, its label.
 fn figure(object: &Object, text: &str, rect: Rect, lines: &[Vec<[f64; 2]>], is_left_over: bool) -> String {
     let (Rect { left, top, .. }, width, height) = (rect, rect.width().max(1.0), rect.height().max(1.0));
-    let (fill, edge) = if is_left_over { ("#fde3e3", WRONG) } else { ("none", "#d5dae0") };
+    // A flat box with no ink, such as a bar, is its own best picture.
+    let is_rule = lines.is_empty() && height < UNIT / 6.0 && width > UNIT / 2.0;
+    let (fill, edge) =
+        if is_left_over { ("#fde3e3", WRONG) } else { (if is_rule { "#444" } else { "none" }, "#d5dae0") };
     let mut out = format!(
         "<g><title>{}: {}</title><rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" \
          fill=\"{fill}\" stroke=\"{edge}\"/>",
@@ -116,7 +119,7 @@ fn figure(object: &Object, text: &str, rect: Rect, lines: &[Vec<[f64; 2]>], is_l
         let pen = r##"fill="none" stroke="#222" stroke-width="2.4" stroke-linecap="round" stroke-linejoin="round""##;
         out += &format!(r#"<polyline points="{}" {pen}/>"#, points.join(" "));
     }
-    if lines.is_empty() {
+    if lines.is_empty() && !is_rule {
         let size = (1.2 * height).min(2.0 * width / text.chars().count().max(1) as f64).clamp(UNIT / 3.0, UNIT);
         let is_frame = width.min(height) > 1.2 * UNIT;
         let (x, y) = (if is_frame { left + size / 3.0 } else { rect.centre_x() }, rect.centre_y() + 0.3 * size);
