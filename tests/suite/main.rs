@@ -12,5 +12,5 @@ mod parse_command;
 mod programs;
 mod repl;
 mod run;
-mod shell;
 mod scenes;
+mod shell;

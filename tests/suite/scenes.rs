@@ -57,13 +57,16 @@ fn a_bad_line_gets_an_error_line_and_the_rest_go_on() {
 
 #[test]
 fn the_n_best_come_cheapest_first() {
-    let (_, out, _) = fpatr(&["parse", "math", "-n", "2"], &SQUARE.replace("[14, 0, 21, 11]", "[14, 5, 22, 18]"));
+    let (_, out, _) = fpatr(
+        &["parse", "math", "-n", "2"],
+        &SQUARE.replace(r#""2", "box": [14, 0, 21, 11]"#, r#""n", "box": [14, 5, 22, 15]"#),
+    );
     let readings: Vec<(f64, &str)> = out
         .lines()
         .filter_map(|line| line.split_once('\t'))
         .map(|(cost, text)| (cost.parse().unwrap(), text))
         .collect();
-    assert!(matches!(readings[..], [(first, "x^{2}"), (second, "x 2")] if first < second), "{out}");
+    assert!(matches!(readings[..], [(first, "x^{n}"), (second, "x n")] if first < second), "{out}");
 }
 
 #[test]
