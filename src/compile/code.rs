@@ -272,6 +272,8 @@ pub enum Routine {
     /// Asks each conditional that still waits once more, since goals posted after it may decide it.
     Reconsider,
     ResumeCall,
+    /// Returns the value in its frame, after a look at the limits.
+    ResumeReturn,
     RunGoal,
     UnifyResult,
     ReturnTrue,
@@ -291,7 +293,7 @@ pub enum Routine {
 }
 
 impl Routine {
-    pub const ALL: [Routine; 18] = {
+    pub const ALL: [Routine; 19] = {
         use Routine::*;
         [
             Backtrack,
@@ -300,6 +302,7 @@ impl Routine {
             Answer,
             Reconsider,
             ResumeCall,
+            ResumeReturn,
             RunGoal,
             UnifyResult,
             ReturnTrue,

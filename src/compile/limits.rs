@@ -84,6 +84,10 @@ impl Budget {
         self.shared.cancelled.store(true, Ordering::Relaxed);
     }
 
+    pub fn has_deadline(&self) -> bool {
+        self.deadline.is_some()
+    }
+
     /// Starts the clock, unless it is running.
     pub fn start_clock(&mut self) {
         if let (Some(time), None) = (self.limits.time, self.deadline) {

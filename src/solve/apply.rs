@@ -15,6 +15,10 @@ use crate::syntax::problem::{Problem, Span};
 use crate::term::cells::{Cells, View};
 use crate::term::word::{Shape, Word};
 
+/// About what the code for a text of `patr` takes. It is kept as long as the query is.
+const BYTES_PER_NOTATION: usize = 1024;
+const BYTES_PER_CHARACTER: usize = 24;
+
 fn fault_of(problem: Problem) -> Fault {
     let mut fault = Fault::new(problem.message);
     fault.0.help = problem.help;
@@ -114,6 +118,8 @@ impl Machine {
                 let read = patr::read(&text, span).map_err(fault_of)?;
                 let goals: Vec<&Expr> = read.goals.iter().collect();
                 let entry = Compiler::described(&self.setting.program, &mut self.setting.code, read.root, &goals, span);
+                self.extra_bytes += BYTES_PER_NOTATION + BYTES_PER_CHARACTER * text.len();
+                self.weigh()?;
                 *self.notations.entry(text).or_insert(entry.map_err(fault_of)?)
             }
         };

@@ -148,7 +148,8 @@ fn floats(operator: Operator, a: f64, b: f64) -> Result<f64, Fault> {
         Operator::Subtract => a - b,
         Operator::Multiply => a * b,
         Operator::Divide => a / b,
-        Operator::FloorDivide => (a / b).floor(),
+        // The rounded quotient can be a whole number that the true one falls short of, as in `1.0 // 0.1`.
+        Operator::FloorDivide => ((a - floats(Operator::Modulo, a, b)?) / b).round(),
         Operator::Modulo if a % b != 0.0 && (a % b < 0.0) != (b < 0.0) => a % b + b,
         Operator::Modulo => a % b,
         _ if a == 0.0 && b < 0.0 => return Err(Fault::new("division by zero")),

@@ -100,9 +100,11 @@ impl Machine {
             self.choices.truncate(depth);
             self.store.cut(depth);
             while let Some((_, extra)) = self.extras.pop_if(|(index, _)| *index >= depth) {
-                if let Extra::Collected(collected) = extra {
-                    self.extra_bytes -= collected.bytes;
-                }
+                self.extra_bytes -= match extra {
+                    Extra::Collected(collected) => collected.bytes,
+                    Extra::Narrowing(trials) => trials.bytes,
+                    Extra::Answers(_) | Extra::Best(_) => 0,
+                };
             }
         }
     }

@@ -110,7 +110,7 @@ pub struct Machine {
     pub(super) saved: Vec<Word>,
     /// What some choice points hold besides, with their indexes.
     pub(super) extras: Vec<(usize, Extra)>,
-    /// The bytes in those.
+    /// The bytes in those, and in the code of `notations`.
     pub(super) extra_bytes: usize,
     /// One more than the index of the innermost choice point that encloses the running goal, or 0.
     pub(super) barrier: u32,
@@ -165,6 +165,7 @@ impl Machine {
         self.roots.clear();
         self.weak_roots.clear();
         self.notations.clear();
+        self.extra_bytes = 0;
         self.observer = None;
         (self.frame, self.pc, self.barrier, self.pause_at) = (Word::NIL, FAIL, 0, u64::MAX);
         self.collect_at = super::upkeep::FIRST_COLLECTION;

@@ -50,8 +50,8 @@ impl Machine {
         let mut evaluation = Evaluation::new(&mut self.store, &self.setting, values);
         let value = evaluation.term(tree);
         let Evaluation { unknowns, was_costly, .. } = evaluation;
-        if was_costly {
-            self.hurry();
+        if was_costly && let Err(fault) = self.weigh() {
+            return (Err(fault.into()), unknowns);
         }
         (value, unknowns)
     }
@@ -260,6 +260,10 @@ impl Machine {
                 true => Evaluation::new(store, setting, values).term(tree),
                 false => Err(Halt::Failed),
             });
+            self.fuel -= 1;
+            if self.fuel % 16 == 0 {
+                self.count_steps()?;
+            }
             match outcome {
                 Ok(value) if value == wanted => {}
                 Ok(Word::TRUE | Word::FALSE) | Err(Halt::Failed) => continue,
@@ -269,7 +273,7 @@ impl Machine {
             }
             kept.push(member);
         }
-        self.hurry();
+        self.weigh()?;
         Ok(Some(Survivors {
             is_all: kept.len() as u64 == all.count(),
             members: kept.into_iter().collect(),

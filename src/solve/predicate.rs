@@ -17,6 +17,7 @@ pub(super) struct Narrowing {
     kept: Vec<Atomic>,
     /// Some member that was kept is not known to satisfy the predicate.
     undecided: bool,
+    pub bytes: usize,
 }
 
 impl Machine {
@@ -68,8 +69,12 @@ impl Machine {
         self.regs[arity as Reg] = unknowns[0];
         self.regs[arity as Reg + 1] = self.store.list(&awaited, Word::NIL);
         self.push_barrier(Kind::Narrowing, pc, arity + 2);
-        let untried = members.members().collect();
-        self.push_extra(Extra::Narrowing(Narrowing { untried, current: None, kept: Vec::new(), undecided: false }));
+        let untried: Vec<Atomic> = members.members().collect();
+        let bytes = 2 * size_of_val(&untried[..]);
+        let trials = Narrowing { untried, current: None, kept: Vec::new(), undecided: false, bytes };
+        self.push_extra(Extra::Narrowing(trials));
+        self.extra_bytes += bytes;
+        self.weigh()?;
         self.try_next_member(code)
     }
 

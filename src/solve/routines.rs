@@ -42,6 +42,10 @@ impl Machine {
                 }
                 values[0].to_int() as Pc
             })),
+            Routine::ResumeReturn => {
+                [self.result] = self.pop_frame();
+                Ok(RETURN)
+            }
             Routine::Answer => Ok(self.leave(Some(Outcome::Answer), FAIL)),
             Routine::Reconsider => {
                 let [] = self.pop_frame();

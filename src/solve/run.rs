@@ -218,7 +218,7 @@ impl Machine {
                 }
                 Instr::Return(value) => {
                     self.result = self.regs.operand(value);
-                    self.return_pc()
+                    if self.fuel >= 0 { self.return_pc() } else { self.before_return() }
                 }
                 Instr::Fail => FAIL,
 

@@ -2,7 +2,7 @@
 
 use super::choice::Kind;
 use super::machine::{FAIL, Machine, Next, Outcome};
-use crate::compile::code::{Code, Enclosure, Pc};
+use crate::compile::code::{Code, Enclosure, Pc, Routine};
 use crate::compile::fault::{Cause, Fault};
 use crate::term::cells::Cells;
 use crate::term::word::Word;
@@ -12,6 +12,10 @@ const STRIDE: u64 = 1024;
 
 /// The steps between two looks at whether a branch of `minimize` can still beat the best answer.
 const BOUNDING_STRIDE: u64 = 8;
+
+/// One step can walk the whole store. So with a time limit and more cells than this, the clock is read more often.
+const LARGE_STORE: usize = 1 << 18;
+const TIMED_STRIDE: u64 = 16;
 
 /// Small enough for a loop's garbage to stay in the processor's cache.
 pub(super) const FIRST_COLLECTION: usize = 1 << 17;
@@ -26,6 +30,7 @@ impl Machine {
         let stride = match self.bounding() {
             _ if self.collect_at == 0 => 1,
             Some(_) => BOUNDING_STRIDE,
+            None if budget.has_deadline() && self.store.top() > LARGE_STORE => TIMED_STRIDE,
             None => STRIDE,
         };
         self.granted = allowed.clamp(1, stride) as i64;
@@ -38,10 +43,24 @@ impl Machine {
         self.setting.budget.spend(steps as u64)
     }
 
-    /// Has the limits looked at before the next step, after one that may have been long or large.
+    /// Has the upkeep done at the next call or return.
     pub(super) fn hurry(&mut self) {
-        self.granted -= self.fuel.max(0);
-        self.fuel = self.fuel.min(0);
+        self.granted -= self.fuel.max(-1) + 1;
+        self.fuel = self.fuel.min(-1);
+    }
+
+    /// Looks at the limits in the middle of a step that may have been long or large. Nothing can be collected there,
+    /// so that is left to the next call or return, and the memory in use may be half garbage.
+    pub(super) fn weigh(&mut self) -> Result<(), Fault> {
+        self.count_steps()?;
+        if self.is_collection_due() {
+            self.hurry();
+        }
+        self.setting.budget.check_memory(self.bytes_in_use() / 2)
+    }
+
+    fn is_collection_due(&self) -> bool {
+        self.store.private_cells() >= self.collect_at || self.bytes_in_use() > self.setting.budget.memory()
     }
 
     /// Collects at every step from now on, so that a test can find any word that the collector misses.
@@ -79,10 +98,17 @@ impl Machine {
         Ok(if self.fuel < 0 { self.upkeep(arity as usize, target)?.unwrap_or(target) } else { target })
     }
 
+    /// The way back from a deep recursion makes no call, and may still make garbage, as `N * fact(N - 1)` does.
+    #[cold]
+    pub(super) fn before_return(&mut self) -> Pc {
+        self.push_frame(Routine::ResumeReturn.pc(), &[self.result]);
+        Routine::ResumeReturn.pc()
+    }
+
     /// The first `arity` registers are live, and no event is pending.
     #[cold]
     pub(super) fn upkeep(&mut self, arity: usize, resume: Pc) -> Result<Option<Pc>, Fault> {
-        if self.store.private_cells() >= self.collect_at || self.bytes_in_use() > self.setting.budget.memory() {
+        if self.is_collection_due() {
             self.collect(arity)?;
         }
         if self.is_hopeless() {
@@ -92,7 +118,8 @@ impl Machine {
     }
 
     pub fn bytes_in_use(&self) -> usize {
-        self.store.bytes_in_use() + size_of_val(&self.choices[..]) + size_of_val(&self.saved[..]) + self.extra_bytes
+        let choices = size_of_val(&self.choices[..]) + size_of_val(&self.saved[..]) + size_of_val(&self.extras[..]);
+        self.store.bytes_in_use() + choices + self.extra_bytes
     }
 
     fn collect(&mut self, arity: usize) -> Result<(), Fault> {

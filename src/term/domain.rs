@@ -330,6 +330,10 @@ impl Store {
         let (first, second) = (Domain::of(self, a), Domain::of(self, b));
         match first.intersection(&second, &self.sorts) {
             common if common == first => Remainder::Kind(a),
+            // An enumeration that loses no member stays as it is, so that a test of it learns nothing.
+            common if common.count() > 1 && a.as_sort().is_some() && common == first.clone().expanded(&self.sorts) => {
+                Remainder::Kind(a)
+            }
             common if common == second => Remainder::Kind(b),
             common => self.remainder(&common),
         }
