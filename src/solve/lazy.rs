@@ -61,7 +61,7 @@ impl Machine {
         self.goal_pc(record) == Routine::Demand.pc() && self.store.read(record.address() + goal::RESULT) == Word::NONE
     }
 
-    fn demanded(&self, record: Word) -> Word {
+    pub(super) fn demanded(&self, record: Word) -> Word {
         self.store.deref(self.store.read(record.address() + goal::VALUES))
     }
 
@@ -108,8 +108,15 @@ impl Machine {
             && self.is_only_answer()
             && self.waits_since(self.mark_of(self.barrier))
         {
+            let is_enclosed = self.choices[self.barrier as usize - 1].barrier != 0;
+            let awaited = if is_enclosed { self.store.touched_since(self.mark_of(self.barrier)) } else { Vec::new() };
             self.unwind(self.barrier);
             self.demand(lazy);
+            // A goal around this one may be taken back too, and must then sleep on what would make the value ready.
+            if is_enclosed {
+                let record = self.new_goal(Routine::Demand.pc(), Word::NONE, &[lazy]);
+                awaited.into_iter().for_each(|word| _ = self.watch(word, record));
+            }
             return RETURN;
         }
         self.pass_barrier();
@@ -144,8 +151,15 @@ impl Machine {
         };
         wanted.retain(|&record| self.goal_pc(record) == Routine::Demand.pc());
         wanted.iter_mut().for_each(|word| *word = self.demanded(*word));
+        // A predicate evaluates only the values that it has made itself.
+        let floor = match self.choices.get((self.barrier as usize).wrapping_sub(1)).map(|choice| choice.kind) {
+            Some(Kind::Predicate | Kind::Narrowing) => self.mark_of(self.barrier).top,
+            _ => 0,
+        };
         wanted.retain(|&lazy| {
-            self.store.is_lazy(lazy) && self.waiters(lazy).any(|record| !self.is_passive_demand(record))
+            self.store.is_lazy(lazy)
+                && lazy.address() >= floor
+                && self.waiters(lazy).any(|record| !self.is_passive_demand(record))
         });
         if !wanted.is_empty() {
             let round = self.store.list(&wanted, Word::NIL);

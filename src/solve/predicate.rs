@@ -49,8 +49,24 @@ impl Machine {
         RETURN
     }
 
+    /// Pops the frame of `routine`. The lazy values that a predicate makes go when it is taken back, so if it waits for
+    /// one, they are evaluated now and `routine` runs again, with a value in its frame to say so.
+    fn settles_first(&mut self, routine: Routine) -> bool {
+        let (is_settled, mark) = (self.pop_frame_with(|values, _| !values.is_empty()), self.mark_of(self.barrier));
+        let is_own =
+            |record| self.goal_pc(record) == Routine::Demand.pc() && self.demanded(record).address() >= mark.top;
+        if is_settled || !self.store.waiting_since(mark).any(is_own) {
+            return false;
+        }
+        self.push_frame(routine.pc(), &[Word::TRUE]);
+        self.push_frame(Routine::Settle.pc(), &[Word::NIL]);
+        true
+    }
+
     pub(super) fn checked(&mut self, code: &Code) -> Next {
-        let [] = self.pop_frame();
+        if self.settles_first(Routine::Checked) {
+            return Ok(RETURN);
+        }
         let mark = self.mark_of(self.barrier);
         if !self.waits_since(mark) || !self.is_only_answer() || self.store.is_constrained_since(mark) {
             self.pass_barrier();
@@ -110,6 +126,9 @@ impl Machine {
 
     /// The predicate has an answer for the current member.
     pub(super) fn tried(&mut self) -> Next {
+        if self.settles_first(Routine::Tried) {
+            return Ok(RETURN);
+        }
         let mark = self.mark_of(self.barrier);
         // The first change is the member itself.
         let changes = self.store.changes_since(mark).skip(1).any(|change| change.subject().is_some());
