@@ -130,7 +130,8 @@ impl Store {
     pub fn new(sorts: Arc<Hierarchy>, shared: Snapshot) -> Store {
         let base = shared.cells.end();
         Store {
-            heap: Vec::new(),
+            // Enough that a short query never has to grow it.
+            heap: Vec::with_capacity(120),
             base,
             boundary: 0,
             log: Vec::new(),
