@@ -142,12 +142,23 @@ pub(super) fn binary(store: &mut Store, operator: Operator, a: Word, b: Word) ->
     result.store(store)
 }
 
+/// The four operators that are the processor's own. The result may be infinite or not a number.
+#[inline(always)]
+pub(super) fn plain_float(operator: Operator, a: f64, b: f64) -> Option<f64> {
+    match operator {
+        Operator::Add => Some(a + b),
+        Operator::Subtract => Some(a - b),
+        Operator::Multiply => Some(a * b),
+        Operator::Divide => Some(a / b),
+        _ => None,
+    }
+}
+
 fn floats(operator: Operator, a: f64, b: f64) -> Result<f64, Fault> {
+    if let Some(result) = plain_float(operator, a, b) {
+        return Ok(result);
+    }
     Ok(match operator {
-        Operator::Add => a + b,
-        Operator::Subtract => a - b,
-        Operator::Multiply => a * b,
-        Operator::Divide => a / b,
         // The rounded quotient can be a whole number that the true one falls short of, as in `1.0 // 0.1`.
         Operator::FloorDivide => ((a - floats(Operator::Modulo, a, b)?) / b).round(),
         Operator::Modulo if a % b != 0.0 && (a % b < 0.0) != (b < 0.0) => a % b + b,

@@ -1,10 +1,9 @@
-//! Evaluating a formula: at once if all is small integers, and else to a value, a failure or its unknowns.
+//! Evaluating any formula, to a value, a failure, an error or its unknowns.
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::arithmetic::{self, Number, mismatch};
-use crate::compile::code::Reg;
 use crate::compile::fault::Fault;
 use crate::compile::formula::{Relation, Tree, Unary};
 use crate::compile::native::{Behaviour, Call, Native, Needs, Setting, Stop};
@@ -14,40 +13,6 @@ use crate::term::domain::admits;
 use crate::term::store::Store;
 use crate::term::symbol::Symbol;
 use crate::term::word::{Shape, Word, tag};
-
-/// The value of a tree of small integers. `input` gives the dereferenced word for a slot and its register.
-#[inline(always)]
-pub(super) fn integer(tree: &Tree, input: &impl Fn(u32, Reg) -> Word) -> Option<i64> {
-    match tree {
-        Tree::Binary(operator, sides) => arithmetic::small(*operator, leaf(&sides[0], input)?, leaf(&sides[1], input)?),
-        _ => leaf(tree, input),
-    }
-}
-
-#[inline(always)]
-fn leaf(tree: &Tree, input: &impl Fn(u32, Reg) -> Word) -> Option<i64> {
-    match *tree {
-        Tree::Input { slot, reg } => input(slot, reg).as_int(),
-        Tree::Constant(word) => word.as_int(),
-        _ => nested_integer(tree, input),
-    }
-}
-
-fn nested_integer(tree: &Tree, input: &impl Fn(u32, Reg) -> Word) -> Option<i64> {
-    match tree {
-        Tree::Binary(..) => integer(tree, input),
-        Tree::Unary(Unary::Negate, inner) => integer(inner, input)?.checked_neg(),
-        Tree::Unary(Unary::Abs, inner) => integer(inner, input)?.checked_abs(),
-        _ => None,
-    }
-}
-
-/// The outcome of a comparison of small integers.
-#[inline(always)]
-pub(super) fn truth(tree: &Tree, input: &impl Fn(u32, Reg) -> Word) -> Option<bool> {
-    let Tree::Compare(relation, sides) = tree else { return None };
-    Some(relation.holds(integer(&sides[0], input)?.cmp(&integer(&sides[1], input)?)))
-}
 
 pub(super) type Unknowns = SmallVec<[Word; 4]>;
 
@@ -216,6 +181,14 @@ impl<'a> Evaluation<'a> {
             (Some(number), None) if b.is_open() => return self.may_equal(b, a, &number),
             (None, Some(number)) if a.is_open() => return self.may_equal(a, b, &number),
             _ if !a.is_open() && !b.is_open() && (!a.is_pointer() || a.tag() != b.tag()) => return Ok(false),
+            _ if !a.is_pointer() && b.is_open() => return self.may_be(b, a),
+            _ if !b.is_pointer() && a.is_open() => return self.may_be(a, b),
+            _ if a.tag() == tag::OBJECT
+                && store.shape_of(a).is_some_and(|shape| shape >= Shape::Text)
+                && b.tag() == tag::OBJECT =>
+            {
+                return Ok(store.object(a) == store.object(b));
+            }
             _ => {}
         }
         let touched = store.trial(|store, mark| store.unify(a, b).then(|| store.touched_since(mark)));
@@ -235,6 +208,14 @@ impl<'a> Evaluation<'a> {
             }
             None => Ok(false),
         }
+    }
+
+    /// Compares an open term with a value that is not a number.
+    fn may_be(&mut self, open: Word, value: Word) -> Result<bool, Halt> {
+        let store = &*self.store;
+        let fits = store.is_lazy(open)
+            || (store.runs(open) == Word::NIL && admits(store, store.kind(open), store, value, &store.sorts));
+        if fits { Err(self.wait(open)) } else { Ok(false) }
     }
 
     /// Compares an open term with a number.

@@ -15,6 +15,7 @@ mod narrow;
 pub mod observe;
 mod predicate;
 pub mod print;
+mod quick;
 mod routines;
 mod run;
 mod scheduler;

@@ -6,6 +6,7 @@ use super::arithmetic::{Inverse, Number, invert};
 use super::bounds::solutions;
 use super::evaluate::{Evaluation, Halt, Unknowns};
 use super::machine::{FAIL, Machine, Next, RETURN};
+use super::quick::scalar;
 use crate::compile::code::{Conditional, Pc, Reg};
 use crate::compile::fault::Fault;
 use crate::compile::formula::{Formula, Tree, Unary};
@@ -44,6 +45,11 @@ impl Machine {
         formula.inputs.iter().map(|&reg| self.store.deref(self.regs[reg])).collect()
     }
 
+    #[inline(always)]
+    fn scalar_of(&self, tree: &Tree) -> Option<Word> {
+        scalar(tree, &|_, reg| self.store.deref(self.regs[reg]))
+    }
+
     /// The value of a formula, or with `Halt::Unknown` its unknowns.
     #[inline]
     fn value_of(&mut self, tree: &Tree, values: &[Word]) -> (Result<Word, Halt>, Unknowns) {
@@ -58,6 +64,10 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn evaluate(&mut self, formula: &Formula, to: Reg, pc: Pc) -> Next {
+        if let Some(value) = self.scalar_of(&formula.tree) {
+            self.regs[to] = value;
+            return Ok(pc + 1);
+        }
         let values = self.inputs(formula);
         self.regs[to] = match self.value_of(&formula.tree, &values) {
             (Ok(value), _) => value,
@@ -78,6 +88,9 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn test(&mut self, formula: &Formula, pc: Pc) -> Next {
+        if let Some(truth @ (Word::TRUE | Word::FALSE)) = self.scalar_of(&formula.tree) {
+            return Ok(if truth == Word::TRUE { pc + 1 } else { FAIL });
+        }
         let values = self.inputs(formula);
         match self.post(formula, &values, Word::NONE, pc) {
             Ok(holds) => Ok(if holds { pc + 1 } else { FAIL }),
@@ -96,6 +109,9 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn branch(&mut self, conditional: &Conditional, otherwise: Pc, pc: Pc) -> Next {
+        if let Some(truth @ (Word::TRUE | Word::FALSE)) = self.scalar_of(&conditional.test.tree) {
+            return Ok(if truth == Word::TRUE { pc + 1 } else { otherwise });
+        }
         let (tree, values) = (&conditional.test.tree, self.inputs(&conditional.test));
         let (value, unknowns) = self.value_of(tree, &values);
         let fault = match value {
@@ -256,9 +272,13 @@ impl Machine {
         let (mut kept, mut is_decided) = (Vec::new(), true);
         for member in all.members() {
             let setting = &self.setting;
-            let outcome = self.store.trial(|store, _| match store.assume(node, &member) {
-                true => Evaluation::new(store, setting, values).term(tree),
-                false => Err(Halt::Failed),
+            let word = Some(member.as_term().1).filter(|word| word.as_sort().is_none()).unwrap_or(node);
+            let with_member = |slot: u32, _| if values[slot as usize] == node { word } else { values[slot as usize] };
+            let outcome = scalar(tree, &with_member).map(Ok).unwrap_or_else(|| {
+                self.store.trial(|store, _| match store.assume(node, &member) {
+                    true => Evaluation::new(store, setting, values).term(tree),
+                    false => Err(Halt::Failed),
+                })
             });
             self.fuel -= 1;
             if self.fuel % 16 == 0 {

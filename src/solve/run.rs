@@ -1,9 +1,9 @@
 //! The instruction loop. Only what is common and quick happens here; the rest is a call away.
 
 use super::choice::{Extra, Kind};
-use super::evaluate::{integer, truth};
 use super::instantiate::{Verdict, build, matches, unify_with};
 use super::machine::{FAIL, Machine};
+use super::quick::{integer, truth};
 use crate::compile::code::{Code, Enclosure, Instr, ListSwitch, Pc, Routine};
 use crate::compile::fault::Fault;
 use crate::compile::formula::{Formula, Sum};

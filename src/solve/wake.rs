@@ -1,8 +1,8 @@
 //! Trying a sleeping formula again, in the common case that each input is a small integer, a variable, or a
 //! disjunction of small naturals. The outcomes are those of `narrow`, which takes all other cases.
 
-use super::evaluate::{integer, truth};
 use super::machine::Machine;
+use super::quick::{integer, truth};
 use crate::compile::fault::Fault;
 use crate::compile::formula::{Formula, Relation, Sum, Tree};
 use crate::syntax::ast::Operator;
