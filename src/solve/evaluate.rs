@@ -3,16 +3,15 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::arithmetic::{self, Number, mismatch};
+use super::arithmetic::{self, mismatch};
+use super::equality::{Equality, equality};
 use crate::compile::fault::Fault;
 use crate::compile::formula::{Relation, Tree, Unary};
 use crate::compile::native::{Behaviour, Call, Native, Needs, Setting, Stop};
 use crate::syntax::ast::Operator;
 use crate::term::cells::Cells;
-use crate::term::domain::admits;
 use crate::term::store::Store;
-use crate::term::symbol::Symbol;
-use crate::term::word::{Shape, Word, tag};
+use crate::term::word::{Word, tag};
 
 pub(super) type Unknowns = SmallVec<[Word; 4]>;
 
@@ -172,69 +171,15 @@ impl<'a> Evaluation<'a> {
     }
 
     fn equal(&mut self, a: Word, b: Word) -> Result<bool, Halt> {
-        if a == b {
-            return Ok(true);
-        }
-        let store = &mut *self.store;
-        match (Number::of(store, a), Number::of(store, b)) {
-            (Some(a), Some(b)) => return Ok(a.compare(&b).is_eq()),
-            (Some(number), None) if b.is_open() => return self.may_equal(b, a, &number),
-            (None, Some(number)) if a.is_open() => return self.may_equal(a, b, &number),
-            _ if !a.is_open() && !b.is_open() && (!a.is_pointer() || a.tag() != b.tag()) => return Ok(false),
-            _ if !a.is_pointer() && b.is_open() => return self.may_be(b, a),
-            _ if !b.is_pointer() && a.is_open() => return self.may_be(a, b),
-            _ if a.tag() == tag::OBJECT
-                && store.shape_of(a).is_some_and(|shape| shape >= Shape::Text)
-                && b.tag() == tag::OBJECT =>
-            {
-                return Ok(store.object(a) == store.object(b));
-            }
-            _ => {}
-        }
-        let touched = store.trial(|store, mark| store.unify(a, b).then(|| store.touched_since(mark)));
-        let may_be = |word, sort| admits_sort(store, word, sort);
-        match touched {
-            Some(touched) if touched.is_empty() => Ok(true),
-            Some(touched) => {
-                touched.into_iter().for_each(|word| drop(self.wait(word)));
+        match equality(self.store, a, b) {
+            Equality::Known(truth) => Ok(truth),
+            Equality::DependsOn(unknowns) => {
+                for word in unknowns {
+                    self.wait(word);
+                }
                 Err(Halt::Unknown)
             }
-            // An integer and a float never unify, but may be equal.
-            None if (may_be(a, Symbol::INT) && may_be(b, Symbol::FLOAT))
-                || (may_be(a, Symbol::FLOAT) && may_be(b, Symbol::INT)) =>
-            {
-                self.wait(a);
-                Err(self.wait(b))
-            }
-            None => Ok(false),
         }
-    }
-
-    /// Compares an open term with a value that is not a number.
-    fn may_be(&mut self, open: Word, value: Word) -> Result<bool, Halt> {
-        let store = &*self.store;
-        let fits = store.is_lazy(open)
-            || (store.runs(open) == Word::NIL && admits(store, store.kind(open), store, value, &store.sorts));
-        if fits { Err(self.wait(open)) } else { Ok(false) }
-    }
-
-    /// Compares an open term with a number.
-    fn may_equal(&mut self, open: Word, word: Word, number: &Number) -> Result<bool, Halt> {
-        let kind = self.store.kind(open);
-        let suits = |store: &Store, word| admits(store, kind, store, word, &store.sorts);
-        if self.store.runs(open) != Word::NIL {
-            return Ok(false);
-        } else if self.store.is_lazy(open) || suits(self.store, word) {
-            return Err(self.wait(open));
-        }
-        let twin = match number {
-            Number::Float(value) => {
-                num_traits::FromPrimitive::from_f64(*value).filter(|_| value.fract() == 0.0).map(Number::Big)
-            }
-            _ => Some(Number::Float(number.to_float())),
-        };
-        let twin = twin.and_then(|twin| twin.store(self.store).ok());
-        if twin.is_some_and(|twin| suits(self.store, twin)) { Err(self.wait(open)) } else { Ok(false) }
     }
 
     fn join(&mut self, sides: &[Tree; 2]) -> Result<Word, Halt> {
@@ -282,16 +227,6 @@ impl<'a> Evaluation<'a> {
             Err(Stop::Wait(word)) => Err(self.wait(word)),
             Err(Stop::Fault(fault)) => Err(fault.into()),
         }
-    }
-}
-
-/// Whether an open term may be a value of a built-in sort.
-fn admits_sort(store: &Store, word: Word, sort: Symbol) -> bool {
-    let kind = store.kind(word);
-    let is_bounded = kind.tag() == tag::BITS || kind.tag() == tag::SORT || store.shape_of(kind) == Some(Shape::Domain);
-    is_bounded && store.runs(word) == Word::NIL && {
-        let own = crate::term::domain::Domain::of(store, Word::sort(sort));
-        crate::term::domain::Domain::of(store, kind).intersection(&own, &store.sorts).count() > 0
     }
 }
 

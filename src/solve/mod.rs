@@ -7,6 +7,7 @@ pub mod builtins;
 mod choice;
 mod cost;
 mod enclosed;
+mod equality;
 mod evaluate;
 mod instantiate;
 mod lazy;

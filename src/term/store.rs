@@ -367,6 +367,12 @@ impl Store {
         self.goals[mark.goals..].iter().copied().filter(|&goal| self.is_waiting(goal))
     }
 
+    /// The goals older than `mark` that have been retired since.
+    pub fn retired_since(&self, mark: Mark) -> impl Iterator<Item = Word> {
+        let retired = self.changes_since(mark).filter(|change| change.field() == Field::GoalState);
+        retired.map(|change| Word::pointer(change.address() - goal::STATE, tag::OBJECT))
+    }
+
     #[inline(always)]
     pub fn has_goals_since(&self, mark: Mark) -> bool {
         self.goals.len() > mark.goals

@@ -105,7 +105,7 @@ fn stands_for(
 }
 
 /// Whether two values agree at the top. If so, their parts join `pending`.
-fn pair_up(left: &impl Cells, a: Word, right: &impl Cells, b: Word, pending: &mut Vec<(Word, Word)>) -> bool {
+pub fn pair_up(left: &impl Cells, a: Word, right: &impl Cells, b: Word, pending: &mut Vec<(Word, Word)>) -> bool {
     match (a.tag(), b.tag()) {
         (tag::LIST, tag::LIST) => {
             let (first, second) = (left.pair(a), right.pair(b));
