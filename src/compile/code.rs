@@ -260,9 +260,21 @@ pub enum Instr {
     Routine(Routine),
 }
 
-/// The machine's own procedures. They are the first instructions of every program, in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Routine {
+macro_rules! routines {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        /// The machine's own procedures. They are the first instructions of every program, in this order.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Routine {
+            $($(#[$doc])* $name,)*
+        }
+
+        impl Routine {
+            pub const ALL: &[Routine] = &[$(Routine::$name),*];
+        }
+    };
+}
+
+routines! {
     Backtrack,
     /// Returns the machine's result as it stands.
     Return,
@@ -293,31 +305,6 @@ pub enum Routine {
 }
 
 impl Routine {
-    pub const ALL: [Routine; 19] = {
-        use Routine::*;
-        [
-            Backtrack,
-            Return,
-            Yield,
-            Answer,
-            Reconsider,
-            ResumeCall,
-            ResumeReturn,
-            RunGoal,
-            UnifyResult,
-            ReturnTrue,
-            Need,
-            Force,
-            Forced,
-            Settle,
-            Checked,
-            Tried,
-            DelayedUnify,
-            Demand,
-            Busy,
-        ]
-    };
-
     pub const fn pc(self) -> Pc {
         self as Pc
     }

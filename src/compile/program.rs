@@ -49,7 +49,7 @@ impl Program {
             modules.iter().flat_map(|module| module.statements.iter().map(|statement| (module.scope, statement)));
         let sorts = hierarchy(statements.clone().map(|(_, statement)| statement))?;
         let (mut out, mut names, mut problems) = (Output::default(), Names::default(), Vec::new());
-        Routine::ALL.into_iter().for_each(|routine| out.push(Instr::Routine(routine), Span::default()));
+        Routine::ALL.iter().for_each(|&routine| out.push(Instr::Routine(routine), Span::default()));
         define_special_forms(&mut out, &mut names);
         natives.iter().for_each(|(scope, native)| define_native(*scope, native, &mut out, &mut names));
         let groups = gather(statements.clone(), &mut out, &mut names, &mut problems);

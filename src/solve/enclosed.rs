@@ -57,7 +57,8 @@ impl Machine {
         let is_shown = |record: &Word| self.goal_pc(*record) != Routine::Demand.pc();
         let mark = self.mark_of(self.barrier);
         // A goal from outside that the answer woke and that sleeps again is not the answer's own.
-        let is_own = |record: &Word| !self.store.retired_since(mark).any(|outer| self.goal_pc(outer) == self.goal_pc(*record));
+        let is_own =
+            |record: &Word| !self.store.retired_since(mark).any(|outer| self.goal_pc(outer) == self.goal_pc(*record));
         if let Some(record) = self.store.waiting_since(mark).filter(is_shown).find(is_own) {
             let goal = super::print::goal(&self.store, code, &self.store.sorts, record);
             let shown: String = goal.chars().take(200).collect();

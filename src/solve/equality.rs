@@ -53,7 +53,9 @@ fn are_equal_values(store: &Store, a: Word, b: Word) -> bool {
 
 /// What the open term can become to equal `value`: that value, or the same number as the other kind of number.
 fn equal_for(store: &mut Store, open: Word, value: Word) -> Option<Word> {
-    let suits = |store: &Store, word| store.runs(open) == Word::NIL && admits(store, store.kind(open), store, word, &store.sorts);
+    let suits = |store: &Store, word| {
+        store.runs(open) == Word::NIL && admits(store, store.kind(open), store, word, &store.sorts)
+    };
     if store.is_lazy(open) || suits(store, value) {
         return Some(value);
     }
@@ -96,7 +98,12 @@ fn may_be_unlike_numbers(store: &Store, a: Word, b: Word) -> bool {
         let kind = store.kind(word);
         match kind.tag() {
             tag::BITS => sort == Symbol::INT,
-            tag::OBJECT if sort == Symbol::FLOAT && store.object(kind).1.iter().all(|&part| matches!(part.tag(), tag::INT | tag::ATOM)) => false,
+            tag::OBJECT
+                if sort == Symbol::FLOAT
+                    && store.object(kind).1.iter().all(|&part| matches!(part.tag(), tag::INT | tag::ATOM)) =>
+            {
+                false
+            }
             _ if kind == Word::ANY || store.is_lazy(word) || store.runs(word) != Word::NIL => false,
             _ => Domain::of(store, kind).intersection(&Domain::of(store, Word::sort(sort)), &store.sorts).count() > 0,
         }

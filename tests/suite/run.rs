@@ -1,15 +1,10 @@
 //! `fpatr run` and `fpatr test` as a shell sees them.
 
-use std::path::Path;
-use std::process::Command;
+use crate::shell;
 
 /// The exit code, standard output and standard error, in a folder of the test's own that holds `files`.
 fn fpatr(folder: &str, files: &[(&str, &str)], args: &[&str]) -> (i32, String, String) {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("run").join(folder);
-    std::fs::create_dir_all(&folder).unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(folder.join(name), text).unwrap());
-    let output =
-        Command::new(env!("CARGO_BIN_EXE_fpatr")).current_dir(folder).args(args).env("NO_COLOR", "1").output().unwrap();
+    let output = shell::fpatr(&shell::folder_with(&format!("run-{folder}"), files)).args(args).output().unwrap();
     (
         output.status.code().unwrap(),
         String::from_utf8(output.stdout).unwrap(),
