@@ -170,7 +170,7 @@ impl Native {
         Native { needs: Needs::Ground, ..self }
     }
 
-    pub fn as_they_stand(self) -> Native {
+    pub fn without_waiting(self) -> Native {
         Native { needs: Needs::Nothing, ..self }
     }
 

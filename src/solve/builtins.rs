@@ -21,13 +21,13 @@ pub fn natives() -> Vec<Native> {
         Native::function("max", 2, |call| Ok(call.args[usize::from(order(call)?.is_lt())])),
         Native::function("sqrt", 1, |call| Ok(Number::Float(number(call, 0)?.to_float().sqrt()).store(call.store)?)),
         Native::function("floor", 1, floor),
-        Native::function("features", 1, features).as_they_stand(),
-        Native::function("subsumes", 2, subsumes).as_they_stand(),
+        Native::function("features", 1, features).without_waiting(),
+        Native::function("subsumes", 2, subsumes).without_waiting(),
         Native::function("$length", 1, |call| {
             let text = call.store.as_text(call.args[0]).ok_or_else(|| call.mismatch(0, "a string"))?;
             Ok(Word::small(text.chars().count() as i64))
         }),
-        Native::function("$smallest", 1, smallest).as_they_stand(),
+        Native::function("$smallest", 1, smallest).without_waiting(),
         Native::function("$range", 2, range).opens(),
         Native::relation("between", 3, between),
         Native::relation("$choose", 1, choose),

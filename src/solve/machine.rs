@@ -156,21 +156,6 @@ impl Machine {
         }
     }
 
-    /// Makes this a new machine that goes on from `state`, keeping its buffers.
-    pub fn reset(&mut self, setting: Setting, state: Snapshot) {
-        self.cut(0);
-        self.store.reset(state);
-        self.store.sorts = setting.program.sorts.clone();
-        self.setting = setting;
-        self.roots.clear();
-        self.weak_roots.clear();
-        self.notations.clear();
-        self.extra_bytes = 0;
-        self.observer = None;
-        (self.frame, self.pc, self.barrier, self.pause_at) = (Word::NIL, FAIL, 0, u64::MAX);
-        self.collect_at = super::upkeep::FIRST_COLLECTION;
-    }
-
     /// Makes a point that `close` goes back to, and at which the search of the next `start` ends.
     /// Events that are pending now are lost when the machine comes back here.
     pub fn open(&mut self) {

@@ -64,6 +64,7 @@ impl Machine {
     }
 
     /// Collects at every step from now on, so that a test can find any word that the collector misses.
+    #[cfg(test)]
     pub fn collect_always(&mut self) {
         self.collect_at = 0;
     }

@@ -37,20 +37,12 @@ impl Cover {
         self.combine(other, |a, b| a | b)
     }
 
-    pub fn intersection(&self, other: &Cover) -> Cover {
-        self.combine(other, |a, b| a & b)
-    }
-
     pub fn difference(&self, other: &Cover) -> Cover {
         self.combine(other, |a, b| a & !b)
     }
 
     pub fn is_disjoint(&self, other: &Cover) -> bool {
         self.0.iter().zip(&other.0).all(|(a, b)| a & b == 0)
-    }
-
-    pub fn is_subset(&self, other: &Cover) -> bool {
-        self.0.iter().enumerate().all(|(index, block)| block & !other.block(index) == 0)
     }
 
     fn block(&self, index: usize) -> u64 {

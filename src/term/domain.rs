@@ -196,22 +196,6 @@ impl Domain {
         keyed.sort_by(|(a, _), (b, _)| a.partial_cmp(b).unwrap_or(Ordering::Equal));
         keyed.into_iter().map(|(_, member)| member).collect()
     }
-
-    /// The member that comes first in that order, the integers taken with the other numbers.
-    pub fn least(&self) -> Option<Atomic> {
-        let int = self.ints.bounds().map(|(low, _)| Atomic::Word(Word::small(low)));
-        let keyed = int.iter().chain(&self.others).map(|member| (order_key(member), member));
-        keyed.min_by(|(a, _), (b, _)| a.partial_cmp(b).unwrap_or(Ordering::Equal)).map(|(_, member)| member.clone())
-    }
-
-    pub fn remove(&mut self, member: &Atomic) {
-        match member {
-            Atomic::Word(word) if word.is_int() => {
-                self.ints = self.ints.difference(&Intervals::range(word.to_int(), word.to_int()));
-            }
-            _ => self.others.retain(|other| other != member),
-        }
-    }
 }
 
 fn order_key(member: &Atomic) -> (u8, f64, num_bigint::BigInt, String, Vec<usize>) {

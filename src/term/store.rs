@@ -146,20 +146,6 @@ impl Store {
         }
     }
 
-    /// Drops everything private and goes on from `shared`, keeping the buffers.
-    pub fn reset(&mut self, shared: Snapshot) {
-        self.base = shared.cells.end();
-        self.shared = shared;
-        self.boundary = 0;
-        self.heap.clear();
-        self.log.clear();
-        self.marks.clear();
-        self.recent.clear();
-        self.goals.clear();
-        self.host_values.clear();
-        self.events.clear();
-    }
-
     #[cold]
     #[inline(never)]
     fn shared_run(&self, address: Address) -> &[Word] {
@@ -271,12 +257,6 @@ impl Store {
     pub fn push_mark(&mut self) {
         self.boundary = self.top();
         self.marks.push(Mark { top: self.boundary, log: self.log.len(), goals: self.goals.len() });
-    }
-
-    /// The number of marks.
-    #[inline(always)]
-    pub fn depth(&self) -> usize {
-        self.marks.len()
     }
 
     pub fn mark(&self, index: usize) -> Mark {

@@ -23,7 +23,6 @@ pub(super) struct UnifyScratch {
     pending: Vec<(Word, Word)>,
     /// A union-find forest over the closed terms already being unified.
     merged: FxHashMap<Word, Word>,
-    clash: Option<(Word, Word)>,
 }
 
 impl UnifyScratch {
@@ -102,11 +101,6 @@ impl Store {
         Some(true)
     }
 
-    /// The two parts at which the last failed unification of compound terms stopped.
-    pub fn last_clash(&self) -> Option<(Word, Word)> {
-        self.scratch.clash
-    }
-
     #[inline(never)]
     fn unify_deeply(&mut self, mut a: Word, mut b: Word) -> bool {
         let mut closed_pairs = 0;
@@ -124,7 +118,6 @@ impl Store {
             };
             if !agrees {
                 self.scratch.pending.clear();
-                self.scratch.clash = Some((a, b));
                 break false;
             }
             let Some((first, second)) = self.scratch.pending.pop() else { break true };

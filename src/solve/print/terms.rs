@@ -120,8 +120,8 @@ fn write_members(out: &mut String, members: &Domain) {
 
 fn write_atomic(out: &mut String, value: View) {
     match value {
-        View::Int(value) => drop(write!(out, "{value}")),
-        View::BigInt(value) => drop(write!(out, "{value}")),
+        View::Int(value) => out.push_str(&value.to_string()),
+        View::BigInt(value) => out.push_str(&value.to_string()),
         View::Float(value) => write_float(out, value),
         View::Text(text) => write_text(out, &text),
         View::Atom(name) => write_name(out, name.as_str()),
@@ -129,7 +129,7 @@ fn write_atomic(out: &mut String, value: View) {
         // These two have no source form.
         View::Cover(cover) => {
             out.push_str("<cover");
-            cover.iter().for_each(|object| drop(write!(out, " {object}")));
+            cover.iter().for_each(|object| out.push_str(&format!(" {object}")));
             out.push('>');
         }
         _ => out.push_str("<host value>"),
