@@ -210,6 +210,12 @@ impl<'a> Formatter<'a> {
                 self.infix();
                 self.term();
             }
+            Token::Arrow => {
+                self.open(Group::Block);
+                self.out.space();
+                self.token();
+                self.indented_term();
+            }
             Token::Bar | Token::At => {
                 self.line(true, INDENT + HANGING);
                 self.token_and_space();
@@ -301,6 +307,7 @@ impl<'a> Formatter<'a> {
         loop {
             match self.peek() {
                 Token::Select => self.token(),
+                Token::OpenParen if self.ends_in_block() => self.call_around_block(),
                 Token::OpenParen | Token::OpenBracket => self.bracketed(),
                 _ => break,
             }
@@ -345,6 +352,45 @@ impl<'a> Formatter<'a> {
         self.line(false, INDENT);
         self.goal(Group::Dependent);
         self.close_bracket();
+    }
+
+    /// Whether the arguments that start here are a few short ones and then a long list, feature term or call.
+    fn ends_in_block(&self) -> bool {
+        let (mut depth, mut last) = (0, 1);
+        let Some(end) = self.tokens.iter().enumerate().position(|(index, lexeme)| {
+            depth = depth + usize::from(lexeme.token.opens()) - usize::from(lexeme.token.closes());
+            if depth == 1 && lexeme.token == Token::Comma && !self.tokens[index + 1].token.closes() {
+                last = index + 1;
+            }
+            depth == 0
+        }) else {
+            return false;
+        };
+        let width = |tokens: &[Lexeme]| {
+            let words = tokens.iter().filter(|lexeme| lexeme.token != Token::Comma);
+            words.map(|lexeme| lexeme.text(self.text).chars().count()).sum::<usize>()
+        };
+        let is_block = self.tokens[last..end]
+            .iter()
+            .find(|lexeme| lexeme.token != Token::Name)
+            .is_some_and(|first| first.token.opens());
+        is_block && width(&self.tokens[..last]) < WIDTH / 3 && width(&self.tokens[last..end]) > WIDTH / 2
+    }
+
+    /// Only the last argument's own brackets are broken, which saves a level of indentation.
+    fn call_around_block(&mut self) {
+        self.token();
+        while !self.peek().closes() {
+            self.term();
+            match self.tokens {
+                [comma, next, ..] if comma.token == Token::Comma && next.token.closes() => {
+                    self.tokens = &self.tokens[1..]
+                }
+                [comma, ..] if comma.token == Token::Comma => self.token_and_space(),
+                _ => {}
+            }
+        }
+        self.token();
     }
 
     fn bracketed(&mut self) {
