@@ -23,6 +23,8 @@ odd(X) :- not even(X).
 :: box[w: W] | W > 0.
 colour(red).
 colour(green).
+valid([kind: end]).
+valid([kind: link, size: S, next: Next]) :- S = {small large}, valid(Next).
 upto(I, N) -> if I > N then [] else [I | upto(I + 1, N)].
 "#;
 
@@ -52,6 +54,7 @@ fn why_there_is_no_answer() {
         X = fact(a)
         fact(3) = 7
         member(z, [a, b])
+        valid([kind: link, size: small, next: [kind: link, size: huge]])
         member(X, [3, 1, 2]), small(X), even(X), X > 5
         not colour(blue), _L = upto(1, 1000), _L = [1, 2, 4 | _]
     ";

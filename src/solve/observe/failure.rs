@@ -39,7 +39,7 @@ impl Note {
     }
 }
 
-/// How far a branch got: the number of places that it ran, and of goals that it woke.
+/// How far a branch got: the number of different goals that it reached, and then the work that it did.
 type Progress = (usize, u64);
 
 /// One explanation for each place at which branches failed, the furthest first.
@@ -109,7 +109,7 @@ impl Observer {
     }
 
     fn report(&mut self, machine: &mut Machine, code: &Code) {
-        let (progress, place) = ((self.reached.0.len(), self.branch.wakes), self.place(machine, code));
+        let (progress, place) = ((self.reached.0.len(), self.branch.work), self.place(machine, code));
         let in_library = self.branch.library_call.filter(|_| !matches!(self.actor, Actor::Goal(_)));
         let is_wanted = self.explains && !is_enquiry(machine) && self.failures.wants(progress, place);
         if let Some(call) = in_library.and_then(|index| self.calls.get(index)) {

@@ -91,7 +91,8 @@ struct Branch {
     place: Span,
     /// The index in `calls` of the call into the prelude that is running.
     library_call: Option<usize>,
-    wakes: u64,
+    /// Its wakes, and its instructions outside the prelude.
+    work: u64,
     /// Whether the last call has not returned yet.
     is_in_call: bool,
 }
@@ -113,7 +114,7 @@ pub struct Observer {
     calls: Vec<Call>,
     /// Where each procedure was last called from. Woken goals may run between a call and its first instruction.
     callers: FxHashMap<Pc, Span>,
-    /// The places that this branch has run, in order and as a set. Their number is how far it got.
+    /// The calls and tests that this branch has reached, in order and as a set. Their number is how far it got.
     reached: (Vec<Span>, FxHashSet<Span>),
     /// For each goal that has slept, where it was posted and the instruction that put it to sleep.
     sleepers: FxHashMap<Address, (Span, Pc)>,
@@ -161,7 +162,7 @@ impl Observer {
             self.call(machine, code, label);
         }
         if span.source != PRELUDE && !matches!(instr, Instr::Label(_)) && !is_label(code, pc.wrapping_sub(1)) {
-            self.reach(span);
+            self.reach(span, matches!(instr, Instr::Jump { .. } | Instr::Test(_)));
         }
         match instr {
             Instr::Return(_) => self.branch.is_in_call = false,
@@ -189,7 +190,7 @@ impl Observer {
             self.origins.carry_parts(&machine.store, record);
         }
         if is_shown(&machine.store, record) && !is_trial(machine) {
-            self.branch.wakes += 1;
+            self.branch.work += 1;
             let place = self.posted_at(machine, code, record);
             if let Instr::Label(_) = code.at(machine.goal_pc(record)) {
                 self.callers.insert(machine.goal_pc(record), place);
@@ -306,9 +307,10 @@ impl Observer {
         }
     }
 
-    fn reach(&mut self, span: Span) {
+    fn reach(&mut self, span: Span, is_goal: bool) {
         self.branch.place = span;
-        if self.reached.1.insert(span) {
+        self.branch.work += 1;
+        if is_goal && self.reached.1.insert(span) {
             self.reached.0.push(span);
         }
         if let Some(call) = self.branch.library_call.take().and_then(|index| self.calls.get_mut(index)) {

@@ -15,8 +15,10 @@ use crate::term::store::Store;
 use crate::term::symbol::Symbol;
 use crate::term::word::{Shape, Word, tag};
 
-/// The most terms that a search for a name looks at, and the most things that one goal is said to need.
-const MOST_VISITED: usize = 10_000;
+/// The most terms that a search for names looks at, once for an answer and once for each failure or goal.
+const MOST_FOR_ANSWER: usize = 100_000;
+const MOST_FOR_EACH: usize = 500;
+/// The most things that one goal is said to need.
 const MOST_NEEDS: usize = 6;
 
 /// The nearest parts of some named terms, each with its root and its path from there.
@@ -27,11 +29,11 @@ struct Reach {
 }
 
 impl Reach {
-    fn new(store: &Store, roots: impl IntoIterator<Item = (Symbol, Word)>) -> Reach {
+    fn new(store: &Store, roots: impl IntoIterator<Item = (Symbol, Word)>, most: usize) -> Reach {
         let mut reach = Reach { paths: Paths::default(), found: FxHashMap::default(), order: Vec::new() };
         roots.into_iter().for_each(|(name, word)| reach.add(store, word, (name, None)));
         let mut next = 0;
-        while let Some(&word) = reach.order.get(next).filter(|_| reach.order.len() < MOST_VISITED) {
+        while let Some(&word) = reach.order.get(next).filter(|_| reach.order.len() < most) {
             let (root, path) = reach.found[&word];
             let features = store.sorted_features(word).into_iter().map(|(name, part)| (Arc::Feature(name), part));
             let from = reach.paths.last(path);
@@ -66,14 +68,14 @@ impl Reach {
 impl Observer {
     /// The shortest path to `word` from a variable of the query.
     pub(super) fn path_to(&self, machine: &Machine, word: Word) -> Option<String> {
-        let reach = Reach::new(&machine.store, self.variables(machine));
+        let reach = Reach::new(&machine.store, self.variables(machine), MOST_FOR_EACH);
         reach.name(word).or_else(|| reach.name(machine.store.deref(word)))
     }
 
     /// The goals that wait now, oldest first.
     pub fn waiting(&self, machine: &Machine) -> Vec<Explanation> {
         let (store, code) = (&machine.store, &machine.setting.code);
-        let named = Reach::new(store, self.variables(machine));
+        let named = Reach::new(store, self.variables(machine), MOST_FOR_ANSWER);
         let records: Vec<Word> = store.waiting().into_iter().filter(|&record| is_shown(store, record)).collect();
         let result = |&record: &Word| (store.deref(store.read(record.address() + goal::RESULT)), record);
         let producers: FxHashMap<Word, Word> = records.iter().map(result).collect();
@@ -155,5 +157,5 @@ fn awaited(store: &Store, record: Word) -> Vec<Word> {
     let wakes_it = |node: &Word| {
         node.tag() == tag::NODE && store.items(store.load(node.address() + node::WAITERS)).0.contains(&record)
     };
-    Reach::new(store, values).order.into_iter().filter(wakes_it).collect()
+    Reach::new(store, values, MOST_FOR_EACH).order.into_iter().filter(wakes_it).collect()
 }
