@@ -88,7 +88,7 @@ impl Ink {
         let step = (size / 20.0).max(total / MOST_CORNERS as f64);
         let mut ink = Ink { points: Vec::new(), joined: Vec::new(), corners: Vec::new(), ends: Vec::new(), size };
         for &(length, stroke) in &strokes {
-            let corners = plane::simplify(stroke, (size * 0.01).min(length * 0.03), MOST_CORNERS / strokes.len());
+            let corners = plane::simplify(stroke, (size * 0.005).min(length * 0.03), MOST_CORNERS / strokes.len());
             ink.ends.push(ink.points.len());
             ink.corners.push(ink.points.len());
             ink.points.push(corners[0]);
@@ -157,14 +157,17 @@ impl Ink {
 
     /// Takes `path` for the shaft and the rest for the head. `unused` is how far it falls short of the longest way.
     fn judge(&self, path: Vec<Point>, unused: f64) -> Course {
-        let offsets: Vec<f64> = self.points.iter().map(|&point| plane::distance_to_line(point, &path)).collect();
-        let widest = greatest(offsets.iter().copied());
-        if widest < self.size * 0.008 {
-            // No head at all: better than a bad one, and worse than a good one.
-            return Course::along(path, -0.1 + unused);
-        }
         let (tail, tip) = (path[0], path[path.len() - 1]);
-        let head = || self.points.iter().zip(&offsets).filter(|(_, offset)| **offset >= 0.4 * widest).map(|(&p, _)| p);
+        // The hook that a pen leaves where it comes down is no head.
+        let is_hook = |point| distance(point, tail) < self.size * 0.08;
+        let offset = |&point: &Point| if is_hook(point) { 0.0 } else { plane::distance_to_line(point, &path) };
+        let offsets: Vec<f64> = self.points.iter().map(offset).collect();
+        let widest = greatest(offsets.iter().copied());
+        if widest < self.size * 0.005 {
+            // No head at all: better than a bad one, and worse than a good one.
+            return Course::along(path, 0.5 + unused);
+        }
+        let head = || self.points.iter().zip(&offsets).filter(|(_, offset)| **offset >= 0.5 * widest).map(|(&p, _)| p);
         let reach = greatest(head().map(|point| distance(point, tip)));
         let neck = path.iter().rfind(|&&point| distance(point, tip) >= reach.max(self.size * 0.05));
         let heading = heading(*neck.unwrap_or(&tail), tip);
@@ -173,8 +176,8 @@ impl Ink {
         let lopsided = 1.0 - 2.0 * left.min(right) / width;
         let overshoot = (greatest(head().map(|point| dot(heading, minus(point, tip)))) / width).min(1.0);
         let bare_tail = head().map(|point| distance(point, tail)).fold(f64::INFINITY, f64::min);
-        let spread = (0.2 * reach + widest - 0.8 * bare_tail) / self.size;
-        Course { path, heading, doubt: 0.4 * lopsided + 0.9 * overshoot + 0.3 * unused + spread }
+        let spread = (0.4 * reach + widest - 0.8 * bare_tail) / self.size;
+        Course { path, heading, doubt: 0.6 * lopsided + 1.2 * overshoot + unused + spread }
     }
 }
 
