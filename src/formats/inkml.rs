@@ -1,7 +1,7 @@
 //! Reads an InkML file whose strokes are grouped and labelled.
 //!
 //! Each innermost `traceGroup` is an object, and its annotation is its label. What the file says of the whole, such as
-//! its LaTeX or MathML, is never looked at.
+//! its LaTeX or MathML, is never looked at, but for the words of a `<text>` to which a group links.
 
 use roxmltree::{Document, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,6 +23,8 @@ pub(super) fn read(document: &Document, id: &str) -> Result<Scene, String> {
     let channels = position_channels(ink);
     let traces: Vec<Node> = ink.descendants().filter(|node| node.has_tag_name("trace")).collect();
     let by_id: FxHashMap<&str, Node> = traces.iter().filter_map(|&trace| Some((id_of(trace)?, trace))).collect();
+    let transcriptions = ink.descendants().filter(|node| node.has_tag_name("text"));
+    let words: FxHashMap<&str, &str> = transcriptions.filter_map(|text| id_of(text).zip(text.text())).collect();
     let is_group = |node: &Node| node.has_tag_name("traceGroup");
     let (mut objects, mut grouped) = (Vec::new(), FxHashSet::default());
     for group in ink.descendants().filter(|node| is_group(node) && !node.children().any(|child| is_group(&child))) {
@@ -42,7 +44,11 @@ pub(super) fn read(document: &Document, id: &str) -> Result<Scene, String> {
         strokes.retain(|stroke| !stroke.is_empty());
         let Some(rect) = Rect::around_points(strokes.iter().flatten()) else { continue };
         let label = label(group).ok_or_else(|| format!("{}: this group has no label; {NOT_GROUPED}", place(group)))?;
-        objects.push(Object { strokes, ..Object::new(id_of(group).unwrap_or_default(), label, rect) });
+        let link = group.children().find_map(|child| child.attribute("href"));
+        let text = link
+            .and_then(|link| words.get(link.trim().trim_start_matches('#')))
+            .map(|text| text.trim().nfc().collect());
+        objects.push(Object { strokes, text, ..Object::new(id_of(group).unwrap_or_default(), label, rect) });
     }
     if grouped.is_empty() && !traces.is_empty() {
         return Err(format!("the strokes are not grouped into symbols; {NOT_GROUPED}"));

@@ -1,6 +1,7 @@
 //! The integration tests, as one binary so that they link once.
 
 mod diagnostics;
+mod diagrams;
 mod embedding;
 mod explaining;
 mod grammars;

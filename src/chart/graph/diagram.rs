@@ -15,8 +15,6 @@ pub struct Diagram {
     pub(super) objects: Vec<Object>,
     pub(super) figures: Vec<Figure>,
     pub(super) relations: Relations,
-    /// The `in` relation, less whatever would make it circular.
-    parents: Vec<Option<usize>>,
     members: Vec<Vec<usize>>,
     findings: Vec<Finding>,
 }
@@ -49,13 +47,11 @@ impl Diagram {
         findings: Vec<Finding>,
     ) -> Diagram {
         let is_shape = |&at: &usize| matches!(figures[at].form, Form::Node(_) | Form::Group);
-        let mut parents: Vec<_> = (0..objects.len()).map(|at| relations.targets(at, IN).find(is_shape)).collect();
-        break_circles(&mut parents);
         let mut members = vec![Vec::new(); objects.len()];
         for at in (0..objects.len()).filter(is_shape) {
-            parents[at].into_iter().for_each(|parent| members[parent].push(at));
+            relations.targets(at, IN).take(1).filter(is_shape).for_each(|parent| members[parent].push(at));
         }
-        Diagram { id, objects, figures, relations, parents, members, findings }
+        Diagram { id, objects, figures, relations, members, findings }
     }
 
     /// The id of its scene.
@@ -129,7 +125,7 @@ impl<'a> Part<'a> {
 
     /// The innermost group or node in which it lies.
     pub fn parent(self) -> Option<Part<'a>> {
-        self.diagram.parents[self.at].map(|at| Part { at, ..self })
+        self.related(IN).filter(|frame| frame.is_shape())
     }
 
     /// The nodes and groups that lie directly in it.
@@ -174,19 +170,4 @@ pub(crate) fn name(objects: &[Object], relations: &Relations, at: usize) -> Stri
     labels.sort_by(|a, b| a.rect.top.total_cmp(&b.rect.top));
     let texts = std::iter::once(&objects[at]).chain(labels).filter_map(|object| object.text.as_deref());
     texts.map(str::trim).filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n")
-}
-
-fn break_circles(parents: &mut [Option<usize>]) {
-    let mut first_seen_from = vec![None; parents.len()];
-    for start in 0..parents.len() {
-        let mut at = start;
-        while first_seen_from[at].is_none() {
-            first_seen_from[at] = Some(start);
-            match parents[at] {
-                Some(parent) if first_seen_from[parent] == Some(start) => parents[at] = None,
-                Some(parent) => at = parent,
-                None => {}
-            }
-        }
-    }
 }

@@ -27,8 +27,11 @@ impl Relations {
         Relations { outgoing: vec![Vec::new(); objects], incoming: vec![Vec::new(); objects] }
     }
 
+    /// Adds a relation, unless it is known, or would put an object in itself.
     pub fn add(&mut self, source: usize, link: Link) {
-        if !self.outgoing[source].contains(&link) {
+        let is_circular =
+            || std::iter::successors(Some(link.1), |&at| self.targets(at, IN).next()).any(|at| at == source);
+        if !(self.outgoing[source].contains(&link) || *link.0 == *IN && is_circular()) {
             self.incoming[link.1].push((link.0.clone(), source));
             self.outgoing[source].push(link);
         }

@@ -1,0 +1,55 @@
+//! Flowcharts, BPMN and users' notations, from drawings to graphs, findings and files.
+
+mod bpmn;
+mod drawing;
+mod flowchart;
+mod notations;
+#[cfg(feature = "formats")]
+mod writers;
+
+use fpatr::{Diagram, Engine, Notation};
+
+use drawing::Drawing;
+
+fn notation(program: &str) -> Notation {
+    let mut engine = Engine::new();
+    engine.load("notation.fpatr", program).unwrap();
+    engine.notation().unwrap()
+}
+
+fn read(library: &str, drawing: &Drawing) -> Diagram {
+    notation(&format!("use {library}.")).read(&drawing.scene()).unwrap()
+}
+
+/// Sorted, each as `source name target`.
+fn relations(diagram: &Diagram) -> Vec<String> {
+    let mut relations: Vec<String> = diagram.relations().map(|relation| relation.join(" ")).collect();
+    relations.sort();
+    relations
+}
+
+/// Sorted, each as its check and its objects.
+fn findings(diagram: &Diagram) -> Vec<String> {
+    let findings = diagram.findings().iter();
+    let mut findings: Vec<_> = findings.map(|f| format!("{}({})", f.check, f.objects.join(" "))).collect();
+    findings.sort();
+    findings
+}
+
+/// A drawing whose connections are all recorded. Nodes are `id:label`, arrows `from>to` or `from>to:text`, and a node's
+/// text is its id.
+fn connected(nodes: &str, arrows: &str) -> Drawing {
+    let mut drawing = Drawing::default();
+    for (row, node) in (0..).zip(nodes.split_whitespace()) {
+        let (id, label) = node.split_once(':').unwrap_or((node, "process"));
+        drawing.node(id, label, [0.0, f64::from(row) * 100.0]).text = Some(id.into());
+    }
+    for (row, arrow) in (0..).zip(arrows.split_whitespace()) {
+        let (id, text) = arrow.split_once(':').unwrap_or((arrow, ""));
+        let (from, to) = id.split_once('>').unwrap();
+        let arrow = drawing.line(id, "arrow", &[[900.0, f64::from(row) * 100.0], [950.0, f64::from(row) * 100.0]]);
+        arrow.text = Some(text.into());
+        arrow.attributes = [("from".into(), from.into()), ("to".into(), to.into())].into();
+    }
+    drawing
+}

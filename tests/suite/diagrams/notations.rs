@@ -1,0 +1,70 @@
+use fpatr::Engine;
+
+use super::{Drawing, connected, findings, notation};
+
+#[test]
+fn a_user_adds_one_check_and_excuses_another() {
+    let drawing = connected("start p:decision a b", "start>p p>a:yes p>b");
+    let diagram =
+        notation(include_str!("../../../examples/diagrams/house_rules.fpatr")).read(&drawing.scene()).unwrap();
+    assert_eq!(findings(&diagram), ["unlabelled_exit(p>b)"]);
+    assert_eq!(diagram.findings()[0].message, "an exit of \"p\" has no label");
+}
+
+#[test]
+fn the_automaton_of_the_manual_finds_an_ambiguity() {
+    let mut drawing = Drawing::default();
+    drawing.add("p", "circle", [0.0, 0.0, 80.0, 80.0]);
+    drawing.add("q", "circle", [200.0, 0.0, 280.0, 80.0]);
+    drawing.inked_arrow("enter", &[[-70.0, 40.0], [-4.0, 40.0]]);
+    drawing.inked_arrow("upper", &[[78.0, 15.0], [202.0, 15.0]]);
+    drawing.inked_arrow("lower", &[[78.0, 65.0], [202.0, 65.0]]);
+    // Both are nearer to the upper arrow.
+    drawing.text("t1", "a", [140.0, 2.0]);
+    drawing.text("t2", "a", [140.0, 36.0]);
+    let diagram = notation(include_str!("../../../examples/diagrams/automaton.fpatr")).read(&drawing.scene()).unwrap();
+    assert_eq!(findings(&diagram), ["ambiguous(upper lower)", "no_end()"]);
+}
+
+#[test]
+fn a_faulty_notation_is_told_what_is_wrong() {
+    let error = |rules: &str| {
+        let program = format!("use diagram. classify(O) -> box | label_of(O) = \"process\". passes() -> [p]. {rules}");
+        notation(&program).read(&connected("a b:cloud", "").scene()).map(drop).unwrap_err().to_string()
+    };
+    assert_eq!(error("form(box) -> text."), "object `b`: the notation does not know the label `cloud`");
+    assert!(error("form(box) -> node[star].").ends_with("but the notation gives `node[star]`"));
+
+    let error = |rules: &str| {
+        notation(&format!("use flowchart. {rules}"))
+            .read(&connected("a", "").scene())
+            .map(drop)
+            .unwrap_err()
+            .to_string()
+    };
+    assert_eq!(error("reading(texts, _, [], low)."), "the cost of a reading is a number, but the notation gives `low`");
+    assert_eq!(error("finding(x, \"\", [\"z\"])."), "an object is an id in the scene, but the notation gives `\"z\"`");
+    assert!(error("finding(x, text(_), []).").contains("still waits"));
+    assert!(error("reading(texts, _, [is[arrow]], 0).").contains("from node to arrow"));
+}
+
+#[test]
+fn geometry_needs_a_scene() {
+    let mut engine = Engine::new();
+    engine.load_library("diagram").unwrap();
+    assert!(!engine.is_notation() && engine.notation().is_err());
+    let error = engine.query("node(N)").unwrap().next().unwrap().unwrap_err();
+    assert_eq!(error.to_string(), "`with_role` works only while a diagram is being read");
+}
+
+#[test]
+fn containers_recorded_in_a_circle_are_read() {
+    let mut drawing = connected("a:lane b:lane c:task", "");
+    for (object, frame) in drawing.objects.iter_mut().zip(["b", "a", "a"]) {
+        object.attributes.insert("in".into(), frame.into());
+    }
+    for library in ["use flowchart.", "use bpmn."] {
+        let diagram = notation(library).read(&drawing.scene()).unwrap();
+        assert_eq!(diagram.groups().filter(|group| group.parent().is_none()).count(), 1);
+    }
+}
