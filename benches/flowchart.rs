@@ -37,7 +37,7 @@ fn measure(size: usize) -> Result<(), Box<dyn Error>> {
         let started = Instant::now();
         let diagram = notation.read(&scene)?;
         best = best.min(started.elapsed().as_secs_f64());
-        let mut relations: Vec<_> = diagram.relations().collect();
+        let mut relations: Vec<_> = diagram.relations().map(|r| [r.from, r.name, r.to]).collect();
         relations.sort_unstable();
         assert!(relations == drawing.truth && diagram.findings().is_empty(), "the reading is wrong");
     }

@@ -31,7 +31,8 @@ const DEEPEST_INDENT: usize = 64;
 /// let work = Object::new("work", "process", [0.0, 100.0, 100.0, 140.0]);
 ///
 /// let diagram = engine.notation()?.read(&Scene::new("demo", [arrow, start, work]))?;
-/// assert_eq!(diagram.relations().collect::<Vec<_>>(), [["a", "from", "start"], ["a", "to", "work"]]);
+/// assert_eq!(diagram.arrows().next().unwrap().to().unwrap().id(), "work");
+/// assert_eq!(diagram.relations().next(), Some(fpatr::Relation::new("a", "from", "start")));
 /// assert_eq!(diagram.findings()[0].check, "no_end");
 /// # Ok::<(), fpatr::Error>(())
 /// ```
@@ -45,9 +46,9 @@ pub struct Notation {
 }
 
 impl Engine {
-    /// Whether the program is a [`Notation`], which it says by defining `passes()`.
+    /// Whether the program is a [`Notation`], which it says by using the library `diagram` and defining `passes()`.
     pub fn is_notation(&self) -> bool {
-        self.prepare("_ = passes()").is_ok()
+        self.prepare("_ = passes(), _ = scene_objects()").is_ok()
     }
 
     /// The program as a [`Notation`].

@@ -6,7 +6,7 @@ use super::form::Form;
 use super::plane::{Point, distance_to_line};
 use super::relations::{FROM, IN, LABELS, Relations, TO};
 use super::sheet::Figure;
-use crate::chart::spatial::scene::Object;
+use crate::chart::spatial::scene::{Object, Relation};
 
 /// The graph that a drawing means, and what its notation's checks have found wrong with it.
 #[derive(Clone, Debug)]
@@ -74,10 +74,13 @@ impl Diagram {
         self.parts().filter(|part| matches!(part.form(), Form::Arrow(_)))
     }
 
-    /// Every relation, as the id of its source, its name, and the id of its target.
-    pub fn relations(&self) -> impl Iterator<Item = [&str; 3]> {
+    /// Every relation between two objects.
+    pub fn relations(&self) -> impl Iterator<Item = Relation> {
         self.objects.iter().enumerate().flat_map(move |(at, source)| {
-            self.relations.of(at).iter().map(move |(name, target)| [&*source.id, name, &self.objects[*target].id])
+            self.relations
+                .of(at)
+                .iter()
+                .map(move |(name, target)| Relation::new(&source.id, &**name, &self.objects[*target].id))
         })
     }
 

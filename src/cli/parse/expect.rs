@@ -1,6 +1,6 @@
 //! `--expect`: scores a run of scenes against their true relations.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::Write;
 use std::path::Path;
 
@@ -8,6 +8,7 @@ use fpatr::Relation;
 use fpatr::formats::scenes::read_relations;
 use miette::miette;
 
+use super::folder::Folder;
 use super::scenes::{Outcome, one_line};
 use crate::cli::{Abort, Status};
 
@@ -33,8 +34,7 @@ pub fn read_truth<'a>(paths: impl IntoIterator<Item = &'a Path>, max_bytes: usiz
 
 pub struct Score<'a> {
     truth: &'a Truth,
-    folder: Option<&'a Path>,
-    file_names: HashSet<String>,
+    folder: Option<Folder<'a>>,
     /// For each name, the true relations that were found, and all of them.
     recall: BTreeMap<&'a str, [usize; 2]>,
     exact: usize,
@@ -44,11 +44,9 @@ pub struct Score<'a> {
 
 impl<'a> Score<'a> {
     pub fn new(truth: &'a Truth, folder: Option<&'a Path>) -> miette::Result<Score<'a>> {
-        if let Some(folder) = folder {
-            std::fs::create_dir_all(folder).map_err(|error| miette!("cannot make `{}`: {error}", folder.display()))?;
-        }
-        let (file_names, recall, exact, scored, without_truth) = Default::default();
-        Ok(Score { truth, folder, file_names, recall, exact, scored, without_truth })
+        let folder = folder.map(Folder::new).transpose()?;
+        let (recall, exact, scored, without_truth) = Default::default();
+        Ok(Score { truth, folder, recall, exact, scored, without_truth })
     }
 
     /// Counts one scene, which has no outcome after an error, and describes it if it is a miss.
@@ -77,21 +75,10 @@ impl<'a> Score<'a> {
             "{}",
             one_line(&format!("{id}: missed {}; added {}", list(&wanted, &found), list(&found, &wanted)))
         )?;
-        if let Some((folder, picture)) = self.folder.zip(outcome.and_then(|outcome| outcome.miss.as_ref())) {
-            let path = folder.join(self.file_name(id));
-            std::fs::write(&path, picture).map_err(|error| miette!("cannot write `{}`: {error}", path.display()))?;
+        if let Some((folder, picture)) = self.folder.as_mut().zip(outcome.and_then(|outcome| outcome.miss.as_ref())) {
+            folder.write(id, "svg", picture)?;
         }
         Ok(())
-    }
-
-    /// A name that stays in the folder and differs from the others of this run, whatever the id holds.
-    fn file_name(&mut self, id: &str) -> String {
-        let mut name: String =
-            id.chars().take(48).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
-        while name.is_empty() || !self.file_names.insert(name.to_lowercase()) {
-            name += &format!("_{}", self.scored);
-        }
-        name + ".svg"
     }
 
     pub fn finish(self, out: &mut dyn Write) -> Result<Status, Abort> {

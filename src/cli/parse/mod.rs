@@ -1,8 +1,10 @@
 //! `fpatr parse`: loads a grammar, and hands its inputs to the side that reads them.
 
 mod batch;
+mod diagrams;
 mod expect;
 pub(super) mod fit;
+mod folder;
 mod scenes;
 mod sentences;
 mod spatial;
@@ -21,6 +23,7 @@ use super::{Abort, Status};
 Examples:
   echo 'she sees them' | fpatr parse examples/english.fpatr
   fpatr parse math examples/scenes/formula.json --to mathml
+  fpatr parse flowchart examples/diagrams/gcd.drawio --strict
   fpatr parse grammar.fcfg corpus.txt --count
   fpatr parse grammar.pcfg corpus.txt --best 3 --costs")]
 pub struct Args {
@@ -29,7 +32,8 @@ pub struct Args {
     /// Files of sentences, one a line, or of scenes [default: standard input]
     inputs: Vec<PathBuf>,
     /// What to print. For sentences: brackets (the default), matrix, term, json, svg or dot. For `math`: latex (the
-    /// default), mathml, term, json or svg
+    /// default), mathml, term, json or svg. For `flowchart` and `bpmn`: mermaid (the default), dot, json, svg, bpmn or
+    /// pseudocode
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
     /// Print the number of derivations of each input
@@ -101,6 +105,9 @@ fn load(grammar: &Path, options: &Options) -> Result<Engine, Abort> {
 
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     let engine = load(&args.grammar, &args.options)?;
+    if engine.is_notation() {
+        return diagrams::run(&engine.notation()?, args);
+    }
     let grammar = args.grammar(&engine)?;
     if !grammar.reads_words() {
         return spatial::run(grammar, args);

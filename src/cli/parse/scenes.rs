@@ -9,6 +9,7 @@ use miette::miette;
 
 use super::batch::{self, Progress};
 use super::expect::Score;
+use super::folder::Folder;
 use crate::cli::{Abort, Status, report};
 
 #[derive(clap::Args)]
@@ -24,6 +25,12 @@ pub struct Args {
     /// Costs from `fpatr fit` [default: the .costs file of the grammar's name, if there is one beside it]
     #[arg(long, value_name = "FILE")]
     pub fitted: Option<PathBuf>,
+    /// Write each scene's result to a file of its own in this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub out: Option<PathBuf>,
+    /// Exit with 1 if a diagram's checks find anything, or if part of a scene is left over
+    #[arg(long)]
+    pub strict: bool,
 }
 
 /// What one scene comes to.
@@ -40,11 +47,21 @@ pub struct Outcome {
     pub fails: bool,
 }
 
-/// Reads every scene of the inputs with `work`, on all cores. It is given the truth only if misses are to be drawn.
+/// The one of `known` that `--to` names, or else the first.
+pub fn format<'a>(args: &super::Args, known: &[&'a str]) -> miette::Result<&'a str> {
+    let Some(name) = &args.to else { return Ok(known[0]) };
+    let found = known.iter().copied().find(|known| known.eq_ignore_ascii_case(name));
+    found.ok_or_else(|| {
+        miette!(help = format!("choose from {}", known.join(", ")), "this grammar cannot write `{name}`")
+    })
+}
+
+/// Reads every scene of the inputs with `work`, on all cores. It is given the truth only if misses are to be drawn,
+/// and the scene's number only if several must share one document.
 pub fn each(
     args: &super::Args,
     format: &str,
-    work: impl Fn(&Scene, Option<&[Relation]>) -> fpatr::Result<Outcome> + Sync,
+    work: impl Fn(&Scene, Option<&[Relation]>, Option<usize>) -> miette::Result<Outcome> + Sync,
 ) -> Result<Status, Abort> {
     let most = args.options.max_file_size;
     let truth = args.scenes.expect.as_deref().map(|path| super::expect::read_truth([path], most)).transpose()?;
@@ -57,18 +74,28 @@ pub fn each(
         let named = |bad: BadScene| (bad.id.clone(), bad.to_string());
         scenes.into_iter().flatten().map(move |scene| scene.map_err(named)).chain(failure)
     });
-    let read = |scene: Result<Scene, (String, String)>| match scene {
+    let mut folder = args.scenes.out.as_deref().map(Folder::new).transpose()?;
+    let mut inputs = inputs.fuse();
+    // Other formats are not made to wait for a second scene.
+    let is_one_document = folder.is_none() && matches!(format, "mermaid" | "bpmn" | "pseudocode");
+    let first_two: Vec<_> = inputs.by_ref().take(if is_one_document { 2 } else { 0 }).collect();
+    let is_shared = first_two.len() == 2;
+    let inputs = first_two.into_iter().chain(inputs).enumerate();
+    let read = |(number, scene): (usize, Result<Scene, (String, String)>)| match scene {
         Err((id, cause)) => (id, Err(miette!("{cause}"))),
         Ok(scene) => {
             let truth = truth.as_ref().filter(|_| args.scenes.misses.is_some()).and_then(|truth| truth.get(&scene.id));
-            let outcome = work(&scene, truth.map(Vec::as_slice));
+            let outcome = work(&scene, truth.map(Vec::as_slice), is_shared.then_some(number));
             let place = format!("scene `{}`", scene.id);
-            (scene.id, outcome.map_err(|error| miette::Report::new(error).wrap_err(place)))
+            (scene.id, outcome.map_err(|error| error.wrap_err(place)))
         }
     };
 
     // A run with `--expect` is made for its score, unless some output is asked for.
     let is_quiet = score.is_some() && args.to.is_none() && !args.count;
+    if is_shared && format == "mermaid" && !is_quiet {
+        writeln!(io::stdout(), "flowchart TB")?;
+    }
     let verdicts = || -> Box<dyn Write> { if is_quiet { Box::new(io::stdout()) } else { Box::new(io::stderr()) } };
     let (progress, mut status, mut pictures, mut done) = (Progress::new(&[]), Status::Success, Vec::new(), 0);
     let mut write = |id: String, outcome: miette::Result<Outcome>| -> Result<(), Abort> {
@@ -82,6 +109,9 @@ pub fn each(
                     .notes
                     .iter()
                     .try_for_each(|note| writeln!(io::stderr(), "{}", one_line(&format!("{id}: {note}"))))?;
+                if let Some(folder) = &mut folder {
+                    return Ok(folder.write(&id, extension(format), &outcome.text)?);
+                }
                 outcome.text
             }
             Err(error) => {
@@ -92,7 +122,7 @@ pub fn each(
             }
         };
         match format {
-            _ if is_quiet => {}
+            _ if is_quiet || folder.is_some() => {}
             "svg" => pictures.extend((!text.is_empty()).then_some(text)),
             _ => io::stdout().write_all(text.as_bytes())?,
         }
@@ -112,6 +142,16 @@ pub fn each(
     Ok(status.max(score.map_or(Ok(Status::Success), |score| score.finish(&mut verdicts()))?))
 }
 
+fn extension(format: &str) -> &str {
+    match format {
+        "json" | "svg" | "dot" | "bpmn" => format,
+        "mermaid" => "mmd",
+        "latex" => "tex",
+        "mathml" => "mml",
+        _ => "txt",
+    }
+}
+
 pub fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
@@ -121,7 +161,7 @@ fn error_line(id: &str, error: &miette::Report, format: &str) -> String {
     let message = error.chain().map(ToString::to_string).collect::<Vec<_>>().join(": ");
     match format {
         "json" => format!("{{\"id\":{},\"error\":{}}}\n", serde_json::json!(id), serde_json::json!(message)),
-        "svg" => String::new(),
+        "svg" | "bpmn" | "mermaid" | "dot" => String::new(),
         // A comment in LaTeX and in .fpatr, and plain text in XML.
         _ => format!("% error: {}\n", one_line(&message).replace('<', "‹").replace('>', "›").replace('&', "＆")),
     }

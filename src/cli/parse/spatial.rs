@@ -16,15 +16,9 @@ pub(super) fn run(mut grammar: Grammar, args: &super::Args) -> Result<Status, Ab
     }
     let own = grammar.formats()?;
     let known: Vec<&str> = own.iter().map(String::as_str).chain(["json", "svg"]).collect();
-    let format = match &args.to {
-        None if args.count => "count",
-        None => known[0],
-        Some(name) => known.iter().find(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
-            miette!(help = format!("choose from {}", known.join(", ")), "this grammar cannot write `{name}`")
-        })?,
-    };
+    let format = if args.count { "count" } else { scenes::format(args, &known)? };
     let most = args.best.map_or(1, |best| usize::try_from(best.get()).unwrap_or(usize::MAX));
-    scenes::each(args, format, |scene, truth| {
+    scenes::each(args, format, |scene, truth, _| {
         let readings = grammar.readings(scene, most)?;
         let best = &readings[0];
         let text = match format {
@@ -43,7 +37,8 @@ pub(super) fn run(mut grammar: Grammar, args: &super::Args) -> Result<Status, Ab
         };
         let miss =
             truth.filter(|&truth| truth != best.relations()).map(|truth| best.to_svg(Some(truth))).transpose()?;
-        Ok(Outcome { text, notes: left_over(best), relations: best.relations().to_vec(), miss, fails: false })
+        let fails = args.scenes.strict && !best.left_over().is_empty();
+        Ok(Outcome { text, notes: left_over(best), relations: best.relations().to_vec(), miss, fails })
     })
 }
 

@@ -9,7 +9,7 @@ pub(crate) fn write(diagram: &Diagram) -> String {
     let findings = diagram.findings().iter();
     let fields = [
         ("id", diagram.id().to_owned().into()),
-        ("relations", list(diagram.relations().map(|relation| json!(relation)))),
+        ("relations", list(diagram.relations().map(|r| json!([r.from, r.name, r.to])))),
         ("nodes", list(diagram.nodes().map(shape))),
         ("groups", list(diagram.groups().map(shape))),
         ("arrows", list(diagram.arrows().map(arrow))),

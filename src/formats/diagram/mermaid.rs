@@ -12,9 +12,9 @@ pub(crate) fn write(diagram: &Diagram) -> String {
     out.text
 }
 
-/// One of several diagrams, as a subgraph, since a Mermaid text holds one flowchart. They are numbered from 0.
+/// One of several diagrams, as a subgraph, since a Mermaid text holds one flowchart.
 pub(crate) fn write_page(diagram: &Diagram, number: usize) -> String {
-    let mut out = Lines { text: if number == 0 { "flowchart TB\n".into() } else { String::new() }, depth: 1 };
+    let mut out = Lines { depth: 1, ..Lines::default() };
     out.open(format!("subgraph p{number}[{}]", quoted(diagram.id())));
     out.add(format!("direction {}", direction(diagram)));
     body(&mut out, diagram, &format!("p{number}"));

@@ -20,7 +20,7 @@ impl Diagram {
         mermaid::write(self)
     }
 
-    /// The graph as one subgraph of a Mermaid flowchart. Those numbered 0, 1, 2 and so on join to make the whole.
+    /// The graph as a subgraph, to follow a line such as `flowchart TB`. Each in one flowchart needs its own number.
     pub fn to_mermaid_subgraph(&self, number: usize) -> String {
         mermaid::write_page(self, number)
     }

@@ -1,6 +1,8 @@
 //! Flowcharts, BPMN and users' notations, from drawings to graphs, findings and files.
 
 mod bpmn;
+#[cfg(feature = "cli")]
+mod command;
 mod drawing;
 mod flowchart;
 mod notations;
@@ -23,7 +25,7 @@ fn read(library: &str, drawing: &Drawing) -> Diagram {
 
 /// Sorted, each as `source name target`.
 fn relations(diagram: &Diagram) -> Vec<String> {
-    let mut relations: Vec<String> = diagram.relations().map(|relation| relation.join(" ")).collect();
+    let mut relations: Vec<String> = diagram.relations().map(|r| [r.from, r.name, r.to].join(" ")).collect();
     relations.sort();
     relations
 }

@@ -1,0 +1,68 @@
+//! `fpatr parse` for graph notations, such as `flowchart` and `bpmn`: a drawing in, and its graph and findings out.
+
+use fpatr::{Diagram, Finding, Notation, Relation};
+use miette::miette;
+
+use super::scenes::{self, Outcome};
+use crate::cli::{Abort, Status};
+
+pub(super) fn run(notation: &Notation, args: &super::Args) -> Result<Status, Abort> {
+    let other_flags = [
+        ("--count", args.count),
+        ("--best", args.best.is_some()),
+        ("--start", args.start.is_some()),
+        ("--fitted", args.scenes.fitted.is_some()),
+    ];
+    if let Some((flag, _)) = other_flags.iter().find(|(_, is_given)| *is_given) {
+        return Err(miette!("{flag} is for grammars with rules; a diagram has one reading").into());
+    }
+    let mut known = vec!["mermaid", "dot", "json", "svg", "bpmn"];
+    known.extend(notation.has_pseudocode().then_some("pseudocode"));
+    let format = scenes::format(args, &known)?;
+    scenes::each(args, format, |scene, truth, number| {
+        let diagram = notation.read(scene)?;
+        let mut relations: Vec<Relation> = diagram.relations().collect();
+        relations.sort_unstable();
+        Ok(Outcome {
+            text: write(notation, &diagram, format, number)?,
+            notes: diagram.findings().iter().filter(|_| args.scenes.expect.is_none()).map(note).collect(),
+            miss: truth.filter(|&truth| truth != relations).map(|_| diagram.to_svg()),
+            fails: args.scenes.strict && !diagram.findings().is_empty(),
+            relations,
+        })
+    })
+}
+
+/// `number` is the diagram's place among several that share one output.
+fn write(notation: &Notation, diagram: &Diagram, format: &str, number: Option<usize>) -> miette::Result<String> {
+    Ok(match format {
+        "dot" => diagram.to_dot(),
+        "json" => diagram.to_json(),
+        "svg" => diagram.to_svg(),
+        "bpmn" if number.is_some() => {
+            return Err(miette!(
+                help = "write a file for each with --out FOLDER",
+                "a BPMN file holds only one diagram"
+            ));
+        }
+        "bpmn" => diagram.to_bpmn().ok_or_else(|| {
+            miette!(help = "read the diagram with the grammar `bpmn`", "BPMN has no element for some of its nodes")
+        })?,
+        "pseudocode" => {
+            let text = notation.pseudocode(diagram)?.ok_or_else(|| {
+                let help = "from each start, every branch and loop must be entered at one place and left for one place";
+                miette!(help = help, "the flowchart is not structured, so it has no pseudo-code")
+            })?;
+            if number.is_some() { format!("% {}\n{text}\n", scenes::one_line(diagram.id())) } else { text }
+        }
+        _ => number.map_or_else(|| diagram.to_mermaid(), |number| diagram.to_mermaid_subgraph(number)),
+    })
+}
+
+fn note(Finding { check, message, objects, .. }: &Finding) -> String {
+    if objects.is_empty() {
+        format!("{check}: {message}")
+    } else {
+        format!("{check}: {message} ({})", objects.join(", "))
+    }
+}
