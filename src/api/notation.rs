@@ -97,7 +97,7 @@ impl Notation {
             objects.sort_unstable();
             seen.insert((check.clone(), message.clone(), objects))
         });
-        Ok(board.look().diagram(&scene.id, findings))
+        Ok(Diagram::new(&scene.id, &board.look(), findings))
     }
 
     /// Whether the notation can write its diagrams as pseudo-code, as `flowchart` can.

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choice::{self, Alternative, Quota};
-use super::diagram::{Diagram, Finding};
+use super::diagram::Diagram;
 use super::form::Form;
 use super::relations::{Link, Relations};
 use super::sheet::{Figure, Sheet};
@@ -116,10 +116,6 @@ impl Board {
         let mut closers = self.closers.lock().unwrap_or_else(PoisonError::into_inner);
         let find = || Arc::new(self.relations.loop_closers(self.is_like(arrow)));
         closers.entry(self.sheet.figures[arrow].kind.clone()).or_insert_with(find).clone()
-    }
-
-    pub fn diagram(&self, id: &str, findings: Vec<Finding>) -> Diagram {
-        Diagram::new(id.to_owned(), self.objects.clone(), self.sheet.figures.clone(), self.relations.clone(), findings)
     }
 }
 

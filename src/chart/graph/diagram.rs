@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::board::Board;
 use super::form::Form;
 use super::plane::{Point, distance_to_line};
 use super::relations::{FROM, IN, LABELS, Relations, TO};
@@ -17,6 +18,9 @@ pub struct Diagram {
     pub(super) relations: Relations,
     members: Vec<Vec<usize>>,
     findings: Vec<Finding>,
+    /// The shorter side of a typical node.
+    #[cfg(feature = "formats")]
+    pub(crate) unit: f64,
 }
 
 /// A fault that a check has found in a [`Diagram`].
@@ -39,19 +43,24 @@ pub struct Part<'a> {
 }
 
 impl Diagram {
-    pub(super) fn new(
-        id: String,
-        objects: Vec<Object>,
-        figures: Vec<Figure>,
-        relations: Relations,
-        findings: Vec<Finding>,
-    ) -> Diagram {
+    pub(crate) fn new(id: &str, board: &Board, findings: Vec<Finding>) -> Diagram {
+        let (objects, figures, relations) =
+            (board.objects.clone(), board.sheet.figures.clone(), board.relations.clone());
         let is_shape = |&at: &usize| matches!(figures[at].form, Form::Node(_) | Form::Group);
         let mut members = vec![Vec::new(); objects.len()];
         for at in (0..objects.len()).filter(is_shape) {
             relations.targets(at, IN).take(1).filter(is_shape).for_each(|parent| members[parent].push(at));
         }
-        Diagram { id, objects, figures, relations, members, findings }
+        Diagram {
+            id: id.to_owned(),
+            objects,
+            figures,
+            relations,
+            members,
+            findings,
+            #[cfg(feature = "formats")]
+            unit: board.sheet.unit,
+        }
     }
 
     /// The id of its scene.

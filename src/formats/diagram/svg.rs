@@ -7,17 +7,17 @@ use crate::chart::graph::diagram::{Diagram, Part};
 use crate::chart::graph::form::{Form, Line, Outline};
 use crate::chart::graph::plane::{self, Point};
 use crate::chart::graph::relations::LABELS;
-use crate::chart::spatial::rect::{Rect, typical_size};
+use crate::chart::spatial::rect::Rect;
 use crate::formats::escape;
 
-/// How many pixels the longer side of a typical node gets.
-const NODE_PIXELS: f64 = 120.0;
+/// How many pixels the shorter side of a typical node gets.
+const NODE_PIXELS: f64 = 60.0;
 const MARGIN: f64 = 24.0;
 const FONT: f64 = 13.0;
 
 const STYLE: &str = "<style>\
 path{fill:none;stroke-linejoin:round;stroke-linecap:round}\
-text{font-family:sans-serif;fill:#222}\
+text{font-family:sans-serif;fill:#222;stroke:#fff;stroke-opacity:.7;stroke-width:3;paint-order:stroke}\
 .ink{stroke:#777}\
 .node{fill:#1f6fd0;fill-opacity:.1;stroke:#1f6fd0;stroke-opacity:.5}\
 .group{stroke:#8a5cc2}\
@@ -38,8 +38,7 @@ struct Canvas {
 
 pub(crate) fn write(diagram: &Diagram) -> String {
     let all = Rect::around(diagram.parts().map(|part| part.object().rect)).unwrap_or([0.0; 4].into());
-    let nodes: Vec<Rect> = diagram.nodes().map(|node| node.object().rect).collect();
-    let scale = NODE_PIXELS / typical_size(if nodes.is_empty() { std::slice::from_ref(&all) } else { &nodes });
+    let scale = NODE_PIXELS / diagram.unit;
     let mut canvas = Canvas { out: Lines::default(), origin: [all.left, all.top], scale };
 
     let notes: Vec<String> =
