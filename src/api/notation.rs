@@ -15,6 +15,9 @@ use crate::chart::graph::diagram::{Diagram, Finding};
 use crate::chart::graph::form::Form;
 use crate::chart::spatial::scene::Scene;
 
+/// For each object of a scene, taken to have at least 100. The answers are kept outside the query's limit on memory.
+const MOST_ANSWERS_EACH: usize = 1000;
+
 /// Pseudo-code is indented no further, or a deep nest would take room by its square.
 const DEEPEST_INDENT: usize = 64;
 
@@ -167,7 +170,17 @@ impl Shared {
     }
 
     fn all<T>(&self, goal: &Goal, read: impl Fn(&Board, &Answer) -> Result<T>) -> Result<Vec<T>> {
-        self.answers(goal).map(|answer| read(&self.look(), &answer?)).collect()
+        let most = MOST_ANSWERS_EACH * self.look().objects.len().max(100);
+        let too_many = || {
+            let message =
+                format!("a pass or a check gives more than {most} answers, the limit for a scene of this size");
+            Error::new(ErrorKind::SizeLimit, message)
+                .with_help("look for a rule that never ends, or offer fewer readings")
+        };
+        let answers = self.answers(goal).enumerate();
+        answers
+            .map(|(count, answer)| if count < most { read(&self.look(), &answer?) } else { Err(too_many()) })
+            .collect()
     }
 }
 
@@ -184,9 +197,12 @@ fn reading(board: &Board, answer: &Answer) -> Result<Reading> {
     }
     let role = board.sheet.figures[own].form.role();
     match &reading.kind {
-        Some((kind, form)) if form.role() != role => Err(Error::new(
+        Some((kind, form)) if form.role() != role && *form != Form::Ornament => Err(Error::new(
             ErrorKind::Runtime,
-            format!("`is[{kind}]` would change an object's role from {role} to {}, and a role is fixed", form.role()),
+            format!(
+                "`is[{kind}]` would change an object's role from {role} to {}, but it can only become an ornament",
+                form.role()
+            ),
         )),
         _ => Ok(reading),
     }

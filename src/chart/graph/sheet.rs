@@ -1,5 +1,10 @@
 //! A scene as a notation sees it: each object with its kind and form, its outline or courses, and what lies near it.
 
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+
 use super::arrow::{self, Course};
 use super::form::{Form, Outline};
 use super::plane::{self, Point};
@@ -7,9 +12,11 @@ use crate::chart::spatial::index::Index;
 use crate::chart::spatial::rect::{Rect, typical_size};
 use crate::chart::spatial::scene::Object;
 
-/// In a heap of objects, no more than this many are measured to find the nearest,
-const MOST_MEASURED: usize = 512;
-/// and no more than this many are given.
+/// In a heap of objects, no more than this many are looked at to find the nearest,
+const MOST_SEEN: usize = 512;
+/// of which this many, whose boxes are nearest, are measured,
+const MOST_MEASURED: usize = 24;
+/// and this many are given.
 const MOST_NEAR: usize = 12;
 const MOST_OUTLINE_CORNERS: usize = 32;
 
@@ -36,7 +43,8 @@ pub(crate) struct Sheet {
     pub unit: f64,
     /// Holds an arrow piece by piece, since the box of a long one lies over much that it does not come near.
     index: Index,
-    owners: Vec<usize>,
+    /// The box of each piece, and its object.
+    pieces: Vec<(Rect, usize)>,
 }
 
 impl Figure {
@@ -83,7 +91,7 @@ impl Sheet {
         }
         sides.sort_by(f64::total_cmp);
         let unit = sides.get(sides.len() / 2).copied().unwrap_or_else(|| typical_size(&rects));
-        Sheet { figures, unit, index: Index::new(&rects), owners }
+        Sheet { figures, unit, index: Index::new(&rects), pieces: rects.into_iter().zip(owners).collect() }
     }
 
     fn line<'a>(&'a self, place: &'a Place) -> &'a [Point] {
@@ -113,8 +121,13 @@ impl Sheet {
             Rect::between([rect.left - margin, rect.top - margin], [rect.right + margin, rect.bottom + margin]);
         let wanted =
             |&at: &usize| self.figures[at].form.role() == role && !matches!(place, Place::Object(own) if own == at);
-        let found = self.owners_touching(&region, wanted);
-        let mut gaps: Vec<_> = found.into_iter().map(|at| (self.gap(place, at), at)).collect();
+        let mut found: Vec<_> =
+            self.touching(&region, wanted).map(|(piece, at)| ((piece.distance(&rect), piece.size()), at)).collect();
+        // Of nested frames, which are all equally near, the innermost come first.
+        found.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+        let mut seen = FxHashSet::default();
+        let nearest = found.into_iter().filter(|&(_, at)| seen.insert(at)).take(MOST_MEASURED);
+        let mut gaps: Vec<_> = nearest.map(|(_, at)| (self.gap(place, at), at)).collect();
         gaps.retain(|&(gap, _)| gap <= reach);
         gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
         gaps.into_iter().take(MOST_NEAR).map(|(_, at)| at).collect()
@@ -124,15 +137,11 @@ impl Sheet {
     pub fn within(&self, objects: &[Object], outer: usize) -> Vec<usize> {
         let frame = objects[outer].rect;
         let fits = |&at: &usize| objects[at].rect != frame && Rect::around([objects[at].rect, frame]) == Some(frame);
-        self.owners_touching(&frame, fits)
+        self.touching(&frame, fits).map(|(_, at)| at).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    fn owners_touching(&self, region: &Rect, wanted: impl Fn(&usize) -> bool) -> Vec<usize> {
-        let owners = self.index.touching(region).map(|piece| self.owners[piece]);
-        let mut found: Vec<usize> = owners.filter(wanted).take(MOST_MEASURED).collect();
-        found.sort_unstable();
-        found.dedup();
-        found
+    fn touching(&self, region: &Rect, wanted: impl Fn(&usize) -> bool) -> impl Iterator<Item = (Rect, usize)> {
+        self.index.touching(region).map(|piece| self.pieces[piece]).filter(move |(_, at)| wanted(at)).take(MOST_SEEN)
     }
 
     /// The share of a box that lies within an object's outline, judged at points spread over it.

@@ -44,6 +44,7 @@ fn a_faulty_notation_is_told_what_is_wrong() {
     };
     assert_eq!(error("reading(texts, _, [], low)."), "the cost of a reading is a number, but the notation gives `low`");
     assert_eq!(error("finding(x, \"\", [\"z\"])."), "an object is an id in the scene, but the notation gives `\"z\"`");
+    assert!(error("finding(x, \"\", []) :- between(1, 10 ** 9, _).").contains("more than 100000 answers"));
     assert!(error("finding(x, text(_), []).").contains("still waits"));
     assert!(error("reading(texts, _, [is[arrow]], 0).").contains("from node to arrow"));
 }
