@@ -42,7 +42,8 @@ pub(crate) fn read(file: &Value, id: &str) -> Result<Scene, String> {
 }
 
 fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected: bool) -> Result<Object, String> {
-    let kind = element["type"].as_str().ok_or("it has no `type`")?;
+    let kind = element["type"].as_str().ok_or("it has no `type`")?.trim().to_lowercase();
+    let kind = kind.as_str();
     let measure = |key: &str| match &element[key] {
         Value::Null => Ok(0.0),
         value => number(value).map_err(|cause| format!("for its `{key}`, {cause}")),

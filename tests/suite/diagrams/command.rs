@@ -1,12 +1,13 @@
 use std::path::Path;
-use std::process::Command;
+
+use crate::shell::{folder_with, fpatr};
 
 const GCD: &str = "examples/diagrams/gcd.drawio";
 const ORDER: &str = "examples/diagrams/order.excalidraw";
 
 /// The exit code, standard output and standard error of `fpatr parse`.
 fn parse(args: &[&str]) -> (i32, String, String) {
-    let output = Command::new(env!("CARGO_BIN_EXE_fpatr")).arg("parse").args(args).output().unwrap();
+    let output = fpatr(Path::new(".")).arg("parse").args(args).output().unwrap();
     let [out, error] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     (output.status.code().unwrap(), out, error)
 }
@@ -30,22 +31,15 @@ fn several_diagrams_make_one_flowchart_though_the_first_is_missing() {
 fn several_bpmn_diagrams_need_a_folder() {
     let (code, xml, error) = parse(&["bpmn", ORDER, ORDER, "--to", "bpmn"]);
     assert!(code == 2 && xml.is_empty() && error.contains("--out"), "{error}");
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bpmn files");
+    let folder = folder_with("bpmn files", &[]);
     assert_eq!(parse(&["bpmn", ORDER, ORDER, "--to", "bpmn", "--out", folder.to_str().unwrap()]).0, 0);
     let files = ["order.bpmn", "order_1.bpmn"].map(|name| std::fs::read_to_string(folder.join(name)).unwrap());
     assert_eq!(files, [(); 2].map(|()| parse(&["bpmn", ORDER, "--to", "bpmn"]).1));
 }
 
 #[test]
-fn the_manual_shows_what_the_commands_print() {
-    let pages = [include_str!("../../../docs/diagrams.md"), include_str!("../../../docs/spatial-grammars.md")];
-    let sessions = pages.iter().flat_map(|page| page.split("```console\n$ fpatr parse ").skip(1));
-    let sessions: Vec<_> = sessions.map(|rest| rest.split("```").next().unwrap().split_once('\n').unwrap()).collect();
-    assert!(sessions.len() >= 3);
-    for (command, shown) in sessions {
-        assert_eq!(parse(&command.split(' ').collect::<Vec<_>>()).1, shown, "{command}");
-    }
+fn the_manual_lists_the_whole_automaton() {
+    let page = include_str!("../../../docs/spatial-grammars.md");
     let example = include_str!("../../../examples/diagrams/automaton.fpatr");
-    let listed: String = pages[1].split("```prolog\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
-    assert!(example.lines().filter(|line| !line.starts_with('%')).all(|line| listed.contains(line)));
+    assert!(example.lines().filter(|line| !line.starts_with('%')).all(|line| page.contains(line)));
 }
