@@ -1,3 +1,5 @@
+//! Tests of the draw.io reader, on one small page in each of its wrappings.
+
 use base64::Engine;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
