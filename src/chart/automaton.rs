@@ -275,7 +275,7 @@ impl Automaton {
         daughters.reverse();
         let daughters: Vec<&Graph> = daughters.iter().map(|&category| &**self.categories.graph(category)).collect();
         let mut instances = |twin: &Twin| -> Outcome<Vec<TermId>> {
-            let graphs = self.runner.results(twin.instance, &daughters)?;
+            let graphs = self.runner.instances(twin, &daughters)?;
             Ok(graphs.into_iter().map(|graph| self.environments.intern(graph, &self.sorts)).collect())
         };
         let own = instances(twin)?;

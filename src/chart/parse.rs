@@ -42,9 +42,9 @@ pub enum Wanted {
 
 /// The start category that a grammar names, or else the sort of its first rule.
 pub fn default_start(automaton: &mut Automaton, rules: &Rules, spatial: bool) -> Outcome<Arc<Graph>> {
-    let named = rules.options.start.map(|start| automaton.runner.results(start, &[])).transpose()?;
+    let named = rules.options.start.map(|start| automaton.runner.start_category(start)).transpose()?;
     let sort = rules.rules.iter().find(|rule| rule.spatial == spatial).and_then(|rule| rule.sort);
-    let start = match named.map(|answers| answers.into_iter().next()) {
+    let start = match named {
         Some(Some(start)) => start,
         Some(None) => return Err(Fault::new("the grammar's start category contradicts itself")),
         None => automaton.runner.make(|store| store.node(sort.map_or(Word::ANY, Word::sort), Word::NIL))?,

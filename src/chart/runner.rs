@@ -5,7 +5,7 @@ use crate::compile::code::Pc;
 use crate::compile::fault::Fault;
 use crate::compile::limits::Budget;
 use crate::compile::native::{Setting, describe};
-use crate::compile::rule::{COST, COVER, Clause, DAUGHTER, MOTHER, Rule, Rules, Stage, StageId, Variable};
+use crate::compile::rule::{COST, COVER, Clause, DAUGHTER, MOTHER, Rule, Rules, Stage, StageId, Twin, Variable};
 use crate::solve::observe::Explanation;
 use crate::solve::{self, Entry, Finish, Machine};
 use crate::term::cells::Cells;
@@ -162,22 +162,40 @@ impl Runner {
         Ok(narrowed)
     }
 
-    /// What a clause gives as its first argument, when `inputs` are the others.
-    pub fn results(&mut self, entry: Pc, inputs: &[&Graph]) -> Outcome<Vec<Graph>> {
+    /// The category that the clause of the option `start` gives.
+    pub fn start_category(&mut self, entry: Pc) -> Outcome<Option<Graph>> {
+        Ok(self.results(entry, &[], |_, result| result)?.into_iter().next())
+    }
+
+    /// A twin as it reads on these daughters. A variable that they leave unbound reads as its name.
+    pub fn instances(&mut self, twin: &Twin, daughters: &[&Graph]) -> Outcome<Vec<Graph>> {
+        self.results(twin.instance, daughters, |store, result| {
+            let parts = store.items(result).0;
+            for &[variable, name] in parts[1..].as_chunks().0 {
+                let variable = store.deref(variable);
+                if store.is_free(variable) {
+                    store.link(variable, name);
+                }
+            }
+            parts[0]
+        })
+    }
+
+    /// What `pick` makes of a clause's first argument, when `inputs` are the others.
+    fn results(
+        &mut self,
+        entry: Pc,
+        inputs: &[&Graph],
+        pick: impl Fn(&mut Store, Word) -> Word,
+    ) -> Outcome<Vec<Graph>> {
         self.with_machine(|_, machine| {
             machine.roots = vec![machine.store.variable()];
             machine.roots.extend(inputs.iter().map(|input| machine.store.attach(input).of(input.roots()[0])));
             let clause = Clause { entry, params: (0..=inputs.len()).collect() };
-            answers(machine, Some(&clause), |machine| Ok(Graph::new(&machine.store, &machine.roots[..1], &[])))
-        })
-    }
-
-    /// The arguments of each answer of a clause that is called with nothing known.
-    pub fn answers_of(&mut self, entry: Pc, arity: usize) -> Outcome<Vec<Graph>> {
-        self.with_machine(|_, machine| {
-            machine.roots = (0..arity).map(|_| machine.store.variable()).collect();
-            let clause = Clause { entry, params: (0..arity).collect() };
-            answers(machine, Some(&clause), |machine| Ok(Graph::without_goals(&machine.store, &machine.roots)))
+            answers(machine, Some(&clause), |machine| {
+                let picked = pick(&mut machine.store, machine.roots[0]);
+                Ok(Graph::new(&machine.store, &[picked], &[]))
+            })
         })
     }
 

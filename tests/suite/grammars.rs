@@ -152,10 +152,11 @@ fn a_category_may_have_the_name_of_a_built_in_sort() {
 
 #[test]
 fn nltk_counts_rules_once_where_their_instances_are_equal() {
-    let text = "S -> NP\nNP[n=?n] -> N[n=?n]\nNP[n=pl] -> N[n=pl]\nN[n=pl] -> 'dogs'\nN[n=sg] -> 'dog'\nN -> 'sheep'";
+    let text = "S -> NP\nNP[n=?n] -> N[n=?n]\nNP[n=pl] -> N[n=pl]\nN[n=pl] -> 'dogs'\nN[n=sg] -> 'dog'\nN -> 'sheep'\n\
+        N[n=?a] -> 'deer' | 'elk' | 'elk'\nN[n=?b] -> 'deer'";
     for grammar in both_forms("twins.fcfg", text) {
         for grammar in [grammar.clone(), grammar.restrict("n")] {
-            assert_eq!(["dogs", "dog", "sheep"].map(|word| count(&grammar, word)), [1, 1, 2]);
+            assert_eq!(["dogs", "dog", "sheep", "deer", "elk"].map(|word| count(&grammar, word)), [1, 1, 2, 4, 2]);
         }
     }
 }

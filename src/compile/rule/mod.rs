@@ -91,7 +91,7 @@ pub struct Rule {
 
 pub struct Twin {
     pub earlier: Vec<RuleId>,
-    /// Takes the daughters, and gives the rule as it reads with its variables filled in.
+    /// Takes the daughters, and gives a list: the rule with its variables filled in, then each variable and its name.
     pub instance: Pc,
 }
 

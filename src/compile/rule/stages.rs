@@ -312,27 +312,21 @@ impl Stage {
     }
 }
 
-/// The clause `(Instance, D1, ..) :- D1 = daughter, .., guard, Instance = [mother, daughter, ..]`.
+/// The clause `(Result, D1, ..) :- D1 = daughter, .., guard, Result = [[mother, daughter, ..], X, 'X', Y, 'Y', ..]`.
 fn compile_instance(written: &ast::Rule, span: Span, coder: &mut Coder) -> Pc {
-    let mut categories: Vec<Expr> =
-        std::iter::once(&written.mother).chain(&written.daughters).map(as_category).collect();
-    let mut names = (0..).map(|number| Symbol::new(&format!("${number}")));
-    let params: Vec<Symbol> = names.by_ref().take(categories.len()).collect();
-    // What `_` matched is part of the instance, so it needs a name.
-    let mut pending: Vec<&mut Expr> = categories.iter_mut().collect();
-    while let Some(Expr { kind, .. }) = pending.pop() {
-        match kind {
-            ExprKind::Anonymous => *kind = names.next().map_or(ExprKind::Anonymous, ExprKind::Variable),
-            ExprKind::Record(_, features) => pending.extend(features.iter_mut().map(|(_, value)| value)),
-            ExprKind::Tuple(_, parts) | ExprKind::List(parts, _) => pending.extend(parts),
-            ExprKind::Binary(_, left, right) => pending.extend([&mut **left, &mut **right]),
-            _ => {}
-        }
-    }
+    let categories: Vec<Expr> = std::iter::once(&written.mother).chain(&written.daughters).map(as_category).collect();
+    let params: Vec<Symbol> = (0..categories.len()).map(|number| Symbol::new(&format!("${number}"))).collect();
     let daughters = params.iter().zip(&categories).skip(1);
     let mut goals: Vec<Expr> =
         daughters.map(|(&name, daughter)| equation(variable(name, span), daughter.clone())).collect();
     goals.extend(written.guard.clone());
-    goals.push(equation(variable(params[0], span), Expr { kind: ExprKind::List(categories, None), span }));
+    let instance = Expr { kind: ExprKind::List(categories, None), span };
+    let mut names = Vec::new();
+    for_each_variable(&instance, |name| {
+        let spelled = ExprKind::Atom(Symbol::new(&format!("?{}", name.as_str().trim_start_matches('_'))));
+        names.extend([variable(name, span), Expr { kind: spelled, span }]);
+    });
+    let result = ExprKind::List(std::iter::once(instance).chain(names).collect(), None);
+    goals.push(equation(variable(params[0], span), Expr { kind: result, span }));
     coder.clause(&params, goals, span)
 }

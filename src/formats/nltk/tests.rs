@@ -36,7 +36,7 @@ fn probabilities_become_costs() {
 #[test]
 fn the_start_is_the_first_mother_unless_it_is_named() {
     let start = |text| unparse::statement(&parse_grammar(text, 0, Dialect::Features).0[0]);
-    assert_eq!(start("a[f=?x] -> b[f=?x]"), "parse_option(start, a[f: _]).");
+    assert_eq!(start("a[f=?x] -> b[f=?x]"), "parse_option(start, a[f: _X]).");
     assert_eq!(start("a -> b\n% start b[+g]"), "parse_option(start, b[g: true]).");
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::term::symbol::Symbol;
 
-/// `?num` becomes `Num`, and one that occurs once becomes `_`.
+/// `?num` becomes `Num`, or `_Num` if it occurs once. Even then its name counts when NLTK compares two rules.
 pub fn rename(mut pending: Vec<&mut Expr>) {
     let mut occurrences: Vec<(Symbol, &mut ExprKind)> = Vec::new();
     while let Some(Expr { kind, .. }) = pending.pop() {
@@ -25,10 +25,8 @@ pub fn rename(mut pending: Vec<&mut Expr>) {
     }
     let (mut renamed, mut taken) = (FxHashMap::default(), FxHashSet::default());
     for (name, kind) in occurrences.into_iter().rev() {
-        *kind = match counts[&name] {
-            1 => ExprKind::Anonymous,
-            _ => ExprKind::Variable(*renamed.entry(name).or_insert_with(|| fresh_name(name.as_str(), &mut taken))),
-        };
+        let fresh = *renamed.entry(name).or_insert_with(|| fresh_name(name.as_str(), &mut taken));
+        *kind = ExprKind::Variable(if counts[&name] == 1 { Symbol::new(&format!("_{fresh}")) } else { fresh });
     }
 }
 
