@@ -1,7 +1,7 @@
 //! The result of a parse: all its derivations, packed.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -12,8 +12,8 @@ use super::tree::Tree;
 use super::value::Value;
 use crate::chart::forest::{self, NodeId};
 use crate::chart::layout::{Extent, Layout};
+use crate::chart::listing::Listing;
 use crate::chart::parse::{Parse, Wanted};
-use crate::chart::ranking::Ranking;
 use crate::chart::{Label, TermId};
 use crate::compile::fault::Fault;
 use crate::compile::limits::Budget;
@@ -38,7 +38,6 @@ pub struct Forest {
     layout: Arc<Layout>,
     /// `None` only while it is dropped.
     parse: Mutex<Option<(Parse, Budget)>>,
-    whole: OnceLock<Arc<forest::Forest>>,
 }
 
 /// A number of derivations, which may be of any size. It displays in decimal.
@@ -74,12 +73,7 @@ pub struct Effort {
 
 impl Forest {
     pub(super) fn new(grammar: Grammar, parse: Parse, budget: Budget) -> Forest {
-        Forest {
-            grammar,
-            layout: parse.chart.layout.clone(),
-            parse: Mutex::new(Some((parse, budget))),
-            whole: OnceLock::new(),
-        }
+        Forest { grammar, layout: parse.chart.layout.clone(), parse: Mutex::new(Some((parse, budget))) }
     }
 
     fn look<T>(&self, action: impl FnOnce(&mut Parse, &mut Budget) -> T) -> T {
@@ -100,21 +94,10 @@ impl Forest {
         result.map_err(|fault| self.grammar.error(fault))
     }
 
-    fn packed(&self, wanted: Wanted) -> Result<Arc<forest::Forest>> {
-        match (wanted, self.whole.get()) {
-            (Wanted::Whole, Some(whole)) => Ok(whole.clone()),
-            (Wanted::Whole, None) => {
-                self.work(|parse| parse.forest(wanted)).map(|new| self.whole.get_or_init(|| new.into()).clone())
-            }
-            (Wanted::Edge(..), _) => self.work(|parse| parse.forest(wanted)).map(Arc::new),
-        }
-    }
-
     /// The number of trees. They are listed to count them only if a restricted feature can fail, and the grammar also
     /// has a cycle or prunes.
     pub fn count(&self) -> Result<Count> {
-        let whole = self.packed(Wanted::Whole)?;
-        self.work(|parse| parse.count(&whole)).map(Count)
+        self.work(Parse::count).map(Count)
     }
 
     /// The trees, cheapest first. Each is made when it is asked for.
@@ -162,7 +145,7 @@ impl Forest {
     /// # Ok::<(), fpatr::Error>(())
     /// ```
     pub fn roots(&self) -> Result<Vec<PackedNode<'_>>> {
-        let packed = self.packed(Wanted::Whole)?;
+        let packed = self.work(|parse| parse.forest(Wanted::Whole, f64::INFINITY))?;
         let roots = packed.ways(packed.top()).iter().map(|way| way.parts[1]);
         Ok(roots.map(|node| PackedNode { forest: self, packed: packed.clone(), node }).collect())
     }
@@ -194,23 +177,14 @@ impl fmt::Debug for Forest {
 /// The trees of a [`Forest`] or a [`Constituent`], cheapest first. An error is the last item.
 pub struct Trees<'a> {
     forest: &'a Forest,
-    wanted: Wanted,
-    packed: Option<Arc<forest::Forest>>,
-    /// `None` after an error.
-    ranking: Option<Ranking>,
+    /// Taken to begin the listing, which an error drops.
+    wanted: Option<Wanted>,
+    listing: Option<Listing>,
 }
 
 impl<'a> Trees<'a> {
     fn new(forest: &'a Forest, wanted: Wanted) -> Trees<'a> {
-        Trees { forest, wanted, packed: None, ranking: Some(Ranking::default()) }
-    }
-
-    fn advance(&mut self) -> Result<Option<Tree>> {
-        let Some(mut ranking) = self.ranking.take() else { return Ok(None) };
-        let packed = self.packed.take().map_or_else(|| self.forest.packed(self.wanted), Ok)?;
-        let tree = self.forest.work(|parse| parse.next_tree(&packed, &mut ranking, self.wanted))?;
-        (self.packed, self.ranking) = (Some(packed), Some(ranking));
-        Ok(tree.map(|tree| Tree::new(self.forest.grammar.home.clone(), tree)))
+        Trees { forest, wanted: Some(wanted), listing: None }
     }
 }
 
@@ -218,7 +192,14 @@ impl Iterator for Trees<'_> {
     type Item = Result<Tree>;
 
     fn next(&mut self) -> Option<Result<Tree>> {
-        self.advance().transpose()
+        let tree = self.forest.work(|parse| {
+            let begun = self.wanted.take().map(|wanted| Listing::new(parse, wanted)).transpose()?;
+            let Some(mut listing) = begun.or_else(|| self.listing.take()) else { return Ok(None) };
+            let tree = listing.next(parse)?;
+            self.listing = Some(listing);
+            Ok(tree)
+        });
+        Some(tree.transpose()?.map(|tree| Tree::new(self.forest.grammar.home.clone(), tree)))
     }
 }
 

@@ -25,6 +25,8 @@ use crate::term::symbol::Symbol;
 
 /// What a thread has learned about the rules is forgotten once it is this large, so memory does not grow with a corpus.
 const REMEMBERED_BYTES: usize = 48 << 20;
+/// Enough for a thread on each core of a large machine.
+const MOST_IDLE: usize = 256;
 
 /// The rules of a program.
 ///
@@ -219,7 +221,7 @@ impl Grammar {
     pub(super) fn give_back(&self, automaton: Automaton) {
         let setting = &automaton.runner.setting;
         let is_small = automaton.bytes_in_use() < REMEMBERED_BYTES.min(setting.budget.memory() / 4);
-        if is_small && setting.context.is_none() && self.techniques.sharing {
+        if is_small && setting.context.is_none() && self.techniques.sharing && self.idle().len() < MOST_IDLE {
             self.idle().push(automaton);
         }
     }

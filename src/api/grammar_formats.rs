@@ -38,7 +38,9 @@ pub fn convert_grammar(name: &str, text: &str) -> Result<String> {
         for line in between.split_inclusive('\n').skip(usize::from(done > 0)).map(str::trim_start) {
             match line.strip_prefix('#') {
                 Some(comment) => {
-                    out.extend(["%", if comment.starts_with('>') { " " } else { "" }, comment.trim_end(), "\n"])
+                    let words = comment.trim_start_matches('#');
+                    let marks = "%".repeat(line.len() - words.len());
+                    out.extend([marks.as_str(), if words.starts_with('>') { " " } else { "" }, words.trim_end(), "\n"])
                 }
                 None if line.is_empty() && !out.ends_with("\n\n") => out.push('\n'),
                 None => {}

@@ -5,7 +5,7 @@ use std::fmt;
 use super::error::Result;
 use super::explain::Reason;
 use super::forest::Forest;
-use super::grammar::value_of;
+use super::grammar::{label_of, value_of};
 use super::state::State;
 use super::value::Value;
 use crate::chart::explain::Closest;
@@ -131,12 +131,12 @@ impl Teller<'_> {
                     if found_nowhere { "its expander found nothing" } else { "nothing came for its next daughter" };
                 (
                     format!("the closest rule took {}, and then {then}", self.input(extent)),
-                    vec![daughter(stage, "it needs")],
+                    vec![daughter(stage, "the daughter is at")],
                 )
             }
             Closest::Refused { stage, category, extent, cause } => {
                 let because = cause.as_ref().map(|cause| format!(": {}", cause.message)).unwrap_or_default();
-                let own = daughter(stage, "it needs");
+                let own = daughter(stage, "the daughter is at");
                 // Values that the daughters brought have no place in the rule, and the observer lays them at its door.
                 let others = cause
                     .into_iter()
@@ -144,7 +144,11 @@ impl Teller<'_> {
                     .filter(|note| note.value.is_none() && note.span != own.span);
                 let notes = std::iter::once(own.clone()).chain(others).collect();
                 (
-                    format!("the closest rule refused {} over {}{because}", self.term(&category), self.input(extent)),
+                    format!(
+                        "the closest rule refused the `{}` over {}{because}",
+                        label_of(self.home, &category),
+                        self.input(extent)
+                    ),
                     notes,
                 )
             }

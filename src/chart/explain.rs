@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use super::automaton::{Automaton, StateId};
 use super::edges::{Label, NONE};
 use super::layout::{Extent, Layout};
+use super::listing::Listing;
 use super::parse::{Parse, Wanted};
 use super::parser::{Chart, Event, Parser};
-use super::ranking::Ranking;
 use super::terms::TermId;
 use super::{Outcome, Techniques};
 use crate::compile::rule::{Rules, SlotId, StageId};
@@ -99,8 +99,7 @@ impl Parse {
 
     /// If the chart has derivations, the restricted features are what stops them. This looks at the cheapest.
     fn refused_on_unpacking(&mut self) -> Outcome<Option<Closest>> {
-        let forest = self.forest(Wanted::Whole)?;
-        let Some(branches) = Ranking::default().next(&forest) else { return Ok(None) };
+        let Some(branches) = Listing::new(self, Wanted::Whole)?.next_derivation(self)? else { return Ok(None) };
         let (rules, layout) = (&self.program.rules, &self.chart.layout);
         if let Some(tree) = self.unpacker.unpack(rules, &mut self.automaton, layout, &branches)? {
             return Ok(Some(Closest::NotStart(tree.nodes[0].category.clone())));

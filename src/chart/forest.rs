@@ -1,7 +1,8 @@
 //! The derivations of some edges, as a graph without cycles in which every path is a valid choice.
 //!
 //! No derivation holds an edge beneath itself. So an edge on a cycle becomes one node for each set of edges of that
-//! cycle that can stand above it, and then counting and ranking need not know about cycles.
+//! cycle that can stand above it, and then counting and ranking need not know about cycles. Those sets can be very many,
+//! so a forest that is wanted for its cheapest trees leaves out the dear ways round a cycle.
 
 use std::ops::Range;
 
@@ -9,6 +10,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::automaton::{Automaton, CompletionId};
+use super::cycles::{Cheapest, cycles};
 use super::edges::{EdgeId, Edges, Label, Link, NONE, Step};
 use super::layout::Extent;
 use super::{Outcome, too_large};
@@ -42,6 +44,8 @@ pub struct Forest {
     ways: Vec<Way>,
     pub had_cycles: bool,
     pub has_costs: bool,
+    /// The least detour that was left out. All trees that are dearer than the cheapest by less than this are in.
+    pub left_out: Option<f64>,
 }
 
 /// An edge whose node is being built.
@@ -55,9 +59,11 @@ struct Visit {
 }
 
 impl Forest {
-    pub fn new(edges: &Edges, roots: &[EdgeId], automaton: &Automaton, max_bytes: usize) -> Outcome<Forest> {
-        let cycles = cycles(edges, roots);
+    /// Leaves out the links within cycles that make a tree dearer by more than `slack`.
+    pub fn new(edges: &Edges, roots: &[EdgeId], automaton: &Automaton, slack: f64) -> Outcome<Forest> {
+        let (cycles, budget) = (cycles(edges, roots), &automaton.runner.setting.budget);
         let mut forest = Forest { had_cycles: cycles.iter().any(|&cycle| cycle != NONE), ..Forest::default() };
+        let cheapest = (forest.had_cycles && slack.is_finite()).then(|| Cheapest::new(edges, automaton)).flatten();
         let mut built = Built { plain: vec![None; edges.len()], on_cycles: FxHashMap::default() };
         let mut links: Vec<Link> = roots.iter().rev().map(|&right| Link { right, ..Link::LEAF }).collect();
         let mut visits = vec![Visit { edge: NONE, above: Vec::new(), links: 0, next: 0 }];
@@ -68,8 +74,10 @@ impl Forest {
                 let place = (visit.edge != NONE).then(|| (edges[visit.edge].label, edges[visit.edge].extent));
                 let node = forest.push(place, alive, automaton);
                 built.insert(visit.edge, visit.above, node);
-                if forest.bytes_in_use() + built.on_cycles.len() * 128 > max_bytes {
-                    return Err(too_large(max_bytes));
+                if forest.bytes_in_use() + built.on_cycles.len() * 128 > budget.memory() / 2 {
+                    return Err(too_large(budget.memory(), forest.had_cycles));
+                } else if !built.on_cycles.is_empty() {
+                    budget.spend(1)?;
                 }
                 continue;
             };
@@ -86,7 +94,15 @@ impl Forest {
                 let key = (edge, above);
                 let Some(node) = (if key.1.contains(&edge) { Some(DEAD) } else { built.get(&key) }) else {
                     visits.push(Visit { edge, above: key.1, links: links.len(), next: 0 });
-                    links.extend(edges.links(edge));
+                    links.extend(edges.links(edge).filter(|&link| {
+                        let stays = cycle != NONE
+                            && [link.left, link.right].iter().any(|&part| cycles.get(part as usize) == Some(&cycle));
+                        let detour =
+                            cheapest.as_ref().filter(|_| stays).map(|cheapest| cheapest.detour(edge, link, automaton));
+                        let Some(detour) = detour.filter(|&detour| detour > slack) else { return true };
+                        forest.left_out = Some(forest.left_out.map_or(detour, |least| least.min(detour)));
+                        false
+                    }));
                     continue;
                 };
                 *part = node;
@@ -201,39 +217,4 @@ impl Built {
             *place = Some(node);
         }
     }
-}
-
-/// For each edge beneath `roots` that lies on a cycle, a number that it shares with the edges of that cycle; `NONE`
-/// for the others. These are the strongly connected components, by Gabow's path-based search.
-fn cycles(edges: &Edges, roots: &[EdgeId]) -> Vec<u32> {
-    const UNSEEN: u32 = NONE;
-    const CLOSED: u32 = NONE - 1;
-    let (mut cycles, mut places) = (vec![NONE; edges.len()], vec![UNSEEN; edges.len()]);
-    // The edges whose component is still open, and where the components so far start among them.
-    let (mut open, mut starts) = (Vec::<EdgeId>::new(), Vec::<u32>::new());
-    let mut tasks: Vec<(EdgeId, bool)> = roots.iter().map(|&root| (root, false)).collect();
-    while let Some((edge, is_return)) = tasks.pop() {
-        let place = places[edge as usize];
-        if is_return {
-            if starts.pop_if(|start| *start == place).is_some() {
-                let is_cycle = open.len() > place as usize + 1 || edges.links(edge).any(|link| link.right == edge);
-                for member in open.drain(place as usize..) {
-                    places[member as usize] = CLOSED;
-                    cycles[member as usize] = if is_cycle { edge } else { NONE };
-                }
-            }
-        } else if place == UNSEEN {
-            places[edge as usize] = open.len() as u32;
-            starts.push(open.len() as u32);
-            open.push(edge);
-            tasks.push((edge, true));
-            let parts = edges.links(edge).flat_map(|link| [link.left, link.right]);
-            tasks.extend(
-                parts.filter(|&part| part != NONE && places[part as usize] != CLOSED).map(|part| (part, false)),
-            );
-        } else if place != CLOSED {
-            starts.truncate(starts.partition_point(|&start| start <= place));
-        }
-    }
-    cycles
 }

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use super::Techniques;
 use super::automaton::Automaton;
-use super::forest::Forest;
+use super::listing::Listing;
 use super::parse::{Parse, Wanted};
-use super::ranking::Ranking;
 use super::spatial::attempts::{contexts, is_worth_widening};
 use super::spatial::terms;
 use crate::compile::fault::{Cause, Fault};
@@ -26,8 +25,7 @@ pub fn native() -> Native {
 
 struct Derivations {
     parse: Parse,
-    forest: Forest,
-    ranking: Ranking,
+    listing: Listing,
 }
 
 fn begin(call: &mut Call) -> Result<Box<dyn Answers>, Stop> {
@@ -64,14 +62,14 @@ fn begin(call: &mut Call) -> Result<Box<dyn Answers>, Stop> {
     let attempt = |setting, leaves| {
         let automaton = Automaton::new(setting, rules.options.restrictor.clone(), Techniques::default());
         let mut parse = Parse::new(automaton, leaves, spatial, start.clone())?;
-        let forest = parse.forest(Wanted::Whole)?;
-        Ok::<_, Fault>(Box::new(Derivations { parse, forest, ranking: Ranking::default() }))
+        let listing = Listing::new(&mut parse, Wanted::Whole)?;
+        Ok::<_, Fault>(Box::new(Derivations { parse, listing }))
     };
     let Some(space) = space else { return Ok(attempt(setting, leaves)?) };
     let mut last = None;
     for context in contexts(&space) {
         let found = last.insert(attempt(Setting { context: Some(context), ..setting.clone() }, leaves.clone())?);
-        if found.forest.count(found.forest.top()) > 0 || !is_worth_widening(&space, found.parse.chart.edges.len()) {
+        if !found.listing.is_done() || !is_worth_widening(&space, found.parse.chart.edges.len()) {
             break;
         }
     }
@@ -94,11 +92,11 @@ impl Answers for Derivations {
     fn next(&mut self, call: &mut Call) -> Result<Attempt, Fault> {
         // The clock may have been stopped and started since the last answer.
         self.parse.set_budget(&call.setting.budget);
-        let Some(tree) = self.parse.next_tree(&self.forest, &mut self.ranking, Wanted::Whole)? else {
+        let Some(tree) = self.listing.next(&mut self.parse)? else {
             return Ok(Attempt::EXHAUSTED);
         };
         let category = &tree.nodes[0].category;
         let term = call.store.attach(category).of(category.roots()[0]);
-        Ok(Attempt { succeeded: call.store.unify(call.args[0], term), more: !self.ranking.is_done(&self.forest) })
+        Ok(Attempt { succeeded: call.store.unify(call.args[0], term), more: !self.listing.is_done() })
     }
 }

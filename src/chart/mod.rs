@@ -5,6 +5,7 @@
 
 pub mod automaton;
 mod categories;
+mod cycles;
 mod edges;
 pub mod explain;
 pub mod forest;
@@ -12,12 +13,13 @@ pub mod goal;
 pub(crate) mod graph;
 mod index;
 pub mod layout;
+pub mod listing;
 pub mod nltk_values;
 mod packing;
 pub mod parse;
 mod parser;
 mod pruning;
-pub mod ranking;
+mod ranking;
 mod runner;
 pub(crate) mod spatial;
 mod terms;
@@ -46,10 +48,16 @@ impl Default for Techniques {
     }
 }
 
-fn too_large(limit: usize) -> Fault {
+fn too_large(limit: usize, for_cycles: bool) -> Fault {
     let limit = limit as f64 / f64::from(1 << 20);
-    Fault::of(Cause::Memory, format!("the chart passed the memory limit of {limit:.1} MiB")).with_help(
-        "restrict a feature that grows or differs from tree to tree, with `parse_option(restrict, FEATURE).` or \
-         `--restrict`; or raise the limit with `--max-memory`, or with `Limits::memory` in a host",
-    )
+    let advice = match for_cycles {
+        true => {
+            "there are too many ways round the grammar's cycles, so give its rules costs and ask for the best trees"
+        }
+        false => {
+            "restrict a feature that differs from tree to tree, with `parse_option(restrict, FEATURE).` or `--restrict`"
+        }
+    };
+    Fault::of(Cause::Memory, format!("the chart passed the memory limit of {limit:.1} MiB"))
+        .with_help(format!("{advice}; or raise the limit with `--max-memory`, or with `Limits::memory` in a host"))
 }

@@ -9,11 +9,11 @@ use super::automaton::Automaton;
 use super::edges::{EdgeId, Label, NONE, Status};
 use super::forest::Forest;
 use super::layout::{Extent, Layout};
+use super::listing::Listing;
 use super::packing::{Guide, useful_edges};
 use super::parser::{Chart, Parser};
-use super::ranking::Ranking;
 use super::terms::TermId;
-use super::unpack::{Tree, Unpacker};
+use super::unpack::Unpacker;
 use crate::compile::Program;
 use crate::compile::fault::Fault;
 use crate::compile::limits::Budget;
@@ -30,6 +30,8 @@ pub struct Parse {
     /// What the category of the whole input must unify with.
     pub start: Arc<Graph>,
     pub unpacker: Unpacker,
+    /// The forest of the whole input, once one has been made with nothing left out.
+    whole: Option<Arc<Forest>>,
 }
 
 /// Which edges' derivations are wanted.
@@ -65,7 +67,7 @@ impl Parse {
             parser.pack_by_subsumption();
         }
         let chart = parser.run(&leaves)?;
-        Ok(Parse { program, automaton, chart, leaves, start, unpacker: Unpacker::default() })
+        Ok(Parse { program, automaton, chart, leaves, start, unpacker: Unpacker::default(), whole: None })
     }
 
     pub fn set_budget(&mut self, budget: &Budget) {
@@ -73,36 +75,55 @@ impl Parse {
         self.unpacker.full.iter_mut().for_each(|full| full.runner.set_budget(budget));
     }
 
-    pub fn forest(&mut self, wanted: Wanted) -> Outcome<Forest> {
+    /// A forest that may leave out ways round a cycle that cost more than `slack`.
+    pub fn forest(&mut self, wanted: Wanted, slack: f64) -> Outcome<Arc<Forest>> {
+        let is_whole = matches!(wanted, Wanted::Whole);
+        if let Some(whole) = self.whole.as_ref().filter(|_| is_whole) {
+            return Ok(whole.clone());
+        }
         let (rules, edges) = (&self.program.rules, &self.chart.edges);
-        let max_bytes = self.automaton.runner.setting.budget.memory();
         let roots = find_roots(&self.chart, &mut self.automaton, wanted, &self.start)?;
         let useful = useful_edges(edges, &roots);
-        if useful.iter().all(|&edge| edges[edge].packed == NONE && edges[edge].status != Status::Packed) {
-            return Forest::new(edges, &roots, &self.automaton, max_bytes);
+        let forest = if useful.iter().all(|&edge| edges[edge].packed == NONE && edges[edge].status != Status::Packed) {
+            Forest::new(edges, &roots, &self.automaton, slack)?
+        } else {
+            let guide = Guide::new(edges, &useful, rules, &self.automaton);
+            let chart = parse_along(guide, rules, &mut self.automaton, &self.chart.layout, &self.leaves)?;
+            Forest::new(
+                &chart.edges,
+                &find_roots(&chart, &mut self.automaton, wanted, &self.start)?,
+                &self.automaton,
+                slack,
+            )?
+        };
+        let forest = Arc::new(forest);
+        if is_whole && forest.left_out.is_none() {
+            self.whole = Some(forest.clone());
         }
-        let guide = Guide::new(edges, &useful, rules, &self.automaton);
-        exact_forest(rules, &mut self.automaton, guide, &self.chart.layout, &self.leaves, wanted, &self.start)
+        Ok(forest)
     }
 
-    /// The number of derivations in `forest`, which is this parse's for the whole input.
-    pub fn count(&mut self, forest: &Forest) -> Outcome<BigUint> {
-        let rules = &self.program.rules;
+    /// The number of derivations of the whole input.
+    pub fn count(&mut self) -> Outcome<BigUint> {
+        let forest = self.forest(Wanted::Whole, f64::INFINITY)?;
         if forest.count(forest.top()) == 0 || self.restrictor_is_harmless() {
             return Ok(forest.total());
-        } else if forest.had_cycles || rules.options.prunes() {
-            let (mut ranking, mut count) = (Ranking::default(), 0u64);
-            while self.next_tree(forest, &mut ranking, Wanted::Whole)?.is_some() {
+        } else if forest.had_cycles || self.program.rules.options.prunes() {
+            let (mut listing, mut count) = (Listing::new(self, Wanted::Whole)?, 0u64);
+            while listing.next(self)?.is_some() {
                 count += 1;
             }
             return Ok(count.into());
         }
+        let rules = &self.program.rules;
         // The restricted features can fail. With them put back, trees that give them equal values are still packed.
         let roots = find_roots(&self.chart, &mut self.automaton, Wanted::Whole, &self.start)?;
         let guide = Guide::new(&self.chart.edges, &useful_edges(&self.chart.edges, &roots), rules, &self.automaton);
         let mut full = self.automaton.unrestricted();
         let leaves = full.adopt(rules, &self.automaton, &self.leaves);
-        Ok(exact_forest(rules, &mut full, guide, &self.chart.layout, &leaves, Wanted::Whole, &self.start)?.total())
+        let chart = parse_along(guide, rules, &mut full, &self.chart.layout, &leaves)?;
+        let roots = find_roots(&chart, &mut full, Wanted::Whole, &self.start)?;
+        Ok(Forest::new(&chart.edges, &roots, &full, f64::INFINITY)?.total())
     }
 
     /// Whether every derivation of the restricted chart is valid.
@@ -113,23 +134,6 @@ impl Parse {
                 && start.feature(start.deref(start.roots()[0]), *feature).is_none()
                 && !runner.has_cut_deep
         })
-    }
-
-    /// The next valid derivation, cheapest first.
-    pub fn next_tree(&mut self, forest: &Forest, ranking: &mut Ranking, wanted: Wanted) -> Outcome<Option<Tree>> {
-        while let Some(branches) = ranking.next(forest) {
-            let budget = &self.automaton.runner.setting.budget;
-            budget.spend(branches.len() as u64)?;
-            budget.check_memory(ranking.bytes_in_use())?;
-            let (rules, layout) = (&self.program.rules, &self.chart.layout);
-            let Some(tree) = self.unpacker.unpack(rules, &mut self.automaton, layout, &branches)? else { continue };
-            let runner = &mut self.automaton.runner;
-            let is_checked = runner.restrictor.is_empty() || matches!(wanted, Wanted::Edge(..));
-            if is_checked || !runner.unify(&self.start, &tree.nodes[0].category)?.is_empty() {
-                return Ok(Some(tree));
-            }
-        }
-        Ok(None)
     }
 }
 
@@ -150,18 +154,14 @@ fn find_roots(chart: &Chart, automaton: &mut Automaton, wanted: Wanted, start: &
 }
 
 /// Parses again along `guide`, packing only equal edges.
-fn exact_forest(
+fn parse_along(
+    guide: Guide,
     rules: &Rules,
     automaton: &mut Automaton,
-    guide: Guide,
     layout: &Layout,
     leaves: &[TermId],
-    wanted: Wanted,
-    start: &Graph,
-) -> Outcome<Forest> {
+) -> Outcome<Chart> {
     let mut parser = Parser::new(rules, automaton, layout.clone());
     parser.guide = Some(guide);
-    let chart = parser.run(leaves)?;
-    let roots = find_roots(&chart, automaton, wanted, start)?;
-    Forest::new(&chart.edges, &roots, automaton, automaton.runner.setting.budget.memory())
+    parser.run(leaves)
 }

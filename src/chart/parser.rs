@@ -19,8 +19,8 @@ use super::terms::TermId;
 use super::{Outcome, too_large};
 use crate::compile::rule::{Rules, SlotId, StageId};
 
-/// The limits are looked at once in so many new links.
-const LINKS_BETWEEN_CHECKS: u64 = 64;
+/// The limits are looked at once in so many meetings and new links.
+const TICKS_BETWEEN_CHECKS: u64 = 64;
 
 const MOST_EDGES_FORESEEN: usize = 1 << 12;
 
@@ -67,7 +67,7 @@ pub struct Parser<'a> {
     agenda: BinaryHeap<Reverse<(u64, i32, EdgeId)>>,
     packer: Option<Packer>,
     pruner: Pruner,
-    links: u64,
+    ticks: u64,
     /// The steps that an earlier pass found useful. No others are taken.
     pub guide: Option<Guide>,
     /// With a watcher no step is skipped for being hopeless, so that it sees how far each rule gets.
@@ -76,10 +76,10 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(rules: &'a Rules, automaton: &'a mut Automaton, layout: Layout) -> Parser<'a> {
-        let (agenda, packer, links, guide, watcher) = Default::default();
+        let (agenda, packer, ticks, guide, watcher) = Default::default();
         let edges = Edges::with_capacity(automaton.last_size.min(MOST_EDGES_FORESEEN));
         let pruner = Pruner::new(&rules.options);
-        Parser { rules, automaton, edges, layout, agenda, packer, pruner, links, guide, watcher }
+        Parser { rules, automaton, edges, layout, agenda, packer, pruner, ticks, guide, watcher }
     }
 
     /// Lets an edge stand for those that it subsumes, as well as for equal ones.
@@ -190,6 +190,7 @@ impl<'a> Parser<'a> {
         passive: EdgeId,
         category: TermId,
     ) -> Outcome<()> {
+        self.tick()?;
         let (rules, daughter) = (self.rules, &self.edges[passive]);
         if daughter.status == Status::Packed {
             return Ok(());
@@ -253,16 +254,21 @@ impl<'a> Parser<'a> {
         if let Some(order) = order.filter(|_| edge.status == Status::Queued) {
             self.agenda.push(Reverse((self.layout.rank(extent), order, id)));
         }
-        self.links += 1;
-        if self.links % LINKS_BETWEEN_CHECKS == 0 { self.check_limits() } else { Ok(()) }
+        self.tick()
+    }
+
+    #[inline]
+    fn tick(&mut self) -> Outcome<()> {
+        self.ticks += 1;
+        if self.ticks.is_multiple_of(TICKS_BETWEEN_CHECKS) { self.check_limits() } else { Ok(()) }
     }
 
     fn check_limits(&self) -> Outcome<()> {
         let budget = &self.automaton.runner.setting.budget;
-        budget.spend(LINKS_BETWEEN_CHECKS)?;
+        budget.spend(TICKS_BETWEEN_CHECKS)?;
         // Arrays and tables grow by doubling, so they may hold twice what they use.
         let bytes = 2 * (self.edges.bytes_in_use() + self.layout.bytes_in_use()) + self.automaton.bytes_in_use();
-        if bytes > budget.memory() { Err(too_large(budget.memory())) } else { Ok(()) }
+        if bytes > budget.memory() { Err(too_large(budget.memory(), false)) } else { Ok(()) }
     }
 
     fn tell(&mut self, event: Event) {

@@ -74,8 +74,8 @@ impl Ranking {
         3 * self.choices * size_of::<Choice>()
     }
 
-    /// The next derivation, its root first.
-    pub fn next(&mut self, forest: &Forest) -> Option<Vec<Branch>> {
+    /// The cost of the next derivation, and its branches with the root first.
+    pub fn next(&mut self, forest: &Forest) -> Option<(f64, Vec<Branch>)> {
         if self.is_done(forest) {
             return None;
         }
@@ -100,7 +100,7 @@ impl Ranking {
             let (extent, daughters) = (forest.node(mother).extent, chosen.len() - first_daughter);
             branches.push(Branch { category, extent, completion, first_daughter, daughters, steps });
         }
-        Some(branches)
+        Some((top.cost, branches))
     }
 
     /// The node has more than `rank` derivations.

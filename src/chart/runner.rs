@@ -199,6 +199,15 @@ impl Runner {
         })
     }
 
+    /// The arguments of each answer of a clause that is called with nothing known.
+    pub fn answers_of(&mut self, entry: Pc, arity: usize) -> Outcome<Vec<Graph>> {
+        self.with_machine(|_, machine| {
+            machine.roots = (0..arity).map(|_| machine.store.variable()).collect();
+            let clause = Clause { entry, params: (0..arity).collect() };
+            answers(machine, Some(&clause), |machine| Ok(Graph::without_goals(&machine.store, &machine.roots)))
+        })
+    }
+
     /// The category that two have in common, once for each answer of the goals that this wakes.
     pub fn unify(&mut self, first: &Graph, second: &Graph) -> Outcome<Vec<Graph>> {
         self.with_machine(|_, machine| {

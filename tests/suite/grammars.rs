@@ -143,6 +143,26 @@ fn the_likeliest_trees_come_first() {
 }
 
 #[test]
+fn the_best_trees_are_found_among_more_cycles_than_can_be_counted() {
+    let rules = |sorts: usize| -> String {
+        let unary = (0..sorts * sorts).map(|at| format!("c{} --> c{} @ {}.", at / sorts, at % sorts, 1 + at * 7 % 11));
+        unary.chain([r#"c0 --> c1, c2 @ 1.  c3 --> "a" @ 1."#.into()]).collect::<Vec<_>>().join("\n")
+    };
+    let dense = grammar("dense.fpatr", &rules(24)).limits(Limits::default().memory(16 << 20));
+    let forest = dense.parse(["a"; 4]).unwrap();
+    let best: Vec<f64> = forest.trees().take(20).map(|tree| tree.unwrap().cost()).collect();
+    assert!(best.len() == 20 && best.is_sorted(), "{best:?}");
+    assert!(forest.count().unwrap_err().hint().unwrap().contains("cycles"));
+
+    // Where they can be counted, each is listed once.
+    let few = grammar("few.fpatr", &rules(4));
+    let listed = trees(&few, "a a a");
+    let distinct: std::collections::HashSet<String> = listed.iter().map(Tree::to_string).collect();
+    assert!(listed.is_sorted_by_key(Tree::cost) && listed.len() > 100);
+    assert_eq!([listed.len() as u64, distinct.len() as u64], [count(&few, "a a a"); 2]);
+}
+
+#[test]
 fn a_category_may_have_the_name_of_a_built_in_sort() {
     for grammar in both_forms("names.cfg", "list -> number int\nnumber -> 'a'\nint -> '(b)'") {
         assert_eq!(trees(&grammar, "a (b)")[0].to_string(), "(list (number a) (int -LRB-b-RRB-))");

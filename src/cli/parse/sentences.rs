@@ -211,6 +211,8 @@ impl Job<'_> {
     ) -> fpatr::Result<()> {
         match format {
             Format::Count => return forest.count().map(|count| piece.out += &format!("{count}\n")),
+            // Counting can be much harder than finding the best.
+            Format::Json if self.args.best.is_some() => piece.out.push_str(",\"trees\":["),
             Format::Json => piece.out += &format!(",\"count\":{},\"trees\":[", forest.count()?),
             _ => {}
         }

@@ -1,6 +1,6 @@
 //! What can be told from the rules' text about the shortcuts that the chart may take.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -96,26 +96,51 @@ fn only_builds(value: &Expr, coder: &Coder) -> bool {
 
 /// For each rule that may read the same as another once variables are filled in, the earlier rules of that kind.
 pub fn twins(rules: &[&Rule]) -> FxHashMap<RuleId, Vec<RuleId>> {
-    let (mut alike, mut twins) =
-        (FxHashMap::<u64, Vec<RuleId>>::default(), FxHashMap::<RuleId, Vec<RuleId>>::default());
     let categories = |id: RuleId| std::iter::once(&rules[id as usize].mother).chain(&rules[id as usize].daughters);
-    for (id, rule) in (0..).zip(rules).filter(|(_, rule)| !rule.spatial) {
-        let mut hasher = FxBuildHasher.build_hasher();
-        for category in categories(id) {
-            let names =
-                features(category).unwrap_or_default().iter().map(|(name, _)| FxBuildHasher.hash_one(name.symbol));
-            (head(category), names.fold(0u64, u64::wrapping_add)).hash(&mut hasher);
-        }
-        let earlier = alike.entry(hasher.finish()).or_default();
-        for &other in earlier.iter().filter(|&&other| rules[other as usize].daughters.len() == rule.daughters.len()) {
-            if categories(id).zip(categories(other)).all(|(a, b)| may_be_equal(a, b)) {
-                twins.entry(other).or_default();
-                twins.entry(id).or_default().push(other);
+    let values = |id| {
+        let categories = categories(id).map(|category| features(category).unwrap_or_default()).enumerate();
+        categories.flat_map(|(at, features)| features.iter().map(move |(name, value)| ((at, name.symbol), &value.kind)))
+    };
+    let atom = |value: &ExprKind| if let ExprKind::Name(name) = *value { Some(name) } else { None };
+    // Only rules with the same sorts and features are compared, and only if they agree where all those have atoms.
+    let shapes = grouped((0..rules.len() as RuleId).filter(|&id| !rules[id as usize].spatial), |id| {
+        let heads = categories(id).map(head).enumerate().map(|head| FxBuildHasher.hash_one(head));
+        heads.chain(values(id).map(|(place, _)| FxBuildHasher.hash_one(place))).fold(0, mix)
+    });
+    let mut twins = FxHashMap::<RuleId, Vec<RuleId>>::default();
+    for alike in shapes {
+        let open = alike.iter().flat_map(|&id| values(id)).filter(|(_, value)| atom(value).is_none());
+        let open: FxHashSet<_> = open.map(|(place, _)| place).collect();
+        let atoms = |id| {
+            let fixed = values(id).filter(|(place, _)| !open.contains(place));
+            fixed.map(|(place, value)| FxBuildHasher.hash_one((place, atom(value)))).fold(0, mix)
+        };
+        for agreeing in grouped(alike.iter().copied(), atoms) {
+            for (at, &id) in agreeing.iter().enumerate() {
+                for &other in &agreeing[..at] {
+                    let is_as_long = rules[id as usize].daughters.len() == rules[other as usize].daughters.len();
+                    if is_as_long && categories(id).zip(categories(other)).all(|(a, b)| may_be_equal(a, b)) {
+                        twins.entry(other).or_default();
+                        twins.entry(id).or_default().push(other);
+                    }
+                }
             }
         }
-        earlier.push(id);
     }
     twins
+}
+
+/// Adds a hash to a sum that does not depend on their order.
+fn mix(sum: u64, hash: u64) -> u64 {
+    sum.wrapping_add(hash.wrapping_mul(hash >> 29 | 1))
+}
+
+/// The groups of two rules or more that have the same key.
+fn grouped(rules: impl Iterator<Item = RuleId>, key: impl Fn(RuleId) -> u64) -> Vec<Vec<RuleId>> {
+    let mut keyed: Vec<(u64, RuleId)> = rules.map(|id| (key(id), id)).collect();
+    keyed.sort_unstable();
+    let groups = keyed.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1);
+    groups.map(|group| group.iter().map(|&(_, id)| id).collect()).collect()
 }
 
 fn may_be_equal(a: &Expr, b: &Expr) -> bool {
