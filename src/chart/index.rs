@@ -4,6 +4,7 @@
 //! feature, such as a cover that an expander gave.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::automaton::StateId;
 use super::edges::EdgeId;
@@ -17,8 +18,16 @@ const EVERY: u32 = 0;
 /// The key of the passive edges that have no single value, and of the active ones that ask for some.
 const OPEN: u32 = 1;
 
+#[derive(Clone, Copy)]
+pub struct Passive {
+    pub edge: EdgeId,
+    pub category: TermId,
+    /// Where it ends in a string.
+    pub end: u32,
+}
+
 pub struct Index {
-    passives: FxHashMap<(SlotId, u32), Vec<(EdgeId, TermId)>>,
+    passives: FxHashMap<(SlotId, u32), SmallVec<[Passive; 2]>>,
     actives: FxHashMap<(SlotId, u32), Vec<(EdgeId, StateId)>>,
     values: FxHashMap<Atomic, u32>,
     /// For each position of a string, a bit for each slot that some edge from there fills.
@@ -52,8 +61,8 @@ impl Index {
         values.map_or(vec![EVERY], |values| values.into_iter().map(|value| self.key(value)).chain([OPEN]).collect())
     }
 
-    pub fn file_passive(&mut self, slot: SlotId, key: u32, edge: EdgeId, category: TermId) {
-        self.passives.entry((slot, key)).or_default().push((edge, category));
+    pub fn file_passive(&mut self, slot: SlotId, key: u32, passive: Passive) {
+        self.passives.entry((slot, key)).or_default().push(passive);
         if let Some(filled) = &mut self.filled {
             let bits = &mut filled[key as usize];
             bits.resize(self.blocks, 0);
@@ -65,18 +74,18 @@ impl Index {
         self.actives.entry((slot, key)).or_default().push((edge, state));
     }
 
-    pub fn passives(&self, slot: SlotId, key: u32) -> &[(EdgeId, TermId)] {
-        self.passives.get(&(slot, key)).map_or(&[], Vec::as_slice)
+    pub fn passives(&self, slot: SlotId, key: u32) -> &[Passive] {
+        self.passives.get(&(slot, key)).map_or(&[], SmallVec::as_slice)
     }
 
     pub fn actives(&self, slot: SlotId, key: u32) -> &[(EdgeId, StateId)] {
         self.actives.get(&(slot, key)).map_or(&[], Vec::as_slice)
     }
 
-    /// False if no edge that fills `slot` can come after `extent`.
+    /// False if no edge that fills `slot` starts at this position of a string.
     #[inline]
-    pub fn may_follow(&self, slot: SlotId, extent: Extent) -> bool {
-        let Some(filled) = self.filled.as_ref().filter(|_| extent.0 != extent.1) else { return true };
-        filled[extent.1 as usize].get(slot as usize / 64).is_some_and(|bits| bits >> (slot % 64) & 1 == 1)
+    pub fn is_filled(&self, slot: SlotId, position: u32) -> bool {
+        let Some(filled) = &self.filled else { return true };
+        filled[position as usize].get(slot as usize / 64).is_some_and(|bits| bits >> (slot % 64) & 1 == 1)
     }
 }

@@ -14,6 +14,7 @@ pub(crate) mod graph;
 mod index;
 pub mod layout;
 pub mod listing;
+mod lookahead;
 pub mod nltk_values;
 mod packing;
 pub mod parse;

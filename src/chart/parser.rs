@@ -11,8 +11,9 @@ use std::sync::Arc;
 use super::automaton::{Automaton, StateId};
 use super::edges::{Edge, EdgeId, Edges, Label, Link, NONE, Status, Step};
 use super::explain::Refusal;
-use super::index::Index;
+use super::index::{Index, Passive};
 use super::layout::{Extent, Layout};
+use super::lookahead::Lookahead;
 use super::packing::{Guide, Packer, is_beneath};
 use super::pruning::Pruner;
 use super::terms::TermId;
@@ -67,6 +68,7 @@ pub struct Parser<'a> {
     agenda: BinaryHeap<Reverse<(u64, i32, EdgeId)>>,
     packer: Option<Packer>,
     pruner: Pruner,
+    lookahead: Lookahead,
     ticks: u64,
     /// The steps that an earlier pass found useful. No others are taken.
     pub guide: Option<Guide>,
@@ -76,10 +78,10 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(rules: &'a Rules, automaton: &'a mut Automaton, layout: Layout) -> Parser<'a> {
-        let (agenda, packer, ticks, guide, watcher) = Default::default();
+        let (agenda, packer, lookahead, ticks, guide, watcher) = Default::default();
         let edges = Edges::with_capacity(automaton.last_size.min(MOST_EDGES_FORESEEN));
         let pruner = Pruner::new(&rules.options);
-        Parser { rules, automaton, edges, layout, agenda, packer, pruner, ticks, guide, watcher }
+        Parser { rules, automaton, edges, layout, agenda, packer, pruner, lookahead, ticks, guide, watcher }
     }
 
     /// Lets an edge stand for those that it subsumes, as well as for equal ones.
@@ -128,7 +130,7 @@ impl<'a> Parser<'a> {
             }
             let value = slot.key.map(|feature| self.automaton.categories.key(category, feature));
             for key in index.keys_of_passive(extent, value).into_iter().flatten() {
-                index.file_passive(number, key, edge, category);
+                index.file_passive(number, key, Passive { edge, category, end: extent.1 });
                 for &(active, state) in index.actives(number, key) {
                     self.meet(index, active, state, edge, category)?;
                 }
@@ -136,7 +138,8 @@ impl<'a> Parser<'a> {
         }
         for at in starters {
             let (first, next) = self.automaton.categories.starter(at);
-            if self.may_go_on(index, next, extent) && rules.outlines[first as usize].spatial == self.layout.is_spatial()
+            if self.may_go_on(index, first, next, extent)
+                && rules.outlines[first as usize].spatial == self.layout.is_spatial()
             {
                 self.step(NONE, first, edge, category, extent)?;
             }
@@ -178,7 +181,7 @@ impl<'a> Parser<'a> {
         index
             .passives(slot, key)
             .iter()
-            .try_for_each(|&(passive, category)| self.meet(index, edge, state, passive, category))
+            .try_for_each(|passive| self.meet(index, edge, state, passive.edge, passive.category))
     }
 
     #[inline]
@@ -196,14 +199,20 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         let Some(extent) = self.layout.join(self.edges[active].extent, daughter.extent) else { return Ok(()) };
-        let next = rules.outlines[self.automaton.stage(rules, state) as usize].next;
-        if self.may_go_on(index, next, extent) { self.step(active, state, passive, category, extent) } else { Ok(()) }
+        let stage = self.automaton.stage(rules, state);
+        if self.may_go_on(index, stage, rules.outlines[stage as usize].next, extent) {
+            self.step(active, state, passive, category, extent)
+        } else {
+            Ok(())
+        }
     }
 
-    /// The rule filter's second half: a step is not taken if nothing can be the daughter after it.
+    /// What follows an empty edge is not all in the chart yet.
     #[inline]
-    fn may_go_on(&self, index: &Index, next: Option<SlotId>, extent: Extent) -> bool {
-        next.is_none_or(|slot| index.may_follow(slot, extent)) || self.watcher.is_some()
+    fn may_go_on(&mut self, index: &Index, stage: StageId, next: Option<SlotId>, extent: Extent) -> bool {
+        let Some(next) = next else { return true };
+        let is_unknown = self.layout.is_spatial() || extent.0 == extent.1 || self.watcher.is_some();
+        is_unknown || (index.is_filled(next, extent.1) && self.lookahead.can_finish(self.rules, index, stage, extent.1))
     }
 
     #[inline]
@@ -267,7 +276,8 @@ impl<'a> Parser<'a> {
         let budget = &self.automaton.runner.setting.budget;
         budget.spend(TICKS_BETWEEN_CHECKS)?;
         // Arrays and tables grow by doubling, so they may hold twice what they use.
-        let bytes = 2 * (self.edges.bytes_in_use() + self.layout.bytes_in_use()) + self.automaton.bytes_in_use();
+        let bytes = 2 * (self.edges.bytes_in_use() + self.layout.bytes_in_use() + self.lookahead.bytes_in_use())
+            + self.automaton.bytes_in_use();
         if bytes > budget.memory() { Err(too_large(budget.memory(), false)) } else { Ok(()) }
     }
 

@@ -15,7 +15,7 @@ use crate::term::make::Atomic;
 use crate::term::store::Store;
 use crate::term::subsume::identical;
 use crate::term::symbol::Symbol;
-use crate::term::word::Word;
+use crate::term::word::{Shape, Word, tag};
 
 /// Among more waiting goals than this, repeats are not looked for.
 const COMPARED_GOALS: usize = 64;
@@ -101,7 +101,7 @@ impl Runner {
             }
             answers(machine, stage.code.as_ref(), |machine| match next.filter(|_| !stage.is_last) {
                 Some(next) => Ok(Product { graph: detach(machine, &next.live), cost: 0.0 }),
-                None => runner.mother(machine, rule),
+                None => runner.mother(machine, rule).and_then(|product| runner.check_code(machine, rule, product)),
             })
         })
     }
@@ -115,7 +115,8 @@ impl Runner {
         daughter: &Graph,
         cover: Option<&Cover>,
     ) -> Outcome<Option<Explanation>> {
-        let mut machine = Box::new(Machine::new(self.setting.clone()));
+        let setting = self.machine.as_ref().map_or(&self.setting, |machine| &machine.setting);
+        let mut machine = Box::new(Machine::new(setting.clone()));
         let observer = machine.observe();
         observer.explains = true;
         observer.names = rules.rules[rules.stages[stage as usize].rule as usize].variables.to_vec();
@@ -124,6 +125,23 @@ impl Runner {
         self.advance(rules, stage as usize, environment, Some(daughter), cover)?;
         let watched = std::mem::replace(&mut self.machine, own);
         Ok(watched.and_then(|machine| machine.observer?.failures().next().cloned()))
+    }
+
+    /// What `patr` compiles while a rule runs is known to this machine alone, so it must not leave with a category.
+    fn check_code(&self, machine: &Machine, rule: &Rule, product: Product) -> Outcome<Product> {
+        let end = self.setting.code.end();
+        let is_private = |cell: &Word| {
+            cell.tag() == tag::HEADER
+                && matches!(cell.shape(), Shape::Goal | Shape::Thunk | Shape::Closure)
+                && cell.name() >= end
+        };
+        if machine.setting.code.end() == end || !product.graph.run(0).iter().any(is_private) {
+            return Ok(product);
+        }
+        let mut fault = Fault::new("this rule leaves a predicate or an applicative value from `patr` in its mother")
+            .with_help("write that part in the rule itself, as a guard or with `lazy`");
+        fault.0.places.push(rule.span);
+        Err(fault)
     }
 
     fn mother(&mut self, machine: &mut Machine, rule: &Rule) -> Outcome<Product> {

@@ -60,8 +60,8 @@ struct Reader<'text> {
     dialect: Dialect,
     start: Option<Expr>,
     rules: Vec<Statement>,
-    /// The plain rules so far, since NLTK counts a repeated one once.
-    seen: FxHashSet<Vec<&'text str>>,
+    /// The plain rules so far, as categories and words, since NLTK counts a repeated one once.
+    seen: FxHashSet<Vec<Result<Symbol, &'text str>>>,
 }
 
 impl<'text> Reader<'text> {
@@ -143,15 +143,16 @@ impl<'text> Reader<'text> {
     fn add(&mut self, mut rule: Rule) {
         if self.dialect == Dialect::Plain {
             let scanner = &self.categories.scanner;
-            let written = std::iter::once(&rule.mother).chain(&rule.daughters).flat_map(|part| match part.kind {
-                ExprKind::Text(_) => ["word", scanner.inside_quotes(part.span)],
-                _ => ["category", scanner.text_of(part.span)],
+            let written = std::iter::once(&rule.mother).chain(&rule.daughters).map(|part| match part.kind {
+                ExprKind::Name(category) => Ok(category),
+                _ => Err(scanner.inside_quotes(part.span)),
             });
             if !self.seen.insert(written.collect()) {
                 return;
             }
+        } else {
+            variables::rename(std::iter::once(&mut rule.mother).chain(&mut rule.daughters).collect());
         }
-        variables::rename(std::iter::once(&mut rule.mother).chain(&mut rule.daughters).collect());
         let last = rule.cost.as_ref().or(rule.daughters.last()).unwrap_or(&rule.mother);
         let span = Span { end: last.span.end, ..rule.mother.span };
         self.rules.push(Statement { kind: StatementKind::Rule(rule), span });
