@@ -36,7 +36,6 @@ pub struct Edge {
     pub cost: f64,
     /// The next edge that is packed with this one: a host leads a chain of all that it stands for.
     pub packed: EdgeId,
-    last_link: u32,
 }
 
 /// An active edge, or `NONE` at a rule's start, and the daughter that extended it.
@@ -64,15 +63,20 @@ impl Link {
 
 pub struct Edges {
     all: Vec<Edge>,
-    /// Each with the link that came before it on the same edge.
-    links: Vec<(Link, u32)>,
+    /// In the order in which they were made, until `finish` puts those of each edge together.
+    links: Vec<Link>,
+    /// The edge of each link, until `finish`.
+    owners: Vec<EdgeId>,
+    /// Where the links of each edge start, after `finish`.
+    starts: Vec<u32>,
     numbers: FxHashMap<(Label, Extent), EdgeId>,
 }
 
 impl Edges {
     pub fn with_capacity(edges: usize) -> Edges {
         let numbers = FxHashMap::with_capacity_and_hasher(edges, Default::default());
-        Edges { all: Vec::with_capacity(edges), links: Vec::with_capacity(edges), numbers }
+        let (links, owners) = (Vec::with_capacity(edges), Vec::with_capacity(edges));
+        Edges { all: Vec::with_capacity(edges), links, owners, starts: Vec::new(), numbers }
     }
 
     pub fn len(&self) -> usize {
@@ -91,26 +95,40 @@ impl Edges {
         let id = if share { *self.numbers.entry((label, extent)).or_insert(fresh) } else { fresh };
         if id == fresh {
             let (status, cost) = (Status::Queued, f64::INFINITY);
-            self.all.push(Edge { label, extent, status, cost, packed: NONE, last_link: NONE });
+            self.all.push(Edge { label, extent, status, cost, packed: NONE });
         }
-        let earlier = std::mem::replace(&mut self.all[id as usize].last_link, self.links.len() as u32);
-        self.links.push((link, earlier));
+        self.links.push(link);
+        self.owners.push(id);
         (id, id == fresh)
     }
 
-    /// Newest first.
+    /// The link of an edge, while no edge has been shared.
+    pub fn only_link(&self, edge: EdgeId) -> Link {
+        self.links[edge as usize]
+    }
+
+    /// Ends the adding. An ambiguous chart is mostly links, and walks over it are fast only if they lie in order.
+    pub fn finish(&mut self) {
+        self.numbers = FxHashMap::default();
+        let (owners, mut ends) = (std::mem::take(&mut self.owners), vec![0u32; self.all.len() + 1]);
+        owners.iter().for_each(|&edge| ends[edge as usize] += 1);
+        (1..ends.len()).for_each(|edge| ends[edge] += ends[edge - 1]);
+        let mut sorted = vec![Link::LEAF; self.links.len()];
+        for (&link, edge) in self.links.iter().zip(owners) {
+            ends[edge as usize] -= 1;
+            sorted[ends[edge as usize] as usize] = link;
+        }
+        (self.links, self.starts) = (sorted, ends);
+    }
+
+    /// The links of an edge of a finished chart, newest first.
     pub fn links(&self, edge: EdgeId) -> impl Iterator<Item = Link> {
-        let mut next = self[edge].last_link;
-        std::iter::from_fn(move || {
-            let (link, earlier) = *self.links.get(next as usize)?;
-            next = earlier;
-            Some(link)
-        })
+        self.links[self.starts[edge as usize] as usize..self.starts[edge as usize + 1] as usize].iter().copied()
     }
 
     pub fn bytes_in_use(&self) -> usize {
         // An edge also has its entries in the table, the agenda and the indexes.
-        self.all.len() * (size_of::<Edge>() + 64) + size_of_val(&self.links[..])
+        self.all.len() * (size_of::<Edge>() + 64) + size_of_val(&self.links[..]) + size_of_val(&self.owners[..])
     }
 }
 

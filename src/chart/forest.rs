@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::automaton::{Automaton, CompletionId};
 use super::cycles::{Cheapest, cycles};
@@ -181,19 +182,36 @@ impl Forest {
         if self.count(self.top()) < u128::MAX {
             return self.count(self.top()).into();
         }
-        let (mut counts, one) = (Vec::<BigUint>::with_capacity(self.nodes.len()), BigUint::from(1u8));
-        for (id, node) in (0..).zip(&self.nodes) {
-            let of = |part: NodeId| counts.get(part as usize).unwrap_or(&one);
-            counts.push(match node.count {
-                u128::MAX => self.ways(id).iter().map(|way| of(way.parts[0]) * of(way.parts[1])).sum(),
-                exact => exact.into(),
-            });
+        let mut counts = Vec::<Digits>::with_capacity(self.nodes.len());
+        for id in 0..=self.top() {
+            let of = |part: NodeId| counts.get(part as usize).map_or(&[1][..], |digits| digits);
+            let mut sum = Digits::new();
+            self.ways(id).iter().for_each(|way| add_product(&mut sum, of(way.parts[0]), of(way.parts[1])));
+            sum.truncate(sum.iter().rposition(|&digit| digit != 0).map_or(0, |last| last + 1));
+            counts.push(sum);
         }
-        counts.pop().unwrap_or_default()
+        BigUint::from_bytes_le(&counts.pop().into_iter().flatten().flat_map(u64::to_le_bytes).collect::<Vec<_>>())
     }
 
     fn bytes_in_use(&self) -> usize {
         size_of_val(&self.nodes[..]) + size_of_val(&self.ways[..])
+    }
+}
+
+/// A number in base 2^64, lowest digit first.
+type Digits = SmallVec<[u64; 4]>;
+
+/// `BigUint` would allocate for each product, which costs more than making the link did.
+fn add_product(sum: &mut Digits, left: &[u64], right: &[u64]) {
+    // A node has fewer than 2^64 ways, so one more digit holds all their carries.
+    sum.resize(sum.len().max(left.len() + right.len() + 1), 0);
+    for (shift, &factor) in left.iter().enumerate() {
+        let mut carry = 0u128;
+        for (at, digit) in sum[shift..].iter_mut().enumerate() {
+            carry += u128::from(*digit) + u128::from(factor) * u128::from(right.get(at).copied().unwrap_or(0));
+            *digit = carry as u64;
+            carry >>= 64;
+        }
     }
 }
 

@@ -97,7 +97,7 @@ pub fn is_beneath(edges: &Edges, label: Label, extent: Extent, link: Link) -> bo
             if edges[part].label == label {
                 return true;
             }
-            pending.extend(edges.links(part));
+            pending.push(edges.only_link(part));
         }
     }
     false

@@ -83,7 +83,8 @@ impl Parse {
         }
         let (rules, edges) = (&self.program.rules, &self.chart.edges);
         let roots = find_roots(&self.chart, &mut self.automaton, wanted, &self.start)?;
-        let useful = useful_edges(edges, &roots);
+        let has_guests = edges.iter().any(|(_, edge)| edge.status == Status::Packed);
+        let useful = if has_guests { useful_edges(edges, &roots) } else { Vec::new() };
         let forest = if useful.iter().all(|&edge| edges[edge].packed == NONE && edges[edge].status != Status::Packed) {
             Forest::new(edges, &roots, &self.automaton, slack)?
         } else {

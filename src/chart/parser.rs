@@ -111,6 +111,7 @@ impl<'a> Parser<'a> {
                 }
             }
         }
+        self.edges.finish();
         self.automaton.last_size = self.edges.len();
         Ok(Chart { edges: self.edges, layout: Arc::new(self.layout) })
     }
