@@ -16,9 +16,12 @@ use crate::compile::rule::{Rules, StageId};
 /// A new edge is compared with no more hosts than this, so that a crowded cell does not cost its square.
 const COMPARED_HOSTS: usize = 64;
 
+/// The hosts that have one head and one extent.
+type Hosts = SmallVec<[(EdgeId, TermId); 2]>;
+
 #[derive(Default)]
 pub struct Packer {
-    hosts: FxHashMap<(u32, Extent), SmallVec<[(EdgeId, TermId); 2]>>,
+    hosts: FxHashMap<(u32, Extent), Hosts>,
 }
 
 impl Packer {

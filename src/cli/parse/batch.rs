@@ -113,8 +113,7 @@ mod tests {
         for jobs in [1, 4] {
             let mut seen = Vec::new();
             let twice = |item: u64, send: &mut dyn FnMut(u64) -> bool| _ = send(2 * item) && send(2 * item + 1);
-            let outcome =
-                in_order(jobs, 0.., twice, |piece| if piece < 5000 { Ok(seen.push(piece)) } else { Err(piece) });
+            let outcome = in_order(jobs, 0.., twice, |piece| (piece < 5000).then(|| seen.push(piece)).ok_or(piece));
             assert_eq!(outcome, Err(5000));
             assert!(seen.into_iter().eq(0..5000));
         }
