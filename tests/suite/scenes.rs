@@ -56,6 +56,17 @@ fn a_bad_line_gets_an_error_line_and_the_rest_go_on() {
 }
 
 #[test]
+fn a_partial_reading_names_what_is_left_over_and_why() {
+    let scene = r#"{"id": "s", "objects": [{"id": "1", "label": "a", "box": [0, 0, 2, 2]}, {"id": "2", "label": "?", "box": [4, 0, 6, 2]}]}"#;
+    let (code, out, errors) = fpatr(&["parse", "examples/fraction.fpatr", "--why"], scene);
+    assert_eq!((code, out.as_str()), (0, "\"a\"\n"));
+    assert!(
+        errors.starts_with("s: no reading covers the whole; left over: 2 (?)\ns: unknown label \"?\"\n"),
+        "{errors}"
+    );
+}
+
+#[test]
 fn the_n_best_come_cheapest_first() {
     let (_, out, _) = fpatr(
         &["parse", "math", "-n", "2"],

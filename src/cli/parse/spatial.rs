@@ -38,7 +38,11 @@ pub(super) fn run(mut grammar: Grammar, args: &super::Args) -> Result<Status, Ab
         let miss =
             truth.filter(|&truth| truth != best.relations()).map(|truth| best.to_svg(Some(truth))).transpose()?;
         let fails = args.scenes.strict && !best.left_over().is_empty();
-        Ok(Outcome { text, notes: left_over(best), relations: best.relations().to_vec(), miss, fails })
+        let mut notes = left_over(best);
+        if args.why && !notes.is_empty() {
+            notes.extend(best.forest().explain()?.to_string().lines().map(String::from));
+        }
+        Ok(Outcome { text, notes, relations: best.relations().to_vec(), miss, fails })
     })
 }
 
