@@ -61,7 +61,8 @@ fn a_partial_reading_names_what_is_left_over_and_why() {
     let (code, out, errors) = fpatr(&["parse", "examples/fraction.fpatr", "--why"], scene);
     assert_eq!((code, out.as_str()), (0, "\"a\"\n"));
     assert!(
-        errors.starts_with("s: no reading covers the whole; left over: 2 (?)\ns: unknown label \"?\"\n"),
+        errors.starts_with("s: no reading covers the whole; left over: 2 (?)\n")
+            && errors.contains("the closest rule refused"),
         "{errors}"
     );
 }
