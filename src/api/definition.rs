@@ -116,7 +116,7 @@ impl Engine {
         };
         let shown = found
             .iter()
-            .filter(|&(&(name, kind), _)| !name.starts_with('$') && !(kind == NameKind::Atom && is_more(name)));
+            .filter(|&(&(name, kind), _)| !(name.starts_with('$') || kind == NameKind::Atom && is_more(name)));
         Ok(shown.map(|(&(name, kind), spans)| self.definition(name, kind, spans)).collect())
     }
 

@@ -17,7 +17,7 @@ pub mod suggest;
 pub mod unparse;
 
 lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all)]
+    #[allow(clippy::all, unused_imports)]
     grammar,
     "/syntax/grammar.rs"
 );

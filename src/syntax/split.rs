@@ -74,10 +74,12 @@ impl Splitter<'_> {
                 self.tokens.push(Lexeme { token: Token::Colon, end: lexeme.start + 1, ..lexeme });
                 lexeme = Lexeme { token: Token::Minus, start: lexeme.start + 1, ..lexeme };
             }
-            Token::Name if self.tokens.is_empty() && lexeme.text(self.text) == "use" => {
-                if next.is_some_and(|next| matches!(next.token, Token::Name | Token::Text)) {
-                    lexeme.token = Token::Use;
-                }
+            Token::Name
+                if self.tokens.is_empty()
+                    && lexeme.text(self.text) == "use"
+                    && next.is_some_and(|next| matches!(next.token, Token::Name | Token::Text)) =>
+            {
+                lexeme.token = Token::Use;
             }
             _ => {}
         }

@@ -191,14 +191,15 @@ impl Session {
                 progress = interrupt::advance(&mut query)?;
             }
         }
-        Ok(match progress {
+        match progress {
             Progress::Answer(answer) if answer.is_settled() => {
                 writeln!(out, "the query has an answer, and nothing waits")?
             }
             Progress::Answer(_) => watch::write_waiting(&query, out)?,
             Progress::Paused => self.remark("interrupted")?,
             _ => watch::write_failures(&query, out)?,
-        })
+        }
+        Ok(())
     }
 
     fn show(&mut self, arguments: &str) -> Outcome {

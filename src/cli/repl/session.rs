@@ -187,11 +187,10 @@ impl Session {
                 watch::write_waiting(&asked.query, out)?;
             }
             if !all {
-                return Ok(if asked.query.is_finished() {
-                    ()
-                } else {
-                    self.remark("`;` for the next answer, `:all` for the rest")?
-                });
+                if !asked.query.is_finished() {
+                    self.remark("`;` for the next answer, `:all` for the rest")?;
+                }
+                return Ok(());
             }
         }
         if asked.answers == 0 {

@@ -181,11 +181,11 @@ impl Observer {
         if clash.sides.iter().all(|side| side.1 != place) {
             notes.push(Note::at("they meet at", place));
         }
-        if let Some(call) = self.calls.last().filter(|call| self.branch.is_in_call && call.span != place) {
-            if let Some(Wording::Call(name)) = code.at(call.label).site().map(|site| &site.wording) {
-                message += &format!(", in a call to `{name}`");
-                notes.push(Note::at("called at", call.span));
-            }
+        if let Some(call) = self.calls.last().filter(|call| self.branch.is_in_call && call.span != place)
+            && let Some(Wording::Call(name)) = code.at(call.label).site().map(|site| &site.wording)
+        {
+            message += &format!(", in a call to `{name}`");
+            notes.push(Note::at("called at", call.span));
         }
         Explanation { message, notes }
     }
@@ -239,12 +239,12 @@ impl Observer {
     fn refusal(&self, machine: &Machine, code: &Code, pc: Pc, values: &[Word], place: Span) -> Explanation {
         let (instr, text) =
             (code.at(pc), |label, values: &[Word]| self.brief(machine, code, Subject::Code(label, values)));
-        if is_match(instr) || matches!(instr, Instr::Select(_) | Instr::SelectList { .. }) {
-            if let Some(call) = self.calls.last() {
-                let kind = if is_match(instr) { "rule" } else { "clause" };
-                let notes = vec![Note::at("called at", call.span), Note::at("defined at", code.span(call.label))];
-                return Explanation { message: format!("no {kind} fits `{}`", text(call.label, &call.values)), notes };
-            }
+        if (is_match(instr) || matches!(instr, Instr::Select(_) | Instr::SelectList { .. }))
+            && let Some(call) = self.calls.last()
+        {
+            let kind = if is_match(instr) { "rule" } else { "clause" };
+            let notes = vec![Note::at("called at", call.span), Note::at("defined at", code.span(call.label))];
+            return Explanation { message: format!("no {kind} fits `{}`", text(call.label, &call.values)), notes };
         }
         let whole = self.last_call(|call| call.span == place && !is_label(code, call.label));
         let message = match (whole, instr) {

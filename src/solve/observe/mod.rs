@@ -202,7 +202,8 @@ impl Observer {
     /// The machine is about to go back to the choice point with this index.
     pub(super) fn go_back(&mut self, machine: &Machine, index: usize) {
         let mark = machine.store.mark(index);
-        self.mark = self.mark.map(|_| mark);
+        // After an error under a guess, the actor's own cells may be among those that go.
+        (self.mark, self.actor) = (self.mark.map(|_| mark), Actor::Nothing);
         self.forks.truncate(index + 1);
         let Some(fork) = self.forks.get(index) else { return };
         self.branch = fork.branch;
