@@ -54,3 +54,6 @@ pub use source::Place;
 pub use state::State;
 pub use tree::Tree;
 pub use value::{Value, ValueKind};
+
+#[cfg(test)]
+mod tests;
