@@ -7,7 +7,7 @@ use miette::{Diagnostic, LabeledSpan, SourceCode};
 
 use super::source::{Place, Sources};
 use crate::compile::fault::{Cause, Fault};
-use crate::syntax::problem::Problem;
+use crate::syntax::problem::{MOST_PROBLEMS, Problem};
 
 /// A result whose error is an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -110,7 +110,7 @@ impl Error {
 
     /// The first of `problems`, with the others attached.
     pub(crate) fn of_problems(problems: Vec<Problem>, sources: &Sources) -> Error {
-        let mut errors = problems.into_iter().map(|problem| Error::of_problem(problem, sources));
+        let mut errors = problems.into_iter().take(MOST_PROBLEMS).map(|problem| Error::of_problem(problem, sources));
         let mut first = errors.next().unwrap_or_else(|| Error::new(ErrorKind::Load, "the program cannot be loaded"));
         first.0.others.extend(errors);
         first
@@ -148,7 +148,7 @@ impl Error {
         self.0.help.as_deref()
     }
 
-    /// The other errors that were found in the same load.
+    /// The other errors that were found in the same load, up to 100 in all.
     pub fn others(&self) -> &[Error] {
         &self.0.others
     }

@@ -3,6 +3,7 @@
 mod body;
 pub mod code;
 mod declarations;
+mod depth;
 pub mod fault;
 pub mod formula;
 mod formulas;

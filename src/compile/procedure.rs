@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::Program;
 use super::body::{Body, Lowered, Position};
 use super::code::{Code, Instr, Pc, Reg, Role, Routine, RuleHead, Site, Wording};
+use super::depth::{is_deep, with_room};
 use super::formula::Relation;
 use super::names::{Names, Scope};
 use super::patterns::{atomic, small_int};
@@ -13,7 +14,7 @@ use super::select::{self, LeadingTest, Probe};
 use super::skeleton::Skeleton;
 use super::variables::{Occurrences, as_params};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
-use crate::syntax::problem::{Problem, Span};
+use crate::syntax::problem::{MOST_PROBLEMS, Problem, Span};
 use crate::term::make::Atomic;
 use crate::term::sorts::Hierarchy;
 use crate::term::symbol::Symbol;
@@ -50,24 +51,33 @@ impl<'p> Compiler<'p> {
 
     /// Adds to `code` a procedure that takes the variables `names` and runs `goals`.
     pub fn query(program: &Program, code: &mut Code, names: &[Symbol], goals: &[&Expr], span: Span) -> Lowered<Pc> {
-        let mut compiler =
-            Compiler::new(&program.sorts, &program.names, Output { start: code.end(), ..Output::default() });
-        let entry = compiler.clause(&as_params(names, span), goals, span)?;
-        compiler.link(code);
-        Ok(entry)
+        Compiler::add(program, code, goals, |compiler| compiler.clause(&as_params(names, span), goals, span))
     }
 
     /// Adds to `code` a function of no arguments that gives the variable `root` after running `goals`.
     pub fn described(program: &Program, code: &mut Code, root: Symbol, goals: &[&Expr], span: Span) -> Lowered<Pc> {
-        let mut compiler =
-            Compiler::new(&program.sorts, &program.names, Output { start: code.end(), ..Output::default() });
         let root = &as_params(&[root], span)[0];
-        let entry = compiler.procedure(None, &[], goals.iter().copied().chain([root]), span, |body| {
-            body.goals(goals.iter().copied(), Position::Inner, span)?;
-            body.term(root, Position::Last).map(drop)
-        })?;
-        compiler.link(code);
-        Ok(entry)
+        Compiler::add(program, code, goals, |compiler| {
+            compiler.procedure(None, &[], goals.iter().copied().chain([root]), span, |body| {
+                body.goals(goals.iter().copied(), Position::Inner, span)?;
+                body.term(root, Position::Last).map(drop)
+            })
+        })
+    }
+
+    fn add(
+        program: &Program,
+        code: &mut Code,
+        goals: &[&Expr],
+        lower: impl Fn(&mut Compiler) -> Lowered<Pc> + Sync,
+    ) -> Lowered<Pc> {
+        with_room(goals.iter().copied().any(is_deep), || {
+            let mut compiler =
+                Compiler::new(&program.sorts, &program.names, Output { start: code.end(), ..Output::default() });
+            let entry = lower(&mut compiler)?;
+            compiler.link(code);
+            Ok(entry)
+        })
     }
 
     /// Sends each jump straight to its procedure, and adds all that was compiled to `code`.
@@ -148,6 +158,7 @@ impl<'p> Compiler<'p> {
                     let keys = text.params.iter().map(|param| self.key(param)).collect();
                     clauses.push(select::Clause { start, keys, test: leading_test(&text) });
                 }
+                Err(_) if problems.len() == MOST_PROBLEMS => break,
                 Err(problem) => problems.push(problem),
             }
         }
@@ -194,6 +205,7 @@ impl<'p> Compiler<'p> {
             (self.scope, span) = (text.scope, text.span);
             match self.rule(label, &text) {
                 Ok(rule) => rules.push((text, rule)),
+                Err(_) if problems.len() == MOST_PROBLEMS => break,
                 Err(problem) => problems.push(problem),
             }
         }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Code, Instr, Operand, Pc, Reg, Routine, Site, Wording};
 use super::declarations::hierarchy;
+use super::depth::{is_deep, with_room};
 use super::formula::{Formula, Tree};
 use super::names::{Definition, Meaning, Names, Scope};
 use super::native::Native;
@@ -14,7 +15,7 @@ use super::procedure::{ClauseText, Compiler, RuleText};
 use super::registers::Output;
 use super::rule::Rules;
 use crate::syntax::ast::{ExprKind, Head, Statement, StatementKind};
-use crate::syntax::problem::{Problem, Span};
+use crate::syntax::problem::{MOST_PROBLEMS, Problem, Span};
 use crate::term::sorts::Hierarchy;
 use crate::term::symbol::Symbol;
 
@@ -45,6 +46,14 @@ struct Group<'a> {
 impl Program {
     /// A library comes after those that it uses.
     pub fn compile(modules: &[Module], natives: &[(Scope, Arc<Native>)]) -> Result<Program, Vec<Problem>> {
+        let mut has_deep_source = false;
+        for statement in modules.iter().flat_map(|module| module.statements.iter()) {
+            statement.for_each_child(|expr| has_deep_source |= is_deep(expr));
+        }
+        with_room(has_deep_source, || Program::lower(modules, natives))
+    }
+
+    fn lower(modules: &[Module], natives: &[(Scope, Arc<Native>)]) -> Result<Program, Vec<Problem>> {
         let statements =
             modules.iter().flat_map(|module| module.statements.iter().map(|statement| (module.scope, statement)));
         let sorts = hierarchy(statements.clone().map(|(_, statement)| statement))?;
@@ -59,6 +68,9 @@ impl Program {
             match compiler.definition(&group) {
                 Ok(entry) => compiler.point(group.label, entry),
                 Err(found) => problems.extend(found),
+            }
+            if problems.len() >= MOST_PROBLEMS {
+                break;
             }
         }
         let rules = Rules::compile(statements.clone(), &mut compiler, &mut problems);

@@ -12,6 +12,9 @@ use crate::syntax::problem::{Problem, Span};
 use crate::term::symbol::Symbol;
 use crate::term::word::{Shape, Word};
 
+/// The longest list whose items are all evaluated before any cell is made.
+const MOST_HELD_ITEMS: usize = 32;
+
 impl Body<'_, '_> {
     pub fn operands(&mut self, exprs: &[Expr]) -> Lowered<Vec<Operand>> {
         exprs.iter().map(|expr| self.term(expr, Position::Inner)).collect()
@@ -97,6 +100,12 @@ impl Body<'_, '_> {
 
     /// Builds data, after the applications in it.
     fn build(&mut self, expr: &Expr) -> Lowered<Operand> {
+        if let ExprKind::List(items, tail) = &expr.kind
+            && items.len() > MOST_HELD_ITEMS
+            && !self.is_plain(expr)
+        {
+            return self.long_list(items, tail.as_deref(), expr.span);
+        }
         let mut values = FxHashMap::default();
         self.evaluate_parts(expr, &mut values)?;
         let term = match self.skeleton(expr, &mut Parts::Evaluated(&values))? {
@@ -109,6 +118,22 @@ impl Body<'_, '_> {
             [Some(head), Some(tail)] => Instr::PutList { to, head, tail },
             _ => Instr::Put { to, term: Box::new(term) },
         })))
+    }
+
+    /// Builds a list a cell at a time, so that no call has to save the values of all the items before it.
+    fn long_list(&mut self, items: &[Expr], tail: Option<&Expr>, span: Span) -> Lowered<Operand> {
+        let list = self.make(span, Instr::NewVariable);
+        let mut rest = list;
+        for item in items {
+            let (from, head) = (rest, self.register(item)?);
+            rest = self.make(span, |tail| Instr::GetListWith { from, head, tail });
+        }
+        let end = match tail {
+            Some(tail) => self.register(tail)?,
+            None => self.in_register(Operand::constant(Word::NIL), span),
+        };
+        self.emit(Instr::Unify(rest, end), span);
+        Ok(Operand::register(list))
     }
 
     fn evaluate_parts(&mut self, expr: &Expr, values: &mut FxHashMap<*const Expr, Operand>) -> Lowered {

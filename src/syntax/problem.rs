@@ -29,3 +29,6 @@ impl Problem {
         self
     }
 }
+
+/// One load reports no more errors than this. Nobody reads further, and each takes a search of the text or the names.
+pub const MOST_PROBLEMS: usize = 100;
