@@ -56,7 +56,7 @@ pub struct Lines<R> {
     buffer: Vec<u8>,
     start: usize,
     utf16: Option<Decoder>,
-    fallback: &'static Encoding,
+    declared: Option<&'static Encoding>,
     /// Why the stream ends early, once the lines before the fault are given out.
     fault: Option<&'static str>,
     number: usize,
@@ -74,7 +74,7 @@ impl<R: Read> Lines<R> {
             buffer: Vec::new(),
             start: 0,
             utf16: None,
-            fallback: WINDOWS_1252,
+            declared: None,
             fault: None,
             number: 0,
             sniffed: false,
@@ -120,9 +120,13 @@ impl<R: Read> Lines<R> {
         // Files joined with `cat` have a mark at the start of each part.
         let line = line.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(line);
         if self.number == 1 {
-            self.fallback = declared_encoding(line).unwrap_or(WINDOWS_1252);
+            self.declared = declared_encoding(line);
         }
-        let text = str::from_utf8(line).map_or_else(|_| self.fallback.decode_without_bom_handling(line).0, Cow::from);
+        let text = match (str::from_utf8(line), self.declared) {
+            (Ok(text), _) => Cow::from(text),
+            (_, Some(encoding)) => encoding.decode_without_bom_handling(line).0,
+            (_, None) => western(line).map_err(|cause| not_text(self.number, cause))?,
+        };
         out.push_str(&compose(&text));
         Ok(Some(ended))
     }
@@ -185,6 +189,21 @@ impl<R: Read> Iterator for Lines<R> {
     }
 }
 
+/// A line that is not UTF-8 as Windows-1252, unless it shows that reading it so would garble it.
+fn western(line: &[u8]) -> Result<Cow<'_, str>, &'static str> {
+    // Western words have an ASCII letter every few characters. Other scripts have whole words without one.
+    let is_foreign = |run: &[u8]| run.iter().all(|&byte| byte > 0xA0) && run.windows(2).all(|pair| pair[0] != pair[1]);
+    // Two Windows-1252 characters can happen to be one of UTF-8, as `ß“` is, but hardly one of these.
+    let is_accented = |character| matches!(character, '\u{a0}'..='\u{17f}' | '\u{2010}'..='\u{20ac}');
+    if line.windows(4).any(is_foreign) {
+        Err("it is not UTF-8, and does not look like Latin-1")
+    } else if line.utf8_chunks().any(|chunk| chunk.valid().contains(is_accented)) {
+        Err("it mixes UTF-8 with another encoding")
+    } else {
+        Ok(WINDOWS_1252.decode_without_bom_handling(line).0)
+    }
+}
+
 /// The encoding in `<?xml version="1.0" encoding="..."?>`, if it is a legacy one that leaves line ends as they are.
 fn declared_encoding(line: &[u8]) -> Option<&'static Encoding> {
     let declaration = line.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
@@ -240,6 +259,16 @@ mod tests {
             let lines: Vec<_> = Lines::new(Trickle(&bytes), 100).map(Result::unwrap).collect();
             assert_eq!(lines, ["café €", "", "naïve"], "{bytes:?}");
         }
+    }
+
+    #[test]
+    fn what_latin_1_would_garble_is_refused() {
+        let message = |bytes: &[u8]| decode(bytes).unwrap_err().to_string();
+        assert!(message(&encoding_rs::WINDOWS_1251.encode("a\nслово").0).starts_with("line 2 cannot be read"));
+        assert!(message(&encoding_rs::GBK.encode("中文").0).contains("does not look like Latin-1"));
+        assert!(message(b"caf\xE9 na\xC3\xAFve").contains("mixes UTF-8"));
+        let western = "„Gruß“ «\u{a0}Été\u{a0}» AÇÃO hääyö þýðing ————";
+        assert_eq!(decode(&WINDOWS_1252.encode(western).0).unwrap(), western);
     }
 
     #[test]

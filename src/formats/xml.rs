@@ -5,12 +5,27 @@ use roxmltree::{Document, ParsingOptions};
 /// The XML parser uses the stack for each level. InkML and draw.io need fewer than twenty.
 const DEEPEST_NESTING: usize = 200;
 
+/// Enough for a character or a namespace. Longer entities, used often, would make a small file very large.
+const LONGEST_ENTITY: usize = 100;
+
 pub(crate) fn parse(text: &str) -> Result<Document<'_>, String> {
     if nests_too_deep(text) {
         return Err(format!("XML whose elements nest more than {DEEPEST_NESTING} deep, which is the limit"));
     }
+    if text.split("<!ENTITY").skip(1).any(|declaration| !is_short_text(declaration)) {
+        return Err(format!("XML whose entities hold markup, or more than the limit of {LONGEST_ENTITY} bytes"));
+    }
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     Document::parse_with_options(text.trim_start(), options).map_err(|cause| format!("not XML: {cause}"))
+}
+
+/// Whether the value that an entity's declaration starts with is short, and has no element and no other entity in it.
+fn is_short_text(declaration: &str) -> bool {
+    let Some(start) = declaration.find(['"', '\'']) else { return true };
+    let (quote, rest) = declaration[start..].split_at(1);
+    rest.split_once(quote).is_some_and(|(value, _)| {
+        value.len() <= LONGEST_ENTITY && !value.contains('<') && !value.replace("&#", "").contains('&')
+    })
 }
 
 fn nests_too_deep(mut text: &str) -> bool {
