@@ -40,7 +40,9 @@ pub fn convert_grammar(name: &str, text: &str) -> Result<String> {
                 Some(comment) => {
                     let words = comment.trim_start_matches('#');
                     let marks = "%".repeat(line.len() - words.len());
-                    out.extend([marks.as_str(), if words.starts_with('>') { " " } else { "" }, words.trim_end(), "\n"])
+                    // A carriage return would end the comment in a program.
+                    let words = words.trim_end().replace('\r', " ");
+                    out.extend([marks.as_str(), if words.starts_with('>') { " " } else { "" }, &words, "\n"])
                 }
                 None if line.is_empty() && !out.ends_with("\n\n") => out.push('\n'),
                 None => {}

@@ -86,6 +86,9 @@ impl<C: Cells> Printer<'_, C> {
         } else if is_disjunction {
             write_members(&mut text, &Domain::of(self.cells, kind));
             text.push_str(if features.is_empty() { "" } else { " & " });
+        } else if features.is_empty() {
+            // A host's empty map, which has no source form of its own.
+            text.push('_');
         }
         for (index, &(name, value)) in features.iter().enumerate() {
             text.push_str(if index == 0 { "[" } else { ", " });
