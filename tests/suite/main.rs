@@ -1,8 +1,10 @@
 //! The integration tests, as one binary so that they link once.
 
+mod confinement;
 mod diagnostics;
 mod diagrams;
 mod embedding;
+mod endurance;
 mod explaining;
 mod grammars;
 mod hosts;
