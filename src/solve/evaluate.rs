@@ -173,10 +173,12 @@ impl<'a> Evaluation<'a> {
     fn equal(&mut self, a: Word, b: Word) -> Result<bool, Halt> {
         match equality(self.store, a, b) {
             Equality::Known(truth) => Ok(truth),
-            Equality::DependsOn(unknowns) => {
-                for word in unknowns {
-                    self.wait(word);
-                }
+            Equality::DependsOn(mut unknowns) => {
+                // They may be very many, so they are not looked for one by one.
+                unknowns.sort_unstable();
+                unknowns.dedup();
+                self.unknowns.retain(|word| unknowns.binary_search(word).is_err());
+                self.unknowns.extend(unknowns);
                 Err(Halt::Unknown)
             }
         }

@@ -67,6 +67,11 @@ fn a_tuple_a_million_deep() {
 }
 
 #[test]
+fn a_feature_term_a_million_deep() {
+    endures("nested(1000000)", 8_000_000..8_000_010);
+}
+
+#[test]
 fn a_term_of_two_to_the_hundred_paths() {
     endures("shared(100)", 100..3000);
 }
