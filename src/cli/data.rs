@@ -8,6 +8,8 @@ use serde_json::Value as Json;
 
 use super::program::Options;
 
+const LONGEST_LINE_SHOWN: usize = 1000;
+
 #[derive(Clone)]
 pub struct Binding {
     name: String,
@@ -69,6 +71,10 @@ fn parse(binding: &Binding, text: String) -> Result<Json, Report> {
     };
     parsed.map_err(|(message, offset)| {
         let (name, at) = (binding.path.display().to_string(), offset.min(text.len()));
+        // A minified file is one line, far too long to show.
+        if text.lines().any(|line| line.len() > LONGEST_LINE_SHOWN) {
+            return miette!("cannot read `{name}` at byte {at}: {message}");
+        }
         let labels = vec![LabeledSpan::underline(at..at)];
         miette!(labels = labels, "cannot read `{name}`: {message}").with_source_code(NamedSource::new(name, text))
     })

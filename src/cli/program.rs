@@ -56,7 +56,7 @@ impl Options {
         let read = if path == Path::new("-") {
             text::read(io::stdin(), self.max_file_size)
         } else {
-            text::read_file(path, self.max_file_size)
+            std::fs::File::open(path).and_then(|file| text::read(file, self.max_file_size))
         };
         read.map_err(|error| miette!("cannot read `{}`: {error}", path.display()))
     }
@@ -71,7 +71,7 @@ impl Options {
         let (mut engine, most) = (Engine::new(), self.max_file_size);
         // Standard output is for answers.
         engine.set_sink(|line| drop(writeln!(io::stderr(), "{line}")));
-        engine.set_limits(self.limits()).set_resolver(move |path| text::read_file(Path::new(path), most));
+        engine.set_limits(self.limits()).set_resolver(move |path| text::read(std::fs::File::open(path)?, most));
         engine
     }
 

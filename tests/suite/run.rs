@@ -66,6 +66,13 @@ fn a_bad_data_file_is_named_with_the_place() {
 }
 
 #[test]
+fn a_fault_far_along_a_minified_file_is_named_by_its_byte() {
+    let text = format!("[{}}}", "1,".repeat(40_000));
+    let (code, _, errors) = fpatr("long", &[("long.json", &text)], &["run", "--data", "C=long.json", "-q", "C = _"]);
+    assert!(code == 2 && errors.contains("at byte 80001"), "{errors}");
+}
+
+#[test]
 fn json_has_a_form_for_every_term() {
     let goal = "A = t[a, null], B = s[f: {1 2}], C = [1 | C], D = [_], E > 0, F = 2 ** 70";
     let expected = serde_json::json!({

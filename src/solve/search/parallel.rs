@@ -6,6 +6,7 @@
 //! it collected to the task before it.
 
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use super::{Found, Step};
@@ -16,6 +17,8 @@ use crate::solve::machine::{Machine, Outcome};
 /// A short query ends before any thread is woken. Later rounds are long enough to pay for waking them.
 const FIRST_ROUND: u64 = 1 << 10;
 const LONGEST_ROUND: u64 = 1 << 20;
+/// The steps between two looks at whether another thread has run out of work.
+const SHORTEST_RUN: u64 = 1 << 14;
 const TASKS_PER_THREAD: usize = 8;
 const MOST_ANSWERS_AHEAD: usize = 1 << 10;
 
@@ -127,17 +130,21 @@ impl Parallel {
     }
 }
 
-/// Each thread takes the earliest task that is left, until the steps of the round are used up.
+/// Each thread takes the earliest task that is left, until the steps of the round are used up. The round also ends as
+/// soon as a thread finds no task, so that more can be forked for it.
 fn run_round(tasks: Vec<&mut Task>, setting: &Setting, round_end: u64) {
     let workers = threads().min(tasks.len());
-    let queue = Mutex::new(tasks.into_iter());
+    let (queue, is_over) = (Mutex::new(tasks.into_iter()), AtomicBool::new(false));
     let work = || {
         while let Some(task) = { queue.lock().unwrap_or_else(PoisonError::into_inner).next() } {
-            task.run(setting, round_end);
-            if setting.budget.steps() >= round_end {
-                return;
+            while task.can_run() {
+                task.run(setting, round_end.min(setting.budget.steps() + SHORTEST_RUN));
+                if setting.budget.steps() >= round_end || is_over.load(Ordering::Relaxed) {
+                    return;
+                }
             }
         }
+        is_over.store(true, Ordering::Relaxed);
     };
     on_threads(workers, &work);
 }
