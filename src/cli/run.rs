@@ -53,7 +53,8 @@ impl Args {
 const MATRIX_WIDTH: usize = 80;
 
 /// Answers that come faster than this many steps apart are written in batches.
-const STEPS_BEFORE_FLUSH: u64 = 100_000;
+/// A parallel search stops its threads at each pause, so pauses must be rare.
+const STEPS_BEFORE_FLUSH: u64 = 4_000_000;
 
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     args.watch.allow(&args.search)?;
