@@ -1,0 +1,67 @@
+//! Answers well-formed conjunctions in several ways that must agree.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use fpatr::{Answer, Engine, Query, Search, editing};
+use fpatr_fuzz::writer::{PROGRAM, VARIABLES, Writer};
+use fpatr_fuzz::{engine, show, write};
+
+const MOST_ANSWERS: usize = 16;
+
+static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
+    let mut engine = engine();
+    engine.load("fuzz.fpatr", PROGRAM).unwrap();
+    engine
+});
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let mut writer = Writer::new(bytes);
+    let (is_ordered, turn) = (writer.below(3) == 0, writer.below(6));
+    let mut goals = vec![writer.goal(is_ordered)];
+    while goals.len() < 6 && !writer.is_done() {
+        goals.push(writer.goal(is_ordered));
+    }
+    let text = goals.join(", ");
+    let Some(answers) = all(query(&text)) else { return };
+    let agrees = |other: Query, how: &str| {
+        let (ours, theirs) = (printed(&answers), all(other).map(|answers| printed(&answers)));
+        assert!(theirs.as_ref().is_none_or(|theirs| *theirs == ours), "{how}: {text}\n{ours:?}\n{theirs:?}");
+    };
+    agrees(query(&text).with_search(Search::Fair).unwrap(), "fair");
+    agrees(query(&text).with_reasons().with_trace(|_| {}), "observed");
+    let formatted = editing::format("fuzz.fpatr", &format!("?- {text}.")).unwrap();
+    agrees(query(formatted.trim_start_matches("?-")), "formatted");
+
+    for answer in answers.iter().take(2) {
+        write(answer);
+        let read = answer.to_string().replacen(" if ", ", ", 1).replacen("yes", "true", 1);
+        assert!(all(query(&read)).is_none_or(|again| !again.is_empty()), "read back: {text}\n{answer}");
+    }
+    if !is_ordered {
+        goals.reverse();
+        let turn = turn % goals.len();
+        goals.rotate_left(turn);
+        let permuted = goals.join(", ");
+        let Some(others) = all(query(&permuted)) else { return };
+        assert_eq!(answers.is_empty(), others.is_empty(), "permuted: {text}\n{answers:?}\n{permuted}\n{others:?}");
+    }
+});
+
+fn query(goals: &str) -> Query {
+    let text = format!("_ = [{}], {goals}", VARIABLES.join(", "));
+    ENGINE.query(&text).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// `None` after an error, or if there are too many.
+fn all(query: Query) -> Option<Vec<Answer>> {
+    let answers = query.take(MOST_ANSWERS).collect::<Result<Vec<_>, _>>().inspect_err(show).ok()?;
+    (answers.len() < MOST_ANSWERS).then_some(answers)
+}
+
+fn printed(answers: &[Answer]) -> Vec<String> {
+    let mut lines: Vec<_> = answers.iter().map(Answer::to_string).collect();
+    lines.sort();
+    lines
+}
