@@ -11,15 +11,27 @@
 
 use super::error::{Error, Result};
 use super::source::Sources;
+use crate::compile::limits::Limits;
 use crate::syntax;
 
 pub use crate::syntax::highlight::{Highlight, highlight, is_unfinished};
 
 /// A program in the standard layout, with its comments. `name` is for the message if it has syntax errors.
 pub fn format(name: &str, text: &str) -> Result<String> {
+    format_within(name, text, Limits::default())
+}
+
+/// As [`format()`], for a program that needs other [`Limits`] on nesting or integers than the default ones.
+///
+/// ```
+/// let limits = fpatr::Limits::default().nesting(3);
+/// assert!(fpatr::editing::format_within("deep.fpatr", "p([[[1]]]).", limits).is_err());
+/// ```
+pub fn format_within(name: &str, text: &str, limits: Limits) -> Result<String> {
     let mut sources = Sources::default();
     // The first source is the prelude's, in which an error has no place.
     sources.add("", "");
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-    syntax::format::format(text, sources.add(name, text)).map_err(|problems| Error::of_problems(problems, &sources))
+    let formatted = syntax::format::format(text, sources.add(name, text), limits.bounds);
+    formatted.map_err(|problems| Error::of_problems(problems, &sources))
 }

@@ -98,7 +98,7 @@ impl Engine {
         if !problems.is_empty() {
             return Err(Error::of_problems(problems, &texts.sources));
         }
-        self.compiled = OnceLock::from(compile(&texts)?);
+        self.compiled = OnceLock::from(compile(&texts, self.limits)?);
         self.texts = Arc::new(texts);
         Ok(())
     }
@@ -115,7 +115,7 @@ impl Engine {
     pub(crate) fn program(&self) -> Result<&Arc<Program>> {
         match self.compiled.get() {
             Some(program) => Ok(program),
-            None => compile(&self.texts).map(|program| self.compiled.get_or_init(|| program)),
+            None => compile(&self.texts, self.limits).map(|program| self.compiled.get_or_init(|| program)),
         }
     }
 
@@ -160,9 +160,12 @@ impl Engine {
         })
     }
 
-    /// Sets the limits that each query starts with.
+    /// Sets the limits that each query starts with, and those for the text that is loaded from now on.
     pub fn set_limits(&mut self, limits: Limits) -> &mut Engine {
         self.limits = limits;
+        if self.texts.bounds != limits.bounds {
+            Arc::make_mut(&mut self.texts).bounds = limits.bounds;
+        }
         self
     }
 
@@ -194,8 +197,8 @@ impl Engine {
     }
 }
 
-fn compile(texts: &Texts) -> Result<Arc<Program>> {
-    let program = Program::compile(&texts.modules, &texts.natives);
+fn compile(texts: &Texts, limits: Limits) -> Result<Arc<Program>> {
+    let program = Program::compile(&texts.modules, &texts.natives, limits.room_to_load());
     program.map(Arc::new).map_err(|problems| Error::of_problems(problems, &texts.sources))
 }
 

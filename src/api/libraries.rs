@@ -10,6 +10,7 @@ use crate::compile::fault::PRELUDE;
 use crate::compile::names::Scope;
 use crate::compile::native::Native;
 use crate::solve::builtins;
+use crate::syntax::bounds::Bounds;
 use crate::syntax::parse_program;
 
 pub struct Library {
@@ -41,7 +42,10 @@ pub struct Prelude {
 
 /// Read once for the process.
 pub static PARSED_PRELUDE: LazyLock<Prelude> = LazyLock::new(|| Prelude {
-    module: Module { scope: Scope::Prelude, statements: Arc::new(parse_program(PRELUDE_TEXT, PRELUDE).0) },
+    module: Module {
+        scope: Scope::Prelude,
+        statements: Arc::new(parse_program(PRELUDE_TEXT, PRELUDE, Bounds::DEFAULT).0),
+    },
     natives: builtins::natives()
         .into_iter()
         .chain([crate::chart::goal::native()])

@@ -13,6 +13,7 @@ use crate::compile::Module;
 use crate::compile::names::Scope;
 use crate::compile::native::Native;
 use crate::syntax::ast::{Name, Statement, StatementKind};
+use crate::syntax::bounds::Bounds;
 use crate::syntax::parse_program;
 use crate::syntax::problem::{Problem, SourceId, Span};
 use crate::syntax::suggest::nearest;
@@ -31,6 +32,8 @@ pub struct Texts {
     pub modules: Vec<Module>,
     pub natives: Vec<(Scope, Arc<Native>)>,
     pub questions: Vec<Question>,
+    /// For the files that are read from now on.
+    pub bounds: Bounds,
     files: FxHashSet<String>,
     libraries: FxHashSet<Symbol>,
 }
@@ -52,6 +55,7 @@ impl Texts {
             modules,
             natives,
             questions: Vec::new(),
+            bounds: Bounds::DEFAULT,
             files: FxHashSet::default(),
             libraries: FxHashSet::default(),
         }
@@ -85,7 +89,8 @@ impl Texts {
     fn read(&mut self, name: &str, text: &str, scope: Scope, problems: &mut Vec<Problem>) -> Open {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         let source = self.sources.add(name, text);
-        let (statements, found) = parse(name, text, source);
+        let bounds = if scope == Scope::Main { self.bounds } else { Bounds::DEFAULT };
+        let (statements, found) = parse(name, text, source, bounds);
         problems.extend(found);
         Open { name: name.to_owned(), module: Module { scope, statements: Arc::new(statements) }, next: 0 }
     }
@@ -158,14 +163,15 @@ impl Texts {
 }
 
 #[cfg(feature = "formats")]
-fn parse(name: &str, text: &str, source: SourceId) -> (Vec<Statement>, Vec<Problem>) {
+fn parse(name: &str, text: &str, source: SourceId, bounds: Bounds) -> (Vec<Statement>, Vec<Problem>) {
     use crate::formats::nltk::{Dialect, parse_grammar};
-    Dialect::of(name).map_or_else(|| parse_program(text, source), |dialect| parse_grammar(text, source, dialect))
+    Dialect::of(name)
+        .map_or_else(|| parse_program(text, source, bounds), |dialect| parse_grammar(text, source, dialect))
 }
 
 #[cfg(not(feature = "formats"))]
-fn parse(_: &str, text: &str, source: SourceId) -> (Vec<Statement>, Vec<Problem>) {
-    parse_program(text, source)
+fn parse(_: &str, text: &str, source: SourceId, bounds: Bounds) -> (Vec<Statement>, Vec<Problem>) {
+    parse_program(text, source, bounds)
 }
 
 /// The path without `.` and, as far as can be, without `..`, so that a file has one name however it is reached.

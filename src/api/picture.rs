@@ -4,7 +4,7 @@ use super::engine::Engine;
 use super::error::{Error, ErrorKind, Result};
 use super::state::State;
 use crate::formats::picture;
-use crate::syntax::ast::MAX_NESTING;
+use crate::syntax::bounds::Bounds;
 use crate::syntax::format::indent;
 
 /// A kind of picture of a [`State`].
@@ -52,8 +52,9 @@ impl State {
     pub fn picture(&self, kind: Picture) -> Result<String> {
         let (equations, goals) = self.printed_parts();
         let picture = picture::Picture::read(&equations, &goals).map_err(|problem| {
-            Error::new(ErrorKind::SizeLimit, format!("cannot draw this answer: {}", problem.message))
-                .with_help(format!("a picture shows at most {MAX_NESTING} levels; select a part with a path"))
+            Error::new(ErrorKind::SizeLimit, format!("cannot draw this answer: {}", problem.message)).with_help(
+                format!("a picture shows at most {} levels; select a part with a path", Bounds::DEFAULT.nesting),
+            )
         })?;
         Ok(match kind {
             Picture::Dot => picture.to_dot(),

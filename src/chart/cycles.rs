@@ -2,6 +2,7 @@
 
 use super::automaton::Automaton;
 use super::edges::{EdgeId, Edges, Link, NONE};
+use crate::term::components;
 
 /// The costs in a chart are nearly final, so they settle in a few rounds unless some cycle costs less than nothing.
 const MOST_ROUNDS: usize = 16;
@@ -39,36 +40,9 @@ impl Cheapest {
 }
 
 /// For each edge beneath `roots` that lies on a cycle, a number that it shares with the edges of that cycle; `NONE`
-/// for the others. These are the strongly connected components, by Gabow's path-based search.
+/// for the others.
 pub fn cycles(edges: &Edges, roots: &[EdgeId]) -> Vec<u32> {
-    const UNSEEN: u32 = NONE;
-    const CLOSED: u32 = NONE - 1;
-    let (mut cycles, mut places) = (vec![NONE; edges.len()], vec![UNSEEN; edges.len()]);
-    // The edges whose component is still open, and where the components so far start among them.
-    let (mut open, mut starts) = (Vec::<EdgeId>::new(), Vec::<u32>::new());
-    let mut tasks: Vec<(EdgeId, bool)> = roots.iter().map(|&root| (root, false)).collect();
-    while let Some((edge, is_return)) = tasks.pop() {
-        let place = places[edge as usize];
-        if is_return {
-            if starts.pop_if(|start| *start == place).is_some() {
-                let is_cycle = open.len() > place as usize + 1 || edges.links(edge).any(|link| link.right == edge);
-                for member in open.drain(place as usize..) {
-                    places[member as usize] = CLOSED;
-                    cycles[member as usize] = if is_cycle { edge } else { NONE };
-                }
-            }
-        } else if place == UNSEEN {
-            places[edge as usize] = open.len() as u32;
-            starts.push(open.len() as u32);
-            open.push(edge);
-            tasks.push((edge, true));
-            let parts = edges.links(edge).flat_map(|link| [link.left, link.right]);
-            tasks.extend(
-                parts.filter(|&part| part != NONE && places[part as usize] != CLOSED).map(|part| (part, false)),
-            );
-        } else if place != CLOSED {
-            starts.truncate(starts.partition_point(|&start| start <= place));
-        }
-    }
-    cycles
+    const _: () = assert!(components::NO_CYCLE == NONE);
+    let parts = |edge| edges.links(edge).flat_map(|link| [link.left, link.right]).filter(|&part| part != NONE);
+    components::cycles(edges.len(), roots, parts)
 }

@@ -38,7 +38,7 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
 
 fn format(path: &Path, args: &Args) -> Result<Status, Abort> {
     let text = args.options.read(path)?;
-    let formatted = editing::format(&path.to_string_lossy(), &text)?;
+    let formatted = editing::format_within(&path.to_string_lossy(), &text, args.options.limits())?;
     if args.check && formatted != text {
         writeln!(io::stdout(), "{}", path.display())?;
         return Ok(Status::Failure);

@@ -16,7 +16,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 /// Runs .fpatr programs: typed feature terms, constraints that wait, and grammars for text and drawings.
 #[derive(Parser)]
@@ -143,10 +143,21 @@ fn dispatch(arguments: Arguments) -> Result<Status, Abort> {
     }
 }
 
+/// Runs the command, on a thread of its own if the limit on nesting calls for a large stack.
+fn with_stack(matches: &ArgMatches) -> Result<Status, Abort> {
+    let arguments = Arguments::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
+    let Some(bytes) = program::Options::of_command(matches).and_then(|options| options.large_stack()) else {
+        return dispatch(arguments);
+    };
+    let worker = std::thread::Builder::new().stack_size(bytes).spawn(|| dispatch(arguments));
+    let worker = worker.map_err(|error| miette::miette!("the system has no stack for this --max-nesting: {error}"))?;
+    worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
 pub fn main() -> ExitCode {
     // A message that is broken over lines cannot be searched for. This fails only if a hook is set already.
     let _ = miette::set_hook(Box::new(|_| Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build())));
-    let status = dispatch(Arguments::parse()).unwrap_or_else(|abort| {
+    let status = with_stack(&Arguments::command().get_matches()).unwrap_or_else(|abort| {
         match abort {
             Abort::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Success,
             Abort::Output(error) => report(miette::miette!("cannot write the output: {error}")),

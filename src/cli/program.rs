@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::{ArgMatches, value_parser};
 use fpatr::formats::text;
 use fpatr::{Engine, Limits};
 use miette::{Report, miette};
@@ -25,7 +26,15 @@ pub struct Options {
     /// The largest file that is read
     #[arg(long, value_name = "BYTES", value_parser = bytes, default_value = "256M")]
     pub max_file_size: usize,
+    /// How deep source text may nest; each operator of a chain is a level
+    #[arg(long, value_name = "LEVELS", default_value_t = DEFAULT_NESTING, value_parser = value_parser!(u32).range(1..=100_000))]
+    max_nesting: u32,
+    /// The most bits in an integer, up to 512M
+    #[arg(long, value_name = "BITS", value_parser = bytes, default_value = "16M")]
+    max_integer_bits: usize,
 }
+
+const DEFAULT_NESTING: u32 = 400;
 
 fn seconds(text: &str) -> Result<Duration, String> {
     let number = text.trim_end_matches('s').parse().ok();
@@ -48,7 +57,20 @@ pub fn bytes(text: &str) -> Result<usize, String> {
 impl Options {
     pub fn limits(&self) -> Limits {
         let limits = Limits::default().memory(self.max_memory).steps(self.max_steps.unwrap_or(u64::MAX));
+        let limits = limits.nesting(self.max_nesting as usize).integer_bits(self.max_integer_bits as u64);
         self.max_time.map_or(limits, |time| limits.time(time))
+    }
+
+    /// The options of whichever command was given.
+    pub fn of_command(matches: &ArgMatches) -> Option<Options> {
+        let (_, matches) =
+            matches.subcommand().filter(|(_, matches)| matches.try_contains_id("max_nesting").is_ok())?;
+        clap::FromArgMatches::from_arg_matches(matches).ok()
+    }
+
+    /// The stack that each thread needs, if that may be more than it has by default.
+    pub fn large_stack(&self) -> Option<usize> {
+        (self.max_nesting > DEFAULT_NESTING).then(|| (self.max_nesting as usize + 1024) * (8 << 10))
     }
 
     /// The text of a file, or with `-` of standard input.

@@ -61,7 +61,7 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     let (mut engine, data) = (args.options.engine(), Data::read(&args.data, &args.options)?);
     data.register(&mut engine);
     args.options.load_into(&mut engine, &args.files)?;
-    args.jobs.map_or(Ok(()), |jobs| search::use_threads(jobs.get()))?;
+    search::use_threads(args.jobs, &args.options)?;
     let prepare = |query| data.bind(query)?.with_search(args.search.clone());
     let mut out = io::BufWriter::new(io::stdout());
     let mut status = Status::Success;

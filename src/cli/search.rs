@@ -1,6 +1,10 @@
 //! The order of search, as the command line and the REPL spell it.
 
+use std::num::NonZeroUsize;
+
 use fpatr::Search;
+
+use super::program::Options;
 
 pub const SPELLINGS: &str = "depth, fair, parallel, or best:VARIABLE";
 
@@ -14,8 +18,14 @@ pub fn parse(text: &str) -> Result<Search, String> {
     }
 }
 
-/// Sets the number of threads of a parallel search, for the rest of the process.
-pub fn use_threads(count: usize) -> miette::Result<()> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.min(256));
-    pool.build_global().map_err(|error| miette::miette!("cannot start {count} threads: {error}"))
+/// Sets the threads of a parallel search, for the rest of the process.
+pub fn use_threads(count: Option<NonZeroUsize>, options: &Options) -> miette::Result<()> {
+    let mut pool = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(0, |count| count.get().min(256)));
+    match options.large_stack() {
+        Some(bytes) => pool = pool.stack_size(bytes),
+        // The default pool starts only when it is first used.
+        None if count.is_none() => return Ok(()),
+        None => {}
+    }
+    pool.build_global().map_err(|error| miette::miette!("cannot start the threads of a search: {error}"))
 }

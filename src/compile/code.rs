@@ -167,6 +167,12 @@ pub enum Instr {
         from: Reg,
         feature: Symbol,
     },
+    /// Fetches a value that was spilled into a tuple.
+    Item {
+        to: Reg,
+        from: Reg,
+        index: u32,
+    },
 
     // A match that is contradicted goes on at `next`. One that cannot tell goes to the `Unsure` just before that.
     MatchConstant {
@@ -334,7 +340,7 @@ impl Instr {
     pub(super) fn visit(&mut self, visit: &mut impl FnMut(&mut Reg, Role)) {
         match self {
             Instr::Load { to, .. } | Instr::NewVariable(to) | Instr::Collected(to) => visit(to, Role::Written),
-            Instr::Move { to, from } | Instr::Path { to, from, .. } => {
+            Instr::Move { to, from } | Instr::Path { to, from, .. } | Instr::Item { to, from, .. } => {
                 visit(from, Role::Read);
                 visit(to, Role::Written);
             }

@@ -2,16 +2,19 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::limits::no_room;
 use super::patterns::domain;
 use crate::syntax::ast::{Expr, ExprKind, Name, Operator, Statement, StatementKind};
 use crate::syntax::problem::Problem;
+use crate::term::components::{NO_CYCLE, cycles};
 use crate::term::make::Atomic;
-use crate::term::sorts::{BUILTIN, Constraint, Declarations, Hierarchy};
+use crate::term::sorts::{BUILTIN, Declarations, Flaw, Hierarchy};
 use crate::term::symbol::Symbol;
 
 /// The constraints in the hierarchy are numbered in the order of the statements.
 pub(super) fn hierarchy<'a>(
     statements: impl Iterator<Item = &'a Statement> + Clone,
+    room: usize,
 ) -> Result<Hierarchy, Vec<Problem>> {
     let (mut declared, mut problems, mut subsorts) = (Declarations::default(), Vec::new(), Vec::new());
     let mut of_values: FxHashSet<Symbol> = BUILTIN.into_iter().collect();
@@ -57,18 +60,22 @@ pub(super) fn hierarchy<'a>(
             problems
                 .push(Problem::new(statement.span, format!("`{sort}` is a sort of values, which takes no constraint")));
         }
-        declared.constraints.push(Constraint { sort, recursive: false });
+        declared.constraints.push(sort);
     }
     if !problems.is_empty() {
         return Err(problems);
     }
-    let build =
-        |declared: &Declarations| Hierarchy::new(declared).map_err(|cycle| vec![cycle_problem(&cycle, &subsorts)]);
-    let sorts = build(&declared)?;
-    let recursive =
-        if constrained.is_empty() { Vec::new() } else { recursive_constraints(&sorts, &constrained, statements) };
-    recursive.iter().for_each(|&number| declared.constraints[number].recursive = true);
-    if recursive.is_empty() { Ok(sorts) } else { build(&declared) }
+    let mut sorts = Hierarchy::new(&declared, room).map_err(|flaw| match flaw {
+        Flaw::Cycle(cycle) => vec![cycle_problem(&cycle, &subsorts)],
+        Flaw::TooTangled(sort) => {
+            let place = subsorts.iter().find(|(_, above)| above.symbol == sort).map(|(_, above)| above.span);
+            vec![no_room(place.unwrap_or_default(), "a hierarchy in which so many sorts have several parents", room)]
+        }
+    })?;
+    if !constrained.is_empty() {
+        sorts.set_recursive(recursive_constraints(&constrained, &declared.subsorts, statements));
+    }
+    Ok(sorts)
 }
 
 fn constrained_sort(shape: &Expr) -> Option<Symbol> {
@@ -94,25 +101,57 @@ fn cycle_problem(cycle: &[Symbol], subsorts: &[(Name, Name)]) -> Problem {
         .with_help("no sort can be below itself")
 }
 
-/// A constraint, or all the clauses and rules of one name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Part {
     Constraint(usize),
+    /// All the clauses and rules of one name.
     Definition(Symbol),
+    Sort(Symbol),
 }
 
-/// The constraints that can make a term which they apply to, directly or through calls and other constraints.
+/// What can lead to what, with the parts numbered as they come up.
+#[derive(Default)]
+struct Leads {
+    numbers: FxHashMap<Part, u32>,
+    successors: Vec<Vec<u32>>,
+}
+
+impl Leads {
+    fn number(&mut self, part: Part) -> u32 {
+        *self.numbers.entry(part).or_insert_with(|| {
+            self.successors.push(Vec::new());
+            self.successors.len() as u32 - 1
+        })
+    }
+
+    fn add(&mut self, from: Part, to: Part) {
+        let (from, to) = (self.number(from), self.number(to));
+        self.successors[from as usize].push(to);
+    }
+
+    fn add_mentions(&mut self, from: Part, expr: &Expr) {
+        if let ExprKind::Name(name) | ExprKind::Record(Some(name), _) = expr.kind {
+            self.add(from, Part::Definition(name));
+            self.add(from, Part::Sort(name));
+        }
+        expr.for_each_child(|part| self.add_mentions(from, part));
+    }
+}
+
+/// For each constraint, whether it can make a term which it applies to, directly or through calls and other constraints.
 fn recursive_constraints<'a>(
-    sorts: &Hierarchy,
     constrained: &[(Symbol, &Statement)],
+    subsorts: &[(Symbol, Symbol)],
     statements: impl Iterator<Item = &'a Statement>,
-) -> Vec<usize> {
-    let mut leads_to: FxHashMap<Part, FxHashSet<Part>> = FxHashMap::default();
-    for (number, (_, statement)) in constrained.iter().enumerate() {
+) -> Vec<bool> {
+    let mut leads = Leads::default();
+    subsorts.iter().for_each(|&(below, above)| leads.add(Part::Sort(below), Part::Sort(above)));
+    for (number, &(sort, statement)) in constrained.iter().enumerate() {
+        let constraint = Part::Constraint(number);
+        leads.add(Part::Sort(sort), constraint);
         if let StatementKind::Constraint { shape, guard } = &statement.kind {
-            let next = leads_to.entry(Part::Constraint(number)).or_default();
-            beneath_the_top(shape, &mut |part| mentions(part, sorts, next));
-            guard.iter().for_each(|guard| mentions(guard, sorts, next));
+            beneath_the_top(shape, &mut |part| leads.add_mentions(constraint, part));
+            guard.iter().for_each(|guard| leads.add_mentions(constraint, guard));
         }
     }
     for statement in statements {
@@ -123,17 +162,12 @@ fn recursive_constraints<'a>(
         };
         // A function's head only matches, and makes nothing.
         let params = if matches!(statement.kind, StatementKind::Clause { .. }) { &head.params[..] } else { &[] };
-        let next = leads_to.entry(Part::Definition(head.name.symbol)).or_default();
-        params.iter().chain(rest.into_iter().flatten()).for_each(|expr| mentions(expr, sorts, next));
+        let made = params.iter().chain(rest.into_iter().flatten());
+        made.for_each(|expr| leads.add_mentions(Part::Definition(head.name.symbol), expr));
     }
-    let returns = |&number: &usize| {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![Part::Constraint(number)]);
-        while let Some(part) = pending.pop() {
-            pending.extend(leads_to.get(&part).into_iter().flatten().filter(|&&next| seen.insert(next)));
-        }
-        seen.contains(&Part::Constraint(number))
-    };
-    (0..constrained.len()).filter(returns).collect()
+    let roots: Vec<u32> = (0..constrained.len()).map(|number| leads.number(Part::Constraint(number))).collect();
+    let cycles = cycles(leads.successors.len(), &roots, |part| leads.successors[part as usize].iter().copied());
+    roots.iter().map(|&root| cycles[root as usize] != NO_CYCLE).collect()
 }
 
 fn beneath_the_top(shape: &Expr, visit: &mut impl FnMut(&Expr)) {
@@ -143,12 +177,4 @@ fn beneath_the_top(shape: &Expr, visit: &mut impl FnMut(&Expr)) {
         }
         _ => shape.for_each_child(visit),
     }
-}
-
-fn mentions(expr: &Expr, sorts: &Hierarchy, found: &mut FxHashSet<Part>) {
-    if let ExprKind::Name(name) | ExprKind::Record(Some(name), _) = expr.kind {
-        found.insert(Part::Definition(name));
-        found.extend(sorts.constraints(name).iter().map(|&number| Part::Constraint(number as usize)));
-    }
-    expr.for_each_child(|part| mentions(part, sorts, found));
 }

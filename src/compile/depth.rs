@@ -1,30 +1,49 @@
-//! Lowering recurses as deep as the source nests. Near the limit of nesting, a debug build needs more stack for that
-//! than a host's thread may have, so such source is compiled on a thread of its own.
+//! Lowering recurses as deep as the source nests. For deep source, a debug build needs more stack for that than a
+//! host's thread may have, so such source is compiled on a thread of its own.
 
 use std::thread;
 
 use crate::syntax::ast::Expr;
+use crate::syntax::bounds::Bounds;
+use crate::syntax::problem::{Problem, Span};
 
 /// The levels that any thread has room for.
 const SHALLOW: usize = 64;
-const STACK_BYTES: usize = 16 << 20;
+const STACK_BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 40 << 10 } else { 16 << 10 };
 
-pub(super) fn is_deep(expr: &Expr) -> bool {
-    fn exceeds(expr: &Expr, levels: usize) -> bool {
-        let mut found = levels == 0;
-        expr.for_each_child(|part| found = found || exceeds(part, levels - 1));
-        found
-    }
-    exceeds(expr, SHALLOW)
+/// The most levels in any one expression, and where that one is.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Depth {
+    levels: usize,
+    span: Span,
 }
 
-/// Runs `work`, with a large stack if the source is deep and the system has threads.
-pub(super) fn with_room<T: Send>(is_deep: bool, mut work: impl FnMut() -> T + Send) -> T {
-    let elsewhere = || {
-        thread::scope(|scope| {
-            let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &mut work).ok()?;
-            Some(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+impl Depth {
+    pub fn note(&mut self, expr: &Expr) {
+        fn levels(expr: &Expr) -> usize {
+            let mut below = 0;
+            expr.for_each_child(|part| below = below.max(levels(part)));
+            below + 1
+        }
+        let levels = levels(expr);
+        if levels > self.levels {
+            *self = Depth { levels, span: expr.span };
+        }
+    }
+
+    /// Runs `work`, with a large stack if the source is deep and the system has threads.
+    pub fn with_room<T: Send>(self, mut work: impl FnMut() -> T + Send) -> Result<T, Problem> {
+        if self.levels <= SHALLOW {
+            return Ok(work());
+        }
+        let elsewhere = thread::scope(|scope| {
+            let builder = thread::Builder::new().stack_size((self.levels + SHALLOW) * STACK_BYTES_PER_LEVEL);
+            let worker = builder.spawn_scoped(scope, &mut work)?;
+            Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        });
+        elsewhere.or_else(|error: std::io::Error| match self.levels <= Bounds::DEFAULT.nesting {
+            true => Ok(work()),
+            false => Err(Problem::new(self.span, format!("the system has no stack for source this deep: {error}"))),
         })
-    };
-    is_deep.then(elsewhere).flatten().unwrap_or_else(work)
+    }
 }

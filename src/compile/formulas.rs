@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::body::{Body, Lowered, Position};
 use super::code::{Instr, Operand, Reg, Site};
 use super::formula::{Formula, Relation, Tree, Unary};
@@ -191,16 +193,11 @@ impl<'p> Body<'_, 'p> {
         }
         // Paths are followed first, so that the predicate's unknowns are the values that they lead to.
         let (mut goal, mut found) = (goal.clone(), Vec::new());
-        let mut names = self.shared_variables(&goal);
+        let mut names = self.shared_variables(&goal)?;
         self.take_lookups(&mut goal, &mut found)?;
         let left = super::variables::Occurrences::of([&goal]);
-        names.extend(
-            left.names
-                .iter()
-                .filter(|name| self.variables.contains_key(name) && !names.contains(name))
-                .copied()
-                .collect::<Vec<_>>(),
-        );
+        let shared: FxHashSet<Symbol> = names.iter().copied().collect();
+        names.extend(left.names.iter().filter(|name| self.variables.contains_key(name) && !shared.contains(name)));
         names.retain(|&name| left.count(name) > 0);
         let mut args: Vec<Operand> = self.shared_values(&names, span);
         names.extend(found.iter().map(|(name, _)| *name));

@@ -5,8 +5,13 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::fault::{Cause, Fault};
+use crate::syntax::bounds::Bounds;
+use crate::syntax::problem::{Problem, Span};
 
-/// What one query may spend. By default only memory is limited, to 1 GiB.
+const DEFAULT_MEMORY: usize = 1 << 30;
+
+/// What one query may spend, and how large its text and its integers may be. By default a query may hold 1 GiB, and
+/// take any number of steps and any time.
 ///
 /// ```
 /// let limits = fpatr::Limits::default().steps(1_000_000).time(std::time::Duration::from_secs(1));
@@ -22,11 +27,12 @@ pub struct Limits {
     steps: u64,
     time: Option<Duration>,
     memory: usize,
+    pub(crate) bounds: Bounds,
 }
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { steps: u64::MAX, time: None, memory: 1 << 30 }
+        Limits { steps: u64::MAX, time: None, memory: DEFAULT_MEMORY, bounds: Bounds::DEFAULT }
     }
 }
 
@@ -48,6 +54,35 @@ impl Limits {
     pub fn memory(self, bytes: usize) -> Limits {
         Limits { memory: bytes, ..self }
     }
+
+    /// Limits how deep source text may nest: 400 levels, unless this is set. Each operator of a chain is a level.
+    ///
+    /// The default fits a 2 MiB stack. Past it, **each thread that uses or drops the engine needs 8 KiB of stack for
+    /// each level**.
+    #[must_use]
+    pub fn nesting(self, levels: usize) -> Limits {
+        Limits { bounds: Bounds { nesting: levels, ..self.bounds }, ..self }
+    }
+
+    /// Limits the bits of an integer that is written or computed: 2²⁴, about five million digits, unless this is set.
+    /// It is taken to be at least 128 and at most 2²⁹.
+    ///
+    /// One operation is never interrupted, so a host that wants a time limit kept closely lowers this.
+    #[must_use]
+    pub fn integer_bits(self, bits: u64) -> Limits {
+        Limits { bounds: Bounds { integer_bits: bits.clamp(128, 1 << 29), ..self.bounds }, ..self }
+    }
+
+    /// The bytes that a load may spend on what grows faster than its text. A tight limit for queries does not lower it.
+    pub(crate) fn room_to_load(self) -> usize {
+        self.memory.max(DEFAULT_MEMORY)
+    }
+}
+
+/// The refusal of a load, where `what` would pass [`Limits::room_to_load`].
+pub(super) fn no_room(span: Span, what: &str, room: usize) -> Problem {
+    Problem::new(span, format!("loading {what} would pass the memory limit of {} MiB", room >> 20))
+        .with_help("raise it with `--max-memory`, or with `Limits::memory` in a host")
 }
 
 /// Limits, and the spending that all the machines of one query share.
@@ -116,6 +151,10 @@ impl Budget {
         } else {
             Ok(())
         }
+    }
+
+    pub fn integer_bits(&self) -> u64 {
+        self.limits.bounds.integer_bits
     }
 
     pub fn memory(&self) -> usize {

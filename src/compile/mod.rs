@@ -19,6 +19,7 @@ mod registers;
 pub mod rule;
 pub mod select;
 pub mod skeleton;
+mod spill;
 mod terms;
 pub mod variables;
 

@@ -1,5 +1,7 @@
 //! Lowering what becomes a procedure of its own: conditionals, alternatives, `once`, `all`, `fn` and `lazy`.
 
+use rustc_hash::FxHashSet;
+
 use super::body::{Body, Lowered, Position};
 use super::code::{Conditional, Enclosure, Instr, Operand, Reg, Routine, Site, Wording};
 use super::formula::Tree;
@@ -16,6 +18,18 @@ use crate::term::word::Word;
 
 pub(super) fn wording(expr: &Expr, names: &[Symbol]) -> Wording {
     Wording::Source(template(expr), names.into())
+}
+
+/// Each alternative takes all the variables that any of them shares. Past this many they are taken in halves, so that
+/// each half is given only its own.
+const MOST_SHARED: usize = 256;
+
+fn halves(alternatives: &[Expr]) -> [Expr; 2] {
+    let (first, second) = alternatives.split_at(alternatives.len() / 2);
+    [first, second].map(|half| Expr {
+        kind: ExprKind::Alternatives(half.to_vec()),
+        span: Span { end: half[half.len() - 1].span.end, ..half[0].span },
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -39,11 +53,12 @@ fn arms(expr: &Expr) -> (&Expr, [Arm<'_>; 2]) {
 
 impl Body<'_, '_> {
     /// The variables of `expr` that also occur outside it.
-    pub fn shared_variables(&self, expr: &Expr) -> Vec<Symbol> {
+    pub fn shared_variables(&mut self, expr: &Expr) -> Lowered<Vec<Symbol>> {
         let inside = Occurrences::of([expr]);
+        self.compiler.count_nested(expr.span, inside.names.len())?;
         let is_shared =
             |name: &Symbol| self.occurrences.count(*name) > inside.count(*name) || self.variables.contains_key(name);
-        inside.names.iter().copied().filter(is_shared).collect()
+        Ok(inside.names.iter().copied().filter(is_shared).collect())
     }
 
     pub fn shared_values(&mut self, names: &[Symbol], span: Span) -> Vec<Operand> {
@@ -88,12 +103,11 @@ impl Body<'_, '_> {
             self.branch(expr, is_term)?;
             return Ok(Operand::constant(Word::NONE));
         }
-        let mut names = self.shared_variables(expr);
+        let mut names = self.shared_variables(expr)?;
         if let Arm::Source(otherwise) | Arm::Operand(otherwise) = arms[1] {
             let (tested, otherwise) = (Occurrences::of([test]), Occurrences::of([otherwise]));
-            let both: Vec<_> =
-                tested.names.into_iter().filter(|name| otherwise.count(*name) > 0 && !names.contains(name)).collect();
-            names.extend(both);
+            let shared: FxHashSet<Symbol> = names.iter().copied().collect();
+            names.extend(tested.names.into_iter().filter(|name| otherwise.count(*name) > 0 && !shared.contains(name)));
         }
         if is_formula {
             return self.call_nested(expr, &names, position, |body| body.branch(expr, is_term));
@@ -119,10 +133,12 @@ impl Body<'_, '_> {
         let (test, arms) = arms(expr);
         let test = self.formula(test)?;
         let mut names = Occurrences::of([expr]).names;
+        self.compiler.count_nested(expr.span, names.len())?;
         names.retain(|name| self.variables.contains_key(name));
         let mut values: Vec<Reg> = names.iter().map(|name| self.variables[name]).collect();
+        let mut known: FxHashSet<Reg> = values.iter().copied().collect();
         for &input in &test.inputs {
-            if !values.contains(&input) {
+            if known.insert(input) {
                 values.push(input);
                 names.push(Symbol::UNNAMED);
             }
@@ -162,11 +178,16 @@ impl Body<'_, '_> {
     }
 
     pub fn alternatives(&mut self, expr: &Expr, alternatives: &[Expr], position: Position) -> Lowered {
-        let names = self.shared_variables(expr);
+        let names = self.shared_variables(expr)?;
         let (args, params) = (self.shared_values(&names, expr.span), as_params(&names, expr.span));
         let scope = self.compiler.scope;
-        let clauses =
-            alternatives.iter().map(|goal| ClauseText { params: &params, body: Some(goal), scope, span: goal.span });
+        let halves = (names.len() > MOST_SHARED && alternatives.len() > 4).then(|| halves(alternatives));
+        let clauses = halves.as_ref().map_or(alternatives, |halves| halves).iter().map(|goal| ClauseText {
+            params: &params,
+            body: Some(goal),
+            scope,
+            span: goal.span,
+        });
         let procedure = self.compiler.clauses(params.len(), clauses).map_err(|mut problems| problems.swap_remove(0))?;
         self.call(procedure, args, position, expr.span);
         Ok(())
@@ -179,7 +200,7 @@ impl Body<'_, '_> {
         position: Position,
         lower: impl FnMut(&mut Body, usize) -> Lowered,
     ) -> Lowered<Operand> {
-        let names = self.shared_variables(expr);
+        let names = self.shared_variables(expr)?;
         let site = Site::entry(Wording::Application, names.len(), enclosure == Enclosure::All);
         let mut lower = lower;
         self.call_nested(expr, &names, position, |body| {
@@ -220,7 +241,7 @@ impl Body<'_, '_> {
 
     pub fn minimize(&mut self, expr: &Expr, cost: &Expr, goal: &Expr, position: Position) -> Lowered {
         let mut args = vec![self.term(cost, Position::Inner)?];
-        let mut names = self.shared_variables(expr);
+        let mut names = self.shared_variables(expr)?;
         args.extend(self.shared_values(&names, expr.span));
         names.insert(0, Symbol::UNNAMED);
         let site = Site::entry(Wording::Application, names.len(), false);
@@ -237,7 +258,7 @@ impl Body<'_, '_> {
     }
 
     pub fn function_value(&mut self, expr: &Expr, params: &[Expr], value: &Expr) -> Lowered<Reg> {
-        let names = self.shared_variables(expr);
+        let names = self.shared_variables(expr)?;
         let args = self.shared_values(&names, expr.span);
         let params: Vec<Expr> = as_params(&names, expr.span).into_iter().chain(params.iter().cloned()).collect();
         let label = self.compiler.label(Site::entry(wording(expr, &names), params.len(), true), expr.span);
@@ -248,7 +269,7 @@ impl Body<'_, '_> {
     }
 
     pub fn lazy_value(&mut self, expr: &Expr, inner: &Expr) -> Lowered<Reg> {
-        let names = self.shared_variables(expr);
+        let names = self.shared_variables(expr)?;
         let values = self.shared_values(&names, expr.span).into_iter().map(Skeleton::from).collect();
         let label = Instr::Label(Site::entry(wording(expr, &names), names.len(), true));
         let lower = |body: &mut Body| body.term(inner, Position::Last).map(drop);

@@ -5,8 +5,9 @@ use smallvec::SmallVec;
 use super::Program;
 use super::body::{Body, Lowered, Position};
 use super::code::{Code, Instr, Pc, Reg, Role, Routine, RuleHead, Site, Wording};
-use super::depth::{is_deep, with_room};
+use super::depth::Depth;
 use super::formula::Relation;
+use super::limits::no_room;
 use super::names::{Names, Scope};
 use super::patterns::{atomic, small_int};
 use super::registers::{self, Block, Output, Step};
@@ -42,11 +43,27 @@ pub struct Compiler<'p> {
     pub(super) in_constraint: bool,
     pub(super) out: Output,
     numbers: u32,
+    /// The bytes that may go to what nested goals repeat, and those that have.
+    room: usize,
+    repeated: usize,
 }
 
 impl<'p> Compiler<'p> {
-    pub(super) fn new(sorts: &'p Hierarchy, names: &'p Names, out: Output) -> Self {
-        Compiler { sorts, names, scope: Scope::Main, in_constraint: false, out, numbers: 0 }
+    pub(super) fn new(sorts: &'p Hierarchy, names: &'p Names, out: Output, room: usize) -> Self {
+        Compiler { sorts, names, scope: Scope::Main, in_constraint: false, out, numbers: 0, room, repeated: 0 }
+    }
+
+    /// Each level of a nest repeats the text and the variables of all that is inside it, so a large and deep one
+    /// costs far more than its source.
+    pub(super) fn count_nested(&mut self, span: Span, variables: usize) -> Lowered {
+        const SMALL_TEXT: usize = 1 << 10;
+        const BYTES_PER_CHARACTER: usize = 8;
+        const BYTES_PER_VARIABLE: usize = 256;
+        let length = span.end.saturating_sub(span.start) as usize;
+        if length > SMALL_TEXT {
+            self.repeated += BYTES_PER_CHARACTER * length + BYTES_PER_VARIABLE * variables;
+        }
+        if self.repeated > self.room { Err(no_room(span, "these nested goals", self.room)) } else { Ok(()) }
     }
 
     /// Adds to `code` a procedure that takes the variables `names` and runs `goals`.
@@ -71,13 +88,15 @@ impl<'p> Compiler<'p> {
         goals: &[&Expr],
         lower: impl Fn(&mut Compiler) -> Lowered<Pc> + Sync,
     ) -> Lowered<Pc> {
-        with_room(goals.iter().copied().any(is_deep), || {
-            let mut compiler =
-                Compiler::new(&program.sorts, &program.names, Output { start: code.end(), ..Output::default() });
+        let mut depth = Depth::default();
+        goals.iter().for_each(|goal| depth.note(goal));
+        depth.with_room(|| {
+            let out = Output { start: code.end(), ..Output::default() };
+            let mut compiler = Compiler::new(&program.sorts, &program.names, out, program.room);
             let entry = lower(&mut compiler)?;
             compiler.link(code);
             Ok(entry)
-        })
+        })?
     }
 
     /// Sends each jump straight to its procedure, and adds all that was compiled to `code`.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Code, Instr, Operand, Pc, Reg, Routine, Site, Wording};
 use super::declarations::hierarchy;
-use super::depth::{is_deep, with_room};
+use super::depth::Depth;
 use super::formula::{Formula, Tree};
 use super::names::{Definition, Meaning, Names, Scope};
 use super::native::Native;
@@ -34,6 +34,8 @@ pub struct Program {
     /// The procedure of each sort constraint, which takes the term.
     pub constraints: Vec<Pc>,
     pub rules: Rules,
+    /// The bytes that compiling it, or a query on it, may spend on what grows faster than the text.
+    pub(super) room: usize,
 }
 
 /// The statements that define one name at one arity.
@@ -45,25 +47,25 @@ struct Group<'a> {
 
 impl Program {
     /// A library comes after those that it uses.
-    pub fn compile(modules: &[Module], natives: &[(Scope, Arc<Native>)]) -> Result<Program, Vec<Problem>> {
-        let mut has_deep_source = false;
+    pub fn compile(modules: &[Module], natives: &[(Scope, Arc<Native>)], room: usize) -> Result<Program, Vec<Problem>> {
+        let mut depth = Depth::default();
         for statement in modules.iter().flat_map(|module| module.statements.iter()) {
-            statement.for_each_child(|expr| has_deep_source |= is_deep(expr));
+            statement.for_each_child(|expr| depth.note(expr));
         }
-        with_room(has_deep_source, || Program::lower(modules, natives))
+        depth.with_room(|| Program::lower(modules, natives, room)).map_err(|problem| vec![problem])?
     }
 
-    fn lower(modules: &[Module], natives: &[(Scope, Arc<Native>)]) -> Result<Program, Vec<Problem>> {
+    fn lower(modules: &[Module], natives: &[(Scope, Arc<Native>)], room: usize) -> Result<Program, Vec<Problem>> {
         let statements =
             modules.iter().flat_map(|module| module.statements.iter().map(|statement| (module.scope, statement)));
-        let sorts = hierarchy(statements.clone().map(|(_, statement)| statement))?;
+        let sorts = hierarchy(statements.clone().map(|(_, statement)| statement), room)?;
         let (mut out, mut names, mut problems) = (Output::default(), Names::default(), Vec::new());
         Routine::ALL.iter().for_each(|&routine| out.push(Instr::Routine(routine), Span::default()));
         define_special_forms(&mut out, &mut names);
         natives.iter().for_each(|(scope, native)| define_native(*scope, native, &mut out, &mut names));
         let groups = gather(statements.clone(), &mut out, &mut names, &mut problems);
 
-        let mut compiler = Compiler::new(&sorts, &names, out);
+        let mut compiler = Compiler::new(&sorts, &names, out, room);
         for group in groups {
             match compiler.definition(&group) {
                 Ok(entry) => compiler.point(group.label, entry),
@@ -92,7 +94,7 @@ impl Program {
         }
         let mut code = Code::default();
         compiler.link(&mut code);
-        Ok(Program { code, sorts: Arc::new(sorts), names, constraints, rules })
+        Ok(Program { code, sorts: Arc::new(sorts), names, constraints, rules, room })
     }
 }
 

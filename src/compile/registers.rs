@@ -2,10 +2,13 @@
 //!
 //! A clause is a tree of straight blocks, since every branch that rejoins has been made a procedure of its own.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::code::{Instr, Operand, Pc, Reg, Role};
+use super::spill::spill;
 use crate::syntax::problem::Span;
 use crate::term::word::Word;
 
@@ -27,6 +30,22 @@ pub(super) enum Step {
     },
     /// An instruction that either goes on to the first block or jumps to the second.
     Fork(Instr, Box<[Block; 2]>),
+}
+
+impl Step {
+    /// Visits the values that the step and the blocks in it read and write, apart from the result of a call.
+    pub fn visit(&mut self, visit: &mut impl FnMut(&mut Reg, Role)) {
+        match self {
+            Step::Do(instr) => instr.visit(visit),
+            Step::Call { args, .. } | Step::TailCall { args, .. } => args.iter_mut().for_each(|arg| arg.visit(visit)),
+            Step::Keep(arity) => (0..*arity).for_each(|mut value| visit(&mut value, Role::Read)),
+            Step::Settle => {}
+            Step::Fork(instr, blocks) => {
+                instr.visit(visit);
+                blocks.iter_mut().flatten().for_each(|(step, _)| step.visit(visit));
+            }
+        }
+    }
 }
 
 pub(super) type Block = Vec<(Step, Span)>;
@@ -61,7 +80,6 @@ impl Output {
 }
 
 /// Where values are at one point of a clause.
-#[derive(Clone)]
 struct Homes {
     of_value: Vec<Reg>,
     /// The value in each register, or `NOWHERE`.
@@ -74,40 +92,29 @@ struct Homes {
 }
 
 /// Emits `block`, whose first `arity` values are its arguments, out of `values` in all.
-pub(super) fn emit(block: Block, arity: usize, values: usize, out: &mut Output) {
-    let mut of_value = vec![NOWHERE; values];
-    (0..arity).for_each(|argument| of_value[argument] = argument as Reg);
-    let tenant = (0..arity as Reg).collect();
-    emit_block(block, Homes { of_value, tenant, search_from: 0, wishes: SmallVec::new(), reserved: 0 }, out)
+pub(super) fn emit(mut block: Block, arity: usize, mut values: usize, out: &mut Output) {
+    spill(&mut block, arity, &mut values);
+    let mut homes = Homes {
+        of_value: vec![NOWHERE; values],
+        tenant: Vec::new(),
+        search_from: 0,
+        wishes: SmallVec::new(),
+        reserved: 0,
+    };
+    homes.move_in((0..arity as Reg).collect());
+    emit_block(block, &mut homes, &mut vec![0; values], out)
 }
 
-/// Notes in `last`, for each value that the block reads, the number of the last step that does.
-fn last_reads(block: &mut Block, at: Option<usize>, last: &mut [usize]) {
-    for (number, (step, _)) in block.iter_mut().enumerate() {
-        let number = at.unwrap_or(number + 1);
-        let mut read = |reg: &mut Reg, role| {
+/// `last` is room to note, for each value, the number of the last step that reads it.
+fn emit_block(mut block: Block, homes: &mut Homes, last: &mut [usize], out: &mut Output) {
+    homes.held().into_iter().for_each(|value| last[value as usize] = 0);
+    for (number, (step, _)) in (1..).zip(&mut block) {
+        step.visit(&mut |value, role| {
             if role != Role::Written {
-                last[*reg as usize] = number;
+                last[*value as usize] = number;
             }
-        };
-        match step {
-            Step::Do(instr) => instr.visit(&mut read),
-            Step::Call { args, .. } | Step::TailCall { args, .. } => {
-                args.iter_mut().for_each(|arg| arg.visit(&mut read))
-            }
-            Step::Keep(arity) => (0..*arity).for_each(|mut reg| read(&mut reg, Role::Read)),
-            Step::Settle => {}
-            Step::Fork(instr, blocks) => {
-                instr.visit(&mut read);
-                blocks.iter_mut().for_each(|block| last_reads(block, Some(number), last));
-            }
-        }
+        });
     }
-}
-
-fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) {
-    let mut last = vec![0; homes.of_value.len()];
-    last_reads(&mut block, None, &mut last);
     for value in homes.held() {
         homes.free_if(last[value as usize] == 0, value);
     }
@@ -151,7 +158,9 @@ fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) {
                 homes.assign(&mut instr, |_| false);
                 let (fork, [first, second]) = (out.here(), *blocks);
                 out.push(instr, span);
-                emit_block(first, homes.clone(), out);
+                let tenants = homes.tenant.clone();
+                emit_block(first, homes, last, out);
+                homes.move_in(tenants);
                 let here = out.here();
                 if let Instr::Branch { otherwise, .. }
                 | Instr::BranchOnInt { otherwise, .. }
@@ -159,7 +168,7 @@ fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) {
                 {
                     *otherwise = here;
                 }
-                return emit_block(second, homes, out);
+                return emit_block(second, homes, last, out);
             }
         }
         out.needs(homes.spare() as usize + 1);
@@ -167,6 +176,13 @@ fn emit_block(mut block: Block, mut homes: Homes, out: &mut Output) {
 }
 
 impl Homes {
+    fn move_in(&mut self, tenants: Vec<Reg>) {
+        for (home, &value) in (0..).zip(&tenants).filter(|(_, value)| **value != NOWHERE) {
+            self.of_value[value as usize] = home;
+        }
+        self.tenant = tenants;
+    }
+
     /// A register that holds nothing.
     fn spare(&self) -> Reg {
         self.tenant.len().max(self.reserved) as Reg
@@ -229,18 +245,34 @@ impl Homes {
         let sources = (0..).zip(args).filter_map(|(to, arg)| Some((to, self.of_value[arg.split().ok()? as usize])));
         let spare = self.spare().max(args.len() as Reg);
         out.needs(spare as usize + 1);
-        let mut moves: Vec<(Reg, Reg)> = sources.filter(|(to, from)| to != from).collect();
-        while let Some(&(blocked, _)) = moves.last() {
-            if let Some(ready) = moves.iter().position(|(to, _)| moves.iter().all(|(_, from)| from != to)) {
-                let (to, from) = moves.swap_remove(ready);
-                out.push(Instr::Move { to, from }, span);
-            } else {
-                out.push(Instr::Move { to: spare, from: blocked }, span);
-                moves.iter_mut().filter(|(_, from)| *from == blocked).for_each(|(_, from)| *from = spare);
-            }
-        }
+        order_moves(sources.filter(|(to, from)| to != from).collect(), spare, |to, from| {
+            out.push(Instr::Move { to, from }, span)
+        });
         let constants = (0..).zip(args).filter_map(|(to, arg)| Some((to, arg.split().err()?)));
         constants.for_each(|(to, value): (Reg, Word)| out.push(Instr::Load { to, value }, span));
         out.push(Instr::Jump { target: procedure, arity: args.len() as u32, switch: None }, span);
+    }
+}
+
+/// Gives `moves`, from the source of each register to it, in an order in which none is written before it is read.
+fn order_moves(mut moves: BTreeMap<Reg, Reg>, spare: Reg, mut emit: impl FnMut(Reg, Reg)) {
+    let mut readers = FxHashMap::<Reg, usize>::default();
+    moves.values().for_each(|&from| *readers.entry(from).or_default() += 1);
+    let mut ready: Vec<Reg> = moves.keys().copied().filter(|to| !readers.contains_key(to)).collect();
+    while let Some(to) = ready.pop() {
+        let Some(from) = moves.remove(&to) else { continue };
+        emit(to, from);
+        if *readers.entry(from).and_modify(|count| *count -= 1).or_default() == 0 {
+            ready.push(from);
+        }
+    }
+    // Only cycles are left.
+    while let Some(&first) = moves.keys().next() {
+        emit(spare, first);
+        let mut to = first;
+        while let Some(from) = moves.remove(&to) {
+            emit(to, if from == first { spare } else { from });
+            to = from;
+        }
     }
 }

@@ -115,7 +115,7 @@ impl Machine {
             Some(entry) => entry,
             None => {
                 let span = self.setting.code.span(self.return_pc());
-                let read = patr::read(&text, span).map_err(fault_of)?;
+                let read = patr::read(&text, span, self.setting.budget.limits.bounds).map_err(fault_of)?;
                 let goals: Vec<&Expr> = read.goals.iter().collect();
                 let entry = Compiler::described(&self.setting.program, &mut self.setting.code, read.root, &goals, span);
                 self.extra_bytes += BYTES_PER_NOTATION + BYTES_PER_CHARACTER * text.len();

@@ -10,13 +10,11 @@ use crate::compile::fault::{Cause, Fault};
 use crate::compile::formula::Unary;
 use crate::compile::native::describe;
 use crate::syntax::ast::Operator;
+use crate::syntax::bounds::Bounds;
 use crate::term::cells::{Cells, View};
 use crate::term::make::MAX_BYTES;
 use crate::term::store::Store;
 use crate::term::word::{Shape, Word};
-
-/// About five million decimal digits. Beyond that, single operations would take too long to be interrupted.
-pub const MAX_INTEGER_BITS: u64 = 1 << 24;
 
 #[derive(Clone)]
 pub enum Number {
@@ -73,11 +71,20 @@ impl Number {
         }
     }
 
+    /// The number, unless it is an integer of more than `most_bits`.
+    #[inline]
+    pub fn within(self, most_bits: u64) -> Result<Number, Fault> {
+        if matches!(&self, Number::Big(value) if value.bits() > most_bits) {
+            Err(too_large(most_bits))
+        } else {
+            Ok(self)
+        }
+    }
+
     #[inline]
     pub fn store(self, store: &mut Store) -> Result<Word, Fault> {
         match self {
             Number::Int(value) => Ok(store.integer(value)),
-            Number::Big(value) if value.bits() > MAX_INTEGER_BITS => Err(too_large()),
             Number::Big(value) => Ok(store.big_integer(&value)),
             Number::Float(value) if value.is_nan() => Err(Fault::new("the result is not a real number")),
             Number::Float(value) if value.is_infinite() => Err(Fault::new("the result is too large for a float")),
@@ -86,8 +93,9 @@ impl Number {
     }
 }
 
-fn too_large() -> Fault {
-    Fault::of(Cause::Size, format!("the result passes the fixed limit of {MAX_INTEGER_BITS} bits for an integer"))
+fn too_large(most_bits: u64) -> Fault {
+    Fault::of(Cause::Size, format!("the result passes the limit of {most_bits} bits for an integer"))
+        .with_help(Bounds::RAISING_INTEGER_BITS)
 }
 
 pub(super) fn mismatch(store: &Store, operator: &str, expected: &str, found: Word) -> Fault {
@@ -120,7 +128,7 @@ pub(super) fn unary(store: &mut Store, operation: Unary, word: Word) -> Result<W
     }
 }
 
-pub(super) fn binary(store: &mut Store, operator: Operator, a: Word, b: Word) -> Result<Word, Fault> {
+pub(super) fn binary(store: &mut Store, operator: Operator, a: Word, b: Word, most_bits: u64) -> Result<Word, Fault> {
     let number = |word| Number::of(store, word).ok_or_else(|| mismatch(store, operator.text(), "numbers", word));
     let (a, b) = (number(a)?, number(b)?);
     if matches!(operator, Operator::Divide | Operator::FloorDivide | Operator::Modulo) && b.to_float() == 0.0 {
@@ -135,7 +143,10 @@ pub(super) fn binary(store: &mut Store, operator: Operator, a: Word, b: Word) ->
             let quick = if let (&Number::Int(a), &Number::Int(b)) = (&a, &b) { small(operator, a, b) } else { None };
             match quick {
                 Some(value) => Number::Int(value),
-                None => integers(operator, a.to_integer().unwrap_or_default(), b.to_integer().unwrap_or_default())?,
+                None => {
+                    let [a, b] = [a, b].map(|number| number.to_integer().unwrap_or_default());
+                    integers(operator, a, b, most_bits)?.within(most_bits)?
+                }
             }
         }
     };
@@ -168,11 +179,11 @@ fn floats(operator: Operator, a: f64, b: f64) -> Result<f64, Fault> {
     })
 }
 
-fn integers(operator: Operator, a: BigInt, b: BigInt) -> Result<Number, Fault> {
+fn integers(operator: Operator, a: BigInt, b: BigInt, most_bits: u64) -> Result<Number, Fault> {
     Ok(Number::Big(match operator {
         Operator::Add => a + b,
         Operator::Subtract => a - b,
-        Operator::Multiply if a.bits() + b.bits() > MAX_INTEGER_BITS + 1 => return Err(too_large()),
+        Operator::Multiply if a.bits() + b.bits() > most_bits + 1 => return Err(too_large(most_bits)),
         Operator::Multiply => a * b,
         Operator::FloorDivide => a.div_floor(&b),
         Operator::Modulo => a.mod_floor(&b),
@@ -195,9 +206,13 @@ fn integers(operator: Operator, a: BigInt, b: BigInt) -> Result<Number, Fault> {
             return floats(operator, Number::Big(a).to_float(), Number::Big(b).to_float()).map(Number::Float);
         }
         _ if a.is_zero() => BigInt::from(u8::from(b.is_zero())),
-        _ => a.pow(
-            b.to_u32().filter(|&power| u64::from(power) * (a.bits() - 1) <= MAX_INTEGER_BITS).ok_or_else(too_large)?,
-        ),
+        _ => {
+            // The logarithm is exact enough to refuse a large power without computing it.
+            let dropped = a.bits().saturating_sub(53);
+            let logarithm = Number::Big(a.abs() >> dropped).to_float().log2() + dropped as f64;
+            let power = b.to_u32().filter(|&power| f64::from(power) * logarithm <= most_bits as f64 + 1.0);
+            a.pow(power.ok_or_else(|| too_large(most_bits))?)
+        }
     }))
 }
 

@@ -7,6 +7,7 @@ use super::arithmetic::{self, Number};
 use crate::compile::fault::{Cause, Fault};
 use crate::compile::formula::Unary;
 use crate::compile::native::{Answers, Attempt, Call, Native, Stop};
+use crate::syntax::ast::Operator;
 use crate::term::cells::Cells;
 use crate::term::domain::{Domain, Remainder};
 use crate::term::intervals::Intervals;
@@ -103,8 +104,8 @@ impl Answers for Counter {
         let (low, high, offset) = (call.args[0], call.args[1], Word::small(self.0));
         self.0 += 1;
         let small = low.as_int().and_then(|low| Word::int(low + offset.to_int()));
-        let value =
-            small.map_or_else(|| arithmetic::binary(call.store, crate::syntax::ast::Operator::Add, low, offset), Ok)?;
+        let bits = call.setting.budget.integer_bits();
+        let value = small.map_or_else(|| arithmetic::binary(call.store, Operator::Add, low, offset, bits), Ok)?;
         let more = arithmetic::compare(call.store, "between", value, high)?.is_lt();
         Ok(Attempt { succeeded: call.store.unify(call.args[2], value), more })
     }

@@ -97,7 +97,7 @@ impl<'a> Evaluation<'a> {
                 let (a, b) = both(self.value(&sides[0], Some(operator.text())), || {
                     self.value(&sides[1], Some(operator.text()))
                 })?;
-                let result = arithmetic::binary(self.store, *operator, a, b)?;
+                let result = arithmetic::binary(self.store, *operator, a, b, self.setting.budget.integer_bits())?;
                 self.was_costly |= result.is_pointer();
                 Ok(result)
             }

@@ -239,7 +239,7 @@ impl Machine {
         };
         Ok(match invert(operator, known, result, a.is_open()) {
             Inverse::Only(value) => {
-                let value = Number::Big(value).store(&mut self.store)?;
+                let value = Number::Big(value).within(self.setting.budget.integer_bits())?.store(&mut self.store)?;
                 Some(self.store.unify(unknown, value))
             }
             Inverse::Impossible => Some(false),

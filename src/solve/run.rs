@@ -81,6 +81,10 @@ impl Machine {
                     self.regs[to] = value;
                     pc + 1
                 }
+                Instr::Item { to, from, index } => {
+                    self.regs[to] = self.store.object(self.regs[from]).1[index as usize];
+                    pc + 1
+                }
                 Instr::NewVariable(to) => {
                     self.regs[to] = self.store.variable();
                     pc + 1

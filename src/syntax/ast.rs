@@ -5,9 +5,6 @@ use num_bigint::BigInt;
 use super::problem::{Problem, Span};
 use crate::term::symbol::Symbol;
 
-/// The parser refuses deeper trees, so code that walks one may recurse.
-pub const MAX_NESTING: usize = 400;
-
 #[derive(Clone, Debug)]
 pub struct Statement {
     pub kind: StatementKind,

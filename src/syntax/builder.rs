@@ -2,7 +2,8 @@
 
 use num_traits::ToPrimitive;
 
-use super::ast::{Expr, ExprKind, Head, MAX_NESTING, Name, Operator, Rule, StatementKind};
+use super::ast::{Expr, ExprKind, Head, Name, Operator, Rule, StatementKind};
+use super::bounds::Bounds;
 use super::lexer::{Lexeme, Token};
 use super::literal::{self, Flaw};
 use super::problem::{Problem, SourceId, Span};
@@ -16,18 +17,14 @@ type Built<T> = Result<T, Problem>;
 pub struct Builder<'text> {
     pub text: &'text str,
     source: SourceId,
+    bounds: Bounds,
     /// The start and height of each inner node that has no parent yet, in source order.
     roots: Vec<(u32, usize)>,
 }
 
-pub fn too_deep(span: Span) -> Problem {
-    Problem::new(span, format!("this is nested more than {MAX_NESTING} deep, the limit for source text"))
-        .with_help("name its parts with variables; each operator in a chain counts as a level, but list items do not")
-}
-
 impl<'text> Builder<'text> {
-    pub fn new(text: &'text str, source: SourceId) -> Self {
-        Builder { text, source, roots: Vec::new() }
+    pub fn new(text: &'text str, source: SourceId, bounds: Bounds) -> Self {
+        Builder { text, source, bounds, roots: Vec::new() }
     }
 
     pub fn start_statement(&mut self) {
@@ -64,7 +61,7 @@ impl<'text> Builder<'text> {
     }
 
     fn number(&self, lexeme: Lexeme, negative: bool) -> Built<ExprKind> {
-        literal::number(lexeme.text(self.text), negative).map_err(|flaw| self.flawed(lexeme.start, flaw))
+        literal::number(lexeme.text(self.text), negative, self.bounds).map_err(|flaw| self.flawed(lexeme.start, flaw))
     }
 
     pub fn leaf(&self, lexeme: Lexeme) -> Built<Tree> {
@@ -108,8 +105,8 @@ impl<'text> Builder<'text> {
             tallest_child = tallest_child.max(height);
         }
         let span = self.span(start, end);
-        if tallest_child >= MAX_NESTING {
-            return Err(too_deep(span));
+        if tallest_child >= self.bounds.nesting {
+            return Err(self.bounds.too_deep(span));
         }
         self.roots.push((start, tallest_child + 1));
         Ok(Box::new(Expr { kind, span }))

@@ -1,7 +1,8 @@
 //! Lays a program out in the one style. It walks the tokens, not the tree, so that spellings, parentheses and comments
 //! stay as their author wrote them; only white space and needless commas change.
 
-use super::ast::{MAX_NESTING, Statement, StatementKind};
+use super::ast::{Statement, StatementKind};
+use super::bounds::Bounds;
 use super::layout::{Group, Layout};
 use super::lexer::{Lexeme, Token, lex};
 use super::problem::{Problem, SourceId};
@@ -14,8 +15,8 @@ const INDENT: i8 = 4;
 const HANGING: i8 = -2;
 
 /// The program in its standard layout, or its syntax errors. A query that does not parse is left as it is.
-pub fn format(text: &str, source: SourceId) -> Result<String, Vec<Problem>> {
-    let (statements, problems) = parse_program(text, source);
+pub fn format(text: &str, source: SourceId, bounds: Bounds) -> Result<String, Vec<Problem>> {
+    let (statements, problems) = parse_program(text, source, bounds);
     if !problems.is_empty() {
         return Err(problems);
     }
@@ -30,7 +31,7 @@ pub fn format(text: &str, source: SourceId) -> Result<String, Vec<Problem>> {
         formatted.push('\n');
     }
     // The result replaces the user's file, so it is read back first.
-    let (again, _) = parse_program(&formatted, source);
+    let (again, _) = parse_program(&formatted, source, bounds);
     let mut again = again.iter().map(unparse::statement);
     match statements.iter().find(|statement| again.next() != Some(unparse::statement(statement))) {
         Some(changed) => Err(vec![Problem::new(changed.span, "laying this out would change its meaning")]),
@@ -40,7 +41,7 @@ pub fn format(text: &str, source: SourceId) -> Result<String, Vec<Problem>> {
 
 /// One line of an answer, with its large terms as indented matrices. What does not read back is left on one line.
 pub fn indent(line: &str, width: usize) -> String {
-    if line.len() <= width || parse_goal(line, 0).is_err() {
+    if line.len() <= width || parse_goal(line, 0, Bounds::DEFAULT).is_err() {
         return line.to_owned();
     }
     let mut tokens = Vec::new();
@@ -460,6 +461,6 @@ fn is_too_deep(tokens: &[Lexeme]) -> bool {
     let mut depth = 0;
     tokens.iter().any(|lexeme| {
         depth = depth + usize::from(lexeme.token.opens()) - usize::from(lexeme.token.closes());
-        depth > MAX_NESTING
+        depth > Bounds::DEFAULT.nesting
     })
 }

@@ -8,10 +8,8 @@ use num_bigint::BigInt;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::ast::ExprKind;
+use super::bounds::Bounds;
 use crate::term::symbol::Symbol;
-
-/// The most digits that an integer literal may have.
-pub const MAX_DIGITS: usize = 1_000_000;
 
 /// What is wrong with a literal, and at which of its bytes.
 pub struct Flaw {
@@ -99,23 +97,23 @@ fn hexadecimal(chars: &mut Chars, digits: usize) -> Option<u32> {
 }
 
 /// The value of a `Token::Number`.
-pub fn number(spelling: &str, negative: bool) -> Result<ExprKind, Flaw> {
+pub fn number(spelling: &str, negative: bool, bounds: Bounds) -> Result<ExprKind, Flaw> {
     if spelling.bytes().all(|byte| byte.is_ascii_digit()) {
-        integer(spelling).map(|value| ExprKind::Int(if negative { -value } else { value }))
+        integer(spelling, bounds.integer_bits).map(|value| ExprKind::Int(if negative { -value } else { value }))
     } else {
         float(spelling).map(|value| ExprKind::Float(if negative { -value } else { value }))
     }
 }
 
-fn integer(digits: &str) -> Result<BigInt, Flaw> {
-    if digits.len() > MAX_DIGITS {
-        return Err(Flaw {
-            range: 0..digits.len(),
-            message: format!("this integer has more than {MAX_DIGITS} digits, the limit for a literal"),
-            help: "compute it from smaller numbers, as in `10 ** N`",
-        });
-    }
-    Ok(by_halves(digits.as_bytes()))
+fn integer(digits: &str, most_bits: u64) -> Result<BigInt, Flaw> {
+    // Each digit after the first adds more than three bits, so most that are too long need not be converted.
+    let significant = digits.trim_start_matches('0').as_bytes();
+    let may_fit = (significant.len() as f64 - 1.0) * std::f64::consts::LOG2_10 <= most_bits as f64;
+    may_fit.then(|| by_halves(significant)).filter(|value| value.bits() <= most_bits).ok_or_else(|| Flaw {
+        range: 0..digits.len(),
+        message: format!("this passes the limit of {most_bits} bits for an integer"),
+        help: Bounds::RAISING_INTEGER_BITS,
+    })
 }
 
 /// Converting digit by digit takes quadratic time.

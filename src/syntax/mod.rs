@@ -1,6 +1,7 @@
 //! From text to a syntax tree and back.
 
 pub mod ast;
+pub mod bounds;
 mod builder;
 mod explain;
 pub mod format;

@@ -3,6 +3,7 @@
 use lalrpop_util::ParseError;
 
 use super::ast::{Expr, Statement, StatementKind};
+use super::bounds::Bounds;
 use super::builder::Builder;
 use super::explain::{Failure, foreign_habits};
 use super::grammar::StatementParser;
@@ -11,12 +12,12 @@ use super::problem::{Problem, SourceId, Span};
 use super::split::for_each_statement;
 
 /// The statements of a program and all its syntax errors. A query keeps its own error.
-pub fn parse_program(text: &str, source: SourceId) -> (Vec<Statement>, Vec<Problem>) {
+pub fn parse_program(text: &str, source: SourceId, bounds: Bounds) -> (Vec<Statement>, Vec<Problem>) {
     if let Err(problem) = check_size(text, source) {
         return (Vec::new(), vec![problem]);
     }
     let (mut statements, mut problems) = (Vec::new(), Vec::new());
-    let mut builder = Builder::new(text, source);
+    let mut builder = Builder::new(text, source, bounds);
     for_each_statement(text, |mut tokens| {
         while let Some(&first) = tokens.first() {
             let (result, used) = parse_statement(&mut builder, tokens);
@@ -39,7 +40,7 @@ pub fn parse_program(text: &str, source: SourceId) -> (Vec<Statement>, Vec<Probl
 }
 
 /// One goal, with or without its `?-` and its full stop.
-pub fn parse_goal(text: &str, source: SourceId) -> Result<Expr, Problem> {
+pub fn parse_goal(text: &str, source: SourceId, bounds: Bounds) -> Result<Expr, Problem> {
     check_size(text, source)?;
     let mut tokens = Vec::new();
     for_each_statement(text, |statement| tokens.extend_from_slice(statement));
@@ -49,7 +50,7 @@ pub fn parse_goal(text: &str, source: SourceId) -> Result<Expr, Problem> {
     if let Some(&Lexeme { end, .. }) = tokens.last().filter(|last| last.token != Token::Stop) {
         tokens.push(Lexeme { token: Token::Stop, start: end, end });
     }
-    match *parse_statement(&mut Builder::new(text, source), &tokens).0? {
+    match *parse_statement(&mut Builder::new(text, source, bounds), &tokens).0? {
         StatementKind::Query(goal) => goal,
         _ => unreachable!("the tokens start with `?-`"),
     }

@@ -1,8 +1,8 @@
 //! Reads the notation of Wittenburg (1993), a matrix followed by predicates or a series of statements,
 //! into ordinary goals over one root variable.
 
-use super::ast::{Expr, ExprKind, MAX_NESTING, Name, Operator};
-use super::builder::too_deep;
+use super::ast::{Expr, ExprKind, Name, Operator};
+use super::bounds::Bounds;
 use super::explain::excerpt;
 use super::lexer::{Token, find_unescaped, lex};
 use super::literal::{self, Flaw};
@@ -39,9 +39,9 @@ const OPERATORS: [(&str, Operator); 18] = [
 ];
 
 /// Every expression and problem gets `span`, since `text` need not stand in any source.
-pub fn read(text: &str, span: Span) -> Result<Patr, Problem> {
+pub fn read(text: &str, span: Span, bounds: Bounds) -> Result<Patr, Problem> {
     let root = Symbol::new("_Root");
-    let mut reader = Reader { text, rest: text, span, root, goals: Vec::new(), has_matrix: false };
+    let mut reader = Reader { text, rest: text, span, bounds, root, goals: Vec::new(), has_matrix: false };
     while reader.peek().is_some() {
         let goal = reader.statement()?;
         reader.goals.push(goal);
@@ -53,6 +53,7 @@ type Read<T> = Result<T, Problem>;
 
 /// A `depth` argument is the level in the tree at which the result will stand.
 struct Reader<'a> {
+    bounds: Bounds,
     text: &'a str,
     rest: &'a str,
     span: Span,
@@ -118,7 +119,11 @@ impl<'a> Reader<'a> {
 
     fn check_depth(&self, depth: usize) -> Read<()> {
         // The margin is for the nodes around a leaf: its tag, and the equation that it stands in.
-        if depth + 2 < MAX_NESTING { Ok(()) } else { Err(self.problem(&too_deep(self.span).message)) }
+        if depth + 2 < self.bounds.nesting {
+            return Ok(());
+        }
+        let refusal = self.bounds.too_deep(self.span);
+        Err(Problem { help: refusal.help, ..self.problem(&refusal.message) })
     }
 
     fn expr(&self, kind: ExprKind) -> Expr {
@@ -313,7 +318,7 @@ impl<'a> Reader<'a> {
             let spelling = self.quoted(b'"')?;
             ExprKind::Text(self.decoded(spelling.len(), literal::text(spelling))?)
         } else if lex(digits).next().is_some_and(|first| first.token == Token::Number && first.text(digits) == digits) {
-            self.decoded(word.len(), literal::number(digits, word.starts_with('-')))?
+            self.decoded(word.len(), literal::number(digits, word.starts_with('-'), self.bounds))?
         } else {
             ExprKind::Atom(self.name(what)?.symbol)
         };

@@ -3,6 +3,7 @@
 pub mod cells;
 pub mod chain;
 mod collect;
+pub mod components;
 mod copy;
 pub mod cover;
 pub mod domain;

@@ -1,6 +1,7 @@
 //! The sort hierarchy. Sorts are numbered in postorder, so the sorts below one are a few runs of numbers, and a
 //! hierarchy takes space in proportion to its declarations.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
@@ -23,6 +24,9 @@ pub const BUILTIN: [Symbol; 8] = [
     Symbol::COVER,
 ];
 
+/// A sort remembers the constraints that it inherits only up to this many, or a long chain would take room by its square.
+const MOST_CONSTRAINTS_KEPT: usize = 256;
+
 /// What a program says of its sorts.
 #[derive(Clone, Default)]
 pub struct Declarations {
@@ -30,14 +34,8 @@ pub struct Declarations {
     pub subsorts: Vec<(Symbol, Symbol)>,
     /// Sorts over atoms or integers, with their members.
     pub enumerations: Vec<(Symbol, Domain)>,
-    pub constraints: Vec<Constraint>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Constraint {
-    pub sort: Symbol,
-    /// Applying it can make another term that it applies to, so it waits until its term is reached.
-    pub recursive: bool,
+    /// The sort that each constraint is on.
+    pub constraints: Vec<Symbol>,
 }
 
 #[derive(Default)]
@@ -63,13 +61,22 @@ pub struct Hierarchy {
     index: Vec<u32>,
     entries: Vec<Entry>,
     by_number: Vec<usize>,
-    constraints: Vec<Constraint>,
+    /// For each constraint.
+    recursive: Vec<bool>,
+}
+
+/// Why declarations make no hierarchy.
+pub enum Flaw {
+    /// Each sort is below the next, and the last below the first.
+    Cycle(Vec<Symbol>),
+    /// So many sorts lie below several others that the room ran out at this one.
+    TooTangled(Symbol),
 }
 
 impl Hierarchy {
-    /// The error is a cycle: each sort in it is below the next, and the last below the first.
-    pub fn new(declarations: &Declarations) -> Result<Hierarchy, Vec<Symbol>> {
-        let mut sorts = Hierarchy { constraints: declarations.constraints.clone(), ..Hierarchy::default() };
+    /// `room` is the most bytes for the runs of numbers.
+    pub fn new(declarations: &Declarations, room: usize) -> Result<Hierarchy, Flaw> {
+        let mut sorts = Hierarchy { recursive: vec![false; declarations.constraints.len()], ..Hierarchy::default() };
         for name in BUILTIN {
             let index = sorts.declare(name);
             sorts.entries[index].of_values = true;
@@ -79,11 +86,11 @@ impl Hierarchy {
         sorts.enumerate(Symbol::BOOL, &Domain::from_iter([Word::FALSE, Word::TRUE].map(Atomic::Word)));
         declarations.enumerations.iter().for_each(|(name, members)| sorts.enumerate(*name, members));
         declarations.subsorts.iter().for_each(|&(below, above)| sorts.relate(below, above));
-        for (number, constraint) in (0..).zip(&declarations.constraints) {
-            let index = sorts.declare(constraint.sort);
+        for (number, &sort) in (0..).zip(&declarations.constraints) {
+            let index = sorts.declare(sort);
             sorts.entries[index].own_constraints.push(number);
         }
-        sorts.number()?;
+        sorts.number(room / size_of::<(i64, i64)>())?;
         Ok(sorts)
     }
 
@@ -117,7 +124,7 @@ impl Hierarchy {
         }
     }
 
-    fn number(&mut self) -> Result<(), Vec<Symbol>> {
+    fn number(&mut self, mut runs_left: usize) -> Result<(), Flaw> {
         let (mut entered, mut finished) = (vec![false; self.entries.len()], vec![false; self.entries.len()]);
         // Starting from the tops keeps each subtree's numbers together.
         let mut starts: Vec<usize> = (0..self.entries.len()).collect();
@@ -132,13 +139,15 @@ impl Hierarchy {
                     Some(child) if finished[child] => {}
                     Some(child) if entered[child] => {
                         let cycle = path.iter().skip_while(|step| step.0 != child).map(|step| self.names[step.0]);
-                        return Err(cycle.collect::<Vec<_>>().into_iter().rev().collect());
+                        return Err(Flaw::Cycle(cycle.collect::<Vec<_>>().into_iter().rev().collect()));
                     }
                     Some(child) => path.push((child, 0)),
                     None => {
                         let number = self.by_number.len() as i64;
                         let children = self.entries[index].children.iter();
                         let below = children.flat_map(|&child| self.entries[child].descendants.runs()).copied();
+                        runs_left =
+                            runs_left.checked_sub(below.clone().count()).ok_or(Flaw::TooTangled(self.names[index]))?;
                         self.entries[index].descendants = below.chain([(number, number)]).collect();
                         let entry = &self.entries[index];
                         let has_members = entry.own_members.is_some()
@@ -220,10 +229,14 @@ impl Hierarchy {
     pub fn members(&self, sort: Symbol) -> Option<&Domain> {
         let entry = self.entry(sort)?;
         Some(entry.members.get_or_init(|| {
-            // Enumerations are declared before any other sort of the program.
-            let listed = self.entries.iter().take_while(|other| other.of_values);
-            let below = listed.filter(|other| entry.descendants.contains(other.number));
-            Domain::union(below.filter_map(|other| other.own_members.as_ref()))
+            let (mut below, mut seen) = (vec![entry], FxHashSet::default());
+            for at in 0.. {
+                let Some(&above) = below.get(at) else { break };
+                let children =
+                    above.children.iter().filter(|&&child| self.entries[child].has_members && seen.insert(child));
+                below.extend(children.map(|&child| &self.entries[child]));
+            }
+            Domain::union(below.iter().filter_map(|other| other.own_members.as_ref()))
         }))
     }
 
@@ -234,31 +247,40 @@ impl Hierarchy {
 
     #[inline(always)]
     pub fn has_constraints(&self) -> bool {
-        !self.constraints.is_empty()
+        !self.recursive.is_empty()
     }
 
     pub fn is_recursive(&self, constraint: u32) -> bool {
-        self.constraints[constraint as usize].recursive
+        self.recursive[constraint as usize]
+    }
+
+    /// Notes the constraints that can make another term that they apply to, and so wait until their term is reached.
+    pub fn set_recursive(&mut self, recursive: Vec<bool>) {
+        self.recursive = recursive;
     }
 
     /// The numbers of the constraints on `sort` and the sorts above it, in ascending order.
-    pub fn constraints(&self, sort: Symbol) -> &[u32] {
-        let Some(entry) = self.entry(sort) else { return &[] };
-        entry.constraints.get_or_init(|| {
-            let (mut found, mut seen, mut pending) = (entry.own_constraints.clone(), FxHashSet::default(), vec![entry]);
-            while let Some(below) = pending.pop() {
-                for parent in below.parents.iter().filter(|&&index| seen.insert(index)).map(|&at| &self.entries[at]) {
-                    if let Some(known) = parent.constraints.get() {
-                        found.extend(known);
-                    } else {
-                        found.extend(&parent.own_constraints);
-                        pending.push(parent);
-                    }
+    pub fn constraints(&self, sort: Symbol) -> Cow<'_, [u32]> {
+        let Some(entry) = self.entry(sort) else { return Cow::Borrowed(&[]) };
+        if let Some(known) = entry.constraints.get() {
+            return Cow::Borrowed(known);
+        }
+        let (mut found, mut seen, mut pending) = (entry.own_constraints.clone(), FxHashSet::default(), vec![entry]);
+        while let Some(below) = pending.pop() {
+            for parent in below.parents.iter().filter(|&&index| seen.insert(index)).map(|&at| &self.entries[at]) {
+                if let Some(known) = parent.constraints.get() {
+                    found.extend(known);
+                } else {
+                    found.extend(&parent.own_constraints);
+                    pending.push(parent);
                 }
             }
-            found.sort_unstable();
-            found.dedup();
-            found
-        })
+        }
+        found.sort_unstable();
+        found.dedup();
+        if found.len() > MOST_CONSTRAINTS_KEPT {
+            return Cow::Owned(found);
+        }
+        Cow::Borrowed(entry.constraints.get_or_init(|| found))
     }
 }

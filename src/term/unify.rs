@@ -372,7 +372,7 @@ impl Store {
     /// The constraints that every term of `kind` is under.
     fn constraints(&self, kind: Word) -> SmallVec<[u32; 8]> {
         if let Some(sort) = kind.as_sort() {
-            return SmallVec::from_slice(self.sorts.constraints(sort));
+            return SmallVec::from_slice(&self.sorts.constraints(sort));
         }
         let mut common = SmallVec::new();
         if self.shape_of(kind) == Some(Shape::Domain) {

@@ -173,3 +173,24 @@ fn an_empty_map_prints_as_a_term() {
     let query = Engine::new().query("X = t[_M]").unwrap().bind("_M", &std::collections::BTreeMap::<String, i64>::new());
     assert_eq!(query.unwrap().next().unwrap().unwrap().to_string(), "X = t[_]");
 }
+
+#[test]
+fn the_limits_on_nesting_and_integers_can_be_moved() {
+    let mut engine = engine();
+    engine.set_limits(Limits::default().nesting(10).integer_bits(200));
+    let refusals = [
+        (format!("X = 0{}", " + 1".repeat(10)), "--max-nesting"),
+        (format!("X = patr(\"{}b{}\")", "[a: ".repeat(10), "]".repeat(10)), "--max-nesting"),
+        (format!("X = {}", "9".repeat(61)), "--max-integer-bits"),
+        ("X = 2 ** 200".into(), "--max-integer-bits"),
+        ("X = 2 ** 199 * 2".into(), "--max-integer-bits"),
+        ("2 ** 199 = X - 2 ** 199".into(), "--max-integer-bits"),
+    ];
+    for (goal, flag) in refusals {
+        let error = engine.query(&goal).and_then(|mut query| query.next().unwrap()).expect_err(&goal);
+        assert!(error.hint().unwrap().contains(flag), "{goal}: {error:?}");
+    }
+    assert!(engine.load("deep.fpatr", "p([[[[[[[[[[1]]]]]]]]]]).").is_err() && engine.load_library("math").is_ok());
+    assert!(engine.query(&format!("2 ** 199 < 000{}", "9".repeat(60))).unwrap().next().unwrap().is_ok());
+    assert!(first("_ = 2 ** 2 ** 24", Limits::default().integer_bits(1 << 25)).is_ok());
+}

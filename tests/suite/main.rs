@@ -8,6 +8,7 @@ mod endurance;
 mod explaining;
 mod grammars;
 mod hosts;
+mod large_programs;
 mod manual;
 mod math;
 mod packing;

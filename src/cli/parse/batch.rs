@@ -61,10 +61,10 @@ impl Drop for Progress {
     }
 }
 
-/// Runs `work` on each item, on `jobs` threads, and hands `emit` what it sends, in the order of the items.
+/// Runs `work` on each item, on `jobs` threads with `stack` bytes each, and hands `emit` what it sends, in the order of the items.
 /// Sending returns false once `emit` has failed, and then the work should stop.
 pub fn in_order<T, R: Send, E>(
-    jobs: usize,
+    (jobs, stack): (usize, usize),
     items: impl Iterator<Item = T> + Send,
     work: impl Fn(T, &mut dyn FnMut(R) -> bool) + Sync,
     mut emit: impl FnMut(R) -> Result<(), E>,
@@ -87,7 +87,7 @@ pub fn in_order<T, R: Send, E>(
                     work(item, &mut |piece| sender.send(piece).is_ok());
                 }
             };
-            thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, worker).ok()
+            thread::Builder::new().stack_size(stack).spawn_scoped(scope, worker).ok()
         });
         if workers.count() > 0 {
             drop(queue);
@@ -113,7 +113,8 @@ mod tests {
         for jobs in [1, 4] {
             let mut seen = Vec::new();
             let twice = |item: u64, send: &mut dyn FnMut(u64) -> bool| _ = send(2 * item) && send(2 * item + 1);
-            let outcome = in_order(jobs, 0.., twice, |piece| (piece < 5000).then(|| seen.push(piece)).ok_or(piece));
+            let outcome =
+                in_order((jobs, 1 << 20), 0.., twice, |piece| (piece < 5000).then(|| seen.push(piece)).ok_or(piece));
             assert_eq!(outcome, Err(5000));
             assert!(seen.into_iter().eq(0..5000));
         }

@@ -74,6 +74,11 @@ enum Economy {
 }
 
 impl Args {
+    /// How many threads to use, and the bytes of stack for each.
+    fn threads(&self) -> (usize, usize) {
+        (self.jobs(), self.options.large_stack().unwrap_or(8 << 20))
+    }
+
     fn jobs(&self) -> usize {
         const MOST_THREADS: usize = 1024;
         self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, |jobs| jobs.get().min(MOST_THREADS))

@@ -133,7 +133,7 @@ pub fn each(
         progress.advance(done, 1);
         progress.aside(|| write(id, outcome))
     };
-    batch::in_order(args.jobs(), inputs, |scene, send| _ = send(read(scene)), emit)?;
+    batch::in_order(args.threads(), inputs, |scene, send| _ = send(read(scene)), emit)?;
     drop(progress);
     io::stdout().write_all(stacked(pictures).as_bytes())?;
     if done == 0 {

@@ -113,7 +113,7 @@ pub(super) fn run(grammar: &Grammar, args: &super::Args) -> Result<Status, Abort
         progress.advance(done, piece.bytes);
         Ok(())
     };
-    batch::in_order(args.jobs(), lines, |line, send| job.line(line, send), emit)?;
+    batch::in_order(args.threads(), lines, |line, send| job.line(line, send), emit)?;
     drop(progress);
 
     if job.format == Some(Format::Svg) {

@@ -28,6 +28,7 @@ pub struct Args {
 
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     let is_interactive = io::stdin().is_terminal() && io::stdout().is_terminal();
+    super::search::use_threads(None, &args.options)?;
     let mut session = Session::new(args.options.clone(), is_interactive);
     session.remark(concat!("fpatr ", env!("CARGO_PKG_VERSION"), ". `:help` lists the commands, and Ctrl-D leaves."))?;
     if !args.files.is_empty() {

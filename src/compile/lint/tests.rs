@@ -1,10 +1,11 @@
 //! Each warning, and the programs near it that deserve none.
 
+use crate::syntax::bounds::Bounds;
 use crate::syntax::parse_program;
 
 /// The text that each warning points at.
 fn marked(text: &str) -> Vec<&str> {
-    let (statements, problems) = parse_program(text, 0);
+    let (statements, problems) = parse_program(text, 0, Bounds::DEFAULT);
     assert_eq!(problems, []);
     let warnings = super::lint(&statements.iter().collect::<Vec<_>>(), |_| true);
     warnings.iter().map(|warning| &text[warning.span.start as usize..warning.span.end as usize]).collect()

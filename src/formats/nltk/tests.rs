@@ -1,6 +1,7 @@
 //! Each piece of NLTK's notation, and the statements that it becomes.
 
 use super::{Dialect, parse_grammar};
+use crate::syntax::bounds::Bounds;
 use crate::syntax::{parse_program, unparse};
 
 /// The rules alone, after checking that the whole reads back.
@@ -8,7 +9,7 @@ fn rules(dialect: Dialect, text: &str) -> Vec<String> {
     let (statements, problems) = parse_grammar(text, 0, dialect);
     assert_eq!(problems, []);
     let lines: Vec<_> = statements.iter().map(unparse::statement).collect();
-    assert_eq!(parse_program(&lines.join("\n"), 0).1, []);
+    assert_eq!(parse_program(&lines.join("\n"), 0, Bounds::DEFAULT).1, []);
     lines.into_iter().filter(|line| line.contains("-->")).collect()
 }
 

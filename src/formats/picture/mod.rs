@@ -14,6 +14,7 @@ mod tests;
 use rustc_hash::FxHashMap;
 
 use crate::syntax::ast::{Expr, ExprKind, Operator};
+use crate::syntax::bounds::Bounds;
 use crate::syntax::lexer::{Token, lex};
 use crate::syntax::parse_goal;
 use crate::syntax::problem::Problem;
@@ -33,7 +34,7 @@ impl Picture {
     pub fn read(equations: &[String], goals: &[String]) -> Result<Picture, Problem> {
         let mut picture = Picture { bindings: Vec::new(), goals: Vec::new() };
         for equation in equations {
-            let equation = parse_goal(&readable(equation), 0)?;
+            let equation = parse_goal(&readable(equation), 0, Bounds::DEFAULT)?;
             match equation.kind {
                 ExprKind::Binary(Operator::Unify, name, value) if variable(&name).is_some() => {
                     picture.bindings.extend(variable(&name).map(|name| (name, *value)));
@@ -42,7 +43,7 @@ impl Picture {
             }
         }
         for goal in goals {
-            picture.goals.push(parse_goal(&readable(goal), 0)?);
+            picture.goals.push(parse_goal(&readable(goal), 0, Bounds::DEFAULT)?);
         }
         Ok(picture)
     }

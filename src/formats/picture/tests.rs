@@ -1,7 +1,7 @@
 //! What each kind of picture holds.
 
 use super::{Picture, hierarchy};
-use crate::syntax::ast::MAX_NESTING;
+use crate::syntax::bounds::Bounds;
 use crate::syntax::patr;
 use crate::syntax::problem::Span;
 
@@ -21,7 +21,7 @@ fn the_papers_example_comes_out_in_its_notation() {
     let expected =
         "[X: 1[sort: np n: {1 2} next: 1[]] Y: [sort: t 1: 3 2: [sort: list 1: A-b rest: 2[]]]] (> (+ <2> 1) -2)\n";
     assert_eq!(text, expected);
-    assert_eq!(patr::read(&text, Span::default()).unwrap().goals.len(), 2);
+    assert_eq!(patr::read(&text, Span::default(), Bounds::DEFAULT).unwrap().goals.len(), 2);
 }
 
 #[test]
@@ -54,9 +54,9 @@ fn users_text_stays_text() {
 #[test]
 fn the_deepest_term_is_drawn_and_a_deeper_one_refused() {
     let nested = |depth| format!("X = {}z{}", "[a: ".repeat(depth), "]".repeat(depth));
-    let deepest = picture(&[&nested(MAX_NESTING - 2)], &[]);
+    let deepest = picture(&[&nested(Bounds::DEFAULT.nesting - 2)], &[]);
     for text in [deepest.to_dot(), deepest.to_svg(), deepest.to_latex(), deepest.to_notation()] {
-        assert!(text.matches('a').count() >= MAX_NESTING - 2);
+        assert!(text.matches('a').count() >= Bounds::DEFAULT.nesting - 2);
     }
-    assert!(Picture::read(&[nested(MAX_NESTING)], &[]).is_err());
+    assert!(Picture::read(&[nested(Bounds::DEFAULT.nesting)], &[]).is_err());
 }

@@ -1,5 +1,6 @@
 //! The standard layout: what it looks like, and that it loses nothing wherever a comment stands.
 
+use crate::syntax::bounds::Bounds;
 use proptest::prelude::*;
 
 use super::super::format::{format, indent};
@@ -8,7 +9,7 @@ use super::super::lexer::{Token, lex};
 const SAMPLE: &str = include_str!("layout.fpatr");
 
 fn formatted(text: &str) -> String {
-    format(text, 0).unwrap_or_else(|problems| panic!("{text}\n{problems:?}"))
+    format(text, 0, Bounds::DEFAULT).unwrap_or_else(|problems| panic!("{text}\n{problems:?}"))
 }
 
 fn comments(text: &str) -> Vec<&str> {
@@ -33,7 +34,7 @@ fn white_space_and_needless_commas_go() {
 #[test]
 fn a_broken_query_is_kept_and_a_broken_program_refused() {
     assert_eq!(formatted("?- X  is /* c */ 1.\n%> error: ...\np( 1 )."), "?- X  is /* c */ 1.\n%> error: ...\np(1).\n");
-    assert_eq!(format("p(. q(.", 0).unwrap_err().len(), 2);
+    assert_eq!(format("p(. q(.", 0, Bounds::DEFAULT).unwrap_err().len(), 2);
 }
 
 #[test]

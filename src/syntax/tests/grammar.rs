@@ -1,8 +1,9 @@
 //! What well-formed text means.
 
-use super::super::ast::{ExprKind, MAX_NESTING, Precedence, StatementKind};
+use super::super::ast::{ExprKind, Precedence, StatementKind};
 use super::super::unparse::{self, Piece};
 use super::{goal, program, shape};
+use crate::syntax::bounds::Bounds;
 
 fn assert_shapes(cases: &[(&str, &str)]) {
     for (text, expected) in cases {
@@ -129,7 +130,7 @@ fn series_have_any_length_and_parentheses_any_depth() {
 
 #[test]
 fn the_deepest_tree_prints() {
-    let text = format!("{}a{}", "[".repeat(MAX_NESTING - 1), "]".repeat(MAX_NESTING - 1));
+    let text = format!("{}a{}", "[".repeat(Bounds::DEFAULT.nesting - 1), "]".repeat(Bounds::DEFAULT.nesting - 1));
     assert_eq!(unparse::expr(&goal(&text)), text);
 }
 

@@ -5,6 +5,7 @@ mod grammar;
 mod notation;
 mod soup;
 
+use crate::syntax::bounds::Bounds;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::ast::{Expr, ExprKind, Statement};
@@ -15,11 +16,11 @@ fn seeded(cases: u32) -> Config {
 }
 
 fn goal(text: &str) -> Expr {
-    parse_goal(text, 0).unwrap_or_else(|problem| panic!("{text}: {problem:?}"))
+    parse_goal(text, 0, Bounds::DEFAULT).unwrap_or_else(|problem| panic!("{text}: {problem:?}"))
 }
 
 fn program(text: &str) -> Vec<Statement> {
-    let (statements, problems) = parse_program(text, 0);
+    let (statements, problems) = parse_program(text, 0, Bounds::DEFAULT);
     assert_eq!(problems, [], "{text}");
     statements
 }

@@ -3,16 +3,17 @@
 use super::super::ast::{Expr, ExprKind};
 use super::super::problem::Span;
 use super::super::{patr, unparse};
+use crate::syntax::bounds::Bounds;
 
 const SPAN: Span = Span { source: 3, start: 5, end: 9 };
 
 fn goals(text: &str) -> String {
-    let read = patr::read(text, SPAN).unwrap_or_else(|problem| panic!("{text}: {problem:?}"));
+    let read = patr::read(text, SPAN, Bounds::DEFAULT).unwrap_or_else(|problem| panic!("{text}: {problem:?}"));
     read.goals.iter().map(unparse::expr).collect::<Vec<_>>().join(", ")
 }
 
 fn error(text: &str) -> String {
-    let problem = patr::read(text, SPAN).expect_err(text);
+    let problem = patr::read(text, SPAN, Bounds::DEFAULT).expect_err(text);
     assert_eq!(problem.span, SPAN);
     problem.message.replace(" of the F-PATR text", "")
 }
@@ -68,7 +69,11 @@ fn bare_names_are_atoms_and_every_node_has_the_span_of_the_call() {
         expr.for_each_child(|child| check(child, atoms));
     }
     let mut atoms = 0;
-    patr::read("[a: int b: {sg list} c: (f X)]", SPAN).unwrap().goals.iter().for_each(|goal| check(goal, &mut atoms));
+    patr::read("[a: int b: {sg list} c: (f X)]", SPAN, Bounds::DEFAULT)
+        .unwrap()
+        .goals
+        .iter()
+        .for_each(|goal| check(goal, &mut atoms));
     assert_eq!(atoms, 4);
     assert_eq!(goals("sg"), "_Root = sg");
 }

@@ -1,5 +1,6 @@
 //! Random text never makes the syntax layer panic, and whatever parses prints and lays out to the same program.
 
+use crate::syntax::bounds::Bounds;
 use proptest::prelude::*;
 
 use super::super::format::format;
@@ -33,13 +34,13 @@ proptest! {
     #[test]
     fn any_text_gets_a_tree_or_a_place(text in soup()) {
         let is_placed = |problem: &Problem| text.get(problem.span.start as usize..problem.span.end as usize).is_some();
-        let (_, problems) = parse_program(&text, 0);
-        prop_assert!(problems.iter().chain(&parse_goal(&text, 0).err()).all(is_placed));
+        let (_, problems) = parse_program(&text, 0, Bounds::DEFAULT);
+        prop_assert!(problems.iter().chain(&parse_goal(&text, 0, Bounds::DEFAULT).err()).all(is_placed));
         prop_assert!(highlight(&text).all(|(range, _)| text.get(range).is_some()));
-        prop_assert!(patr::read(&text, Span::default()).err().is_none_or(|problem| problem.message.starts_with("at ")));
+        prop_assert!(patr::read(&text, Span::default(), Bounds::DEFAULT).err().is_none_or(|problem| problem.message.starts_with("at ")));
         if problems.is_empty() {
-            let once = format(&text, 0).unwrap();
-            prop_assert_eq!(format(&once, 0).unwrap(), once);
+            let once = format(&text, 0, Bounds::DEFAULT).unwrap();
+            prop_assert_eq!(format(&once, 0, Bounds::DEFAULT).unwrap(), once);
         }
     }
 
@@ -48,8 +49,8 @@ proptest! {
         let printed = unparse::expr(&goal(&text));
         prop_assert_eq!(shape(&goal(&printed)), shape(&goal(&text)));
         prop_assert!(!is_unfinished(&printed));
-        let once = format(&format!("?- {printed}."), 0).unwrap();
+        let once = format(&format!("?- {printed}."), 0, Bounds::DEFAULT).unwrap();
         prop_assert_eq!(shape(&goal(&once)), shape(&goal(&text)));
-        prop_assert_eq!(format(&once, 0).unwrap(), once);
+        prop_assert_eq!(format(&once, 0, Bounds::DEFAULT).unwrap(), once);
     }
 }
