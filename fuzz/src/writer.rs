@@ -19,6 +19,9 @@ pub const PROGRAM: &str = r#"
     kind([_ | _]) -> 3.
     kind(_) -> 0.
     first([X | _]) -> X.
+    sign(X) -> if X = 0 then 0 else 1.
+    pair(K) -> fn(_A) -> t[K, K, _A].
+    single(X) :- not q(X, [g: Y, f: Y]).
     p(1). p(2). p(red).
     q(X, X).
     q([f: X], t[X, _]).
@@ -29,16 +32,16 @@ pub const VARIABLES: [&str; 5] = ["I", "J", "X", "Y", "Z"];
 /// In a form, `#` stands for a number, `@` for a term, `$` for data, `?` for a boolean and `^` for a goal. The forms
 /// before the `‖` have none of these, and end a nest.
 const NUMBERS: &str = "I¦J¦0¦1¦2¦3¦-1¦2.0¦0.5¦576460752303423487¦X‖(# + #)¦(# - #)¦(# * #)¦(# // #)¦(# mod #)¦(# / #)¦\
-    -(#)¦abs(#)¦min(#, #)¦next(#)¦add(#)(#)¦kind(@)¦length(@)¦(if ^ then # else #)¦(fn(N) -> N + #)(#)";
+    -(#)¦abs(#)¦min(#, #)¦next(#)¦add(#)(#)¦kind(@)¦sign(@)¦length(@)¦(if ^ then # else #)¦(fn(N) -> N + #)(#)";
 const DATA: &str = "X¦Y¦Z¦I¦J¦_¦1¦2¦1.0¦red¦green¦'A b'¦\"s\"¦\"a longer string\"¦[]¦true¦a¦b¦c¦d¦int¦number¦atom¦\
     list¦colour¦bool¦{0..3}¦{1 2}¦{red 2}¦{red green \"s\"}¦{1..1000}¦adult¦chain¦twin‖[f: $]¦[g: $]¦[f: $, g: $]¦\
     b[f: $]¦c[g: $]¦twin[f: $]¦t[$, $]¦[$, $]¦[$ | $]¦($ & $)";
-const TERMS: &str = "X¦Y¦Z¦I¦X.f¦Y.g¦X.f.f¦{I..J}¦add(1)‖$¦$¦$¦#¦?¦[@ | @]¦t[@, @]¦[f: @]¦first(@)¦(@ ++ @)¦\
+const TERMS: &str = "X¦Y¦Z¦I¦X.f¦Y.g¦X.f.f¦{I..J}¦add(1)‖$¦$¦$¦#¦?¦[@ | @]¦t[@, @]¦[f: @]¦first(@)¦pair(@)¦(@ ++ @)¦\
     (if ^ then @ else @)¦map(next, @)";
 const BOOLEANS: &str = "true¦false¦(I < J)¦(X != Y)‖(# < #)¦(# >= #)¦(# == #)¦(# != #)¦(@ == @)¦(@ != @)¦even(#)¦\
     small(@)¦same(@, @)¦(? and ?)¦(? or ?)¦(not ?)";
 const GOALS: &str = "X = Y¦I = J¦p(X)¦p(I)‖X = @¦Y = @¦Z = @¦I = #¦J = #¦I = $¦@ = @¦# = #¦?¦?¦not ^¦(^, ^)¦(^ ; ^)¦\
-    q(@, @)¦(if ^ then ^ else ^)¦distinct([@, @, @])";
+    q(@, @)¦single(@)¦(if ^ then ^ else ^)¦distinct([@, @, @])";
 /// These take terms as they stand, or leave work undone, so their place in a conjunction matters.
 const ORDERED_GOALS: &str = "label([I, J])¦label_smallest([X, I])‖^¦^¦once(^)¦Z = all(@, ^)¦X = lazy next(#)¦\
     Y = lazy first(@)¦@ = lazy kind(@)¦Z = force(@)¦subsumes(@, @)¦Z = features(@)¦minimize(#, ^)¦between(#, 3, I)¦\

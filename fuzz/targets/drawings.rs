@@ -39,7 +39,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 fn scene(writer: &mut Writer, labels: &str) -> Scene {
     let (labels, scale): (Vec<_>, _) = (labels.split_whitespace().collect(), writer.pick(&SCALES));
     let mut objects = Vec::new();
-    while objects.len() < 24 && !writer.is_done() {
+    while objects.is_empty() || (objects.len() < 24 && !writer.is_done()) {
         let point = |writer: &mut Writer| [(); 2].map(|()| writer.below(64) as f64 * scale);
         let line = |writer: &mut Writer| (0..=writer.below(4)).map(|_| point(writer)).collect::<Vec<_>>();
         let ([left, top], [width, height]) = (point(writer), point(writer));

@@ -9,6 +9,7 @@ use fpatr_fuzz::writer::{PROGRAM, VARIABLES, Writer};
 use fpatr_fuzz::{engine, show, write};
 
 const MOST_ANSWERS: usize = 16;
+const VALUES: [&str; 9] = ["_", "0", "1", "2", "1.0", "red", "[1]", "d[f: 1]", "{1 2}"];
 
 static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
     let mut engine = engine();
@@ -19,6 +20,7 @@ static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut writer = Writer::new(bytes);
     let (is_ordered, turn) = (writer.below(3) == 0, writer.below(6));
+    let known = VARIABLES.map(|name| format!("{name} = {}", writer.pick(&VALUES))).join(", ");
     let mut goals = vec![writer.goal(is_ordered)];
     while goals.len() < 6 && !writer.is_done() {
         goals.push(writer.goal(is_ordered));
@@ -46,6 +48,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let permuted = goals.join(", ");
         let Some(others) = all(query(&permuted)) else { return };
         assert_eq!(answers.is_empty(), others.is_empty(), "permuted: {text}\n{answers:?}\n{permuted}\n{others:?}");
+
+        // What waits must decide as it would have if its variables had been known from the start.
+        let (Some(first), Some(last)) = (all(query(&format!("{known}, {text}"))), all(query(&format!("{text}, {known}"))))
+        else {
+            return;
+        };
+        assert_eq!(first.is_empty(), last.is_empty(), "grounded: {text}\n{known}\n{first:?}\n{last:?}");
     }
 });
 

@@ -198,7 +198,7 @@ impl Engine {
 }
 
 fn compile(texts: &Texts, limits: Limits) -> Result<Arc<Program>> {
-    let program = Program::compile(&texts.modules, &texts.natives, limits.room_to_load());
+    let program = Program::compile(&texts.modules, &texts.natives, limits.room());
     program.map(Arc::new).map_err(|problems| Error::of_problems(problems, &texts.sources))
 }
 

@@ -223,8 +223,9 @@ impl Engine {
     pub fn set_sink(&mut self, sink: impl Fn(&str) + Send + Sync + 'static) -> &mut Engine {
         self.add_native(Native::relation("print", 1, move |call| {
             let (store, word) = (&*call.store, call.args[0]);
-            let text =
-                store.as_text(word).unwrap_or_else(|| print::term(store, &call.setting.code, &store.sorts, word));
+            let text = store.as_text(word).unwrap_or_else(|| {
+                print::term(store, &call.setting.code, &store.sorts, word, call.setting.budget.memory())
+            });
             guarded(call, |_| {
                 sink(&text);
                 Ok(Box::new(crate::solve::builtins::Holds) as Box<dyn Answers>)

@@ -148,6 +148,7 @@ impl State {
 
     pub(crate) fn printer(&self, variables: &[(Symbol, Word)]) -> Printer<'_, Snapshot> {
         Printer::new(&self.0.terms, &self.0.code, &self.0.program.sorts, variables, &self.0.terms.waiting())
+            .within(self.0.limits.room())
     }
 }
 

@@ -224,7 +224,8 @@ impl Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&print::term(self.cells(), &self.home.0.code, &self.home.0.program.sorts, self.word))
+        let home = &self.home.0;
+        f.write_str(&print::term(self.cells(), &home.code, &home.program.sorts, self.word, home.limits.room()))
     }
 }
 

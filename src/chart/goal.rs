@@ -58,7 +58,8 @@ fn begin(call: &mut Call) -> Result<Box<dyn Answers>, Stop> {
         false => (items.iter().map(|&item| Graph::without_goals(call.store, &[item])).collect(), None),
     };
     // What is lazy in the start category is evaluated when an answer meets it, in the caller's own state.
-    let start = Arc::new(Graph::without_goals(call.store, &call.args[..1]));
+    let start = start_category(call);
+    let start = Arc::new(Graph::without_goals(call.store, &[start]));
     let attempt = |setting, leaves| {
         let automaton = Automaton::new(setting, rules.options.restrictor.clone(), Techniques::default());
         let mut parse = Parse::new(automaton, leaves, spatial, start.clone())?;
@@ -74,6 +75,13 @@ fn begin(call: &mut Call) -> Result<Box<dyn Answers>, Stop> {
         }
     }
     Ok(last.ok_or(Stop::Fail)?)
+}
+
+/// As in a rule, a bare name means `name[]`, if some rule builds that.
+fn start_category(call: &mut Call) -> Word {
+    let rules = &call.setting.program.rules.rules;
+    let name = call.args[0].as_atom().filter(|&name| rules.iter().any(|rule| rule.sort == Some(name)));
+    name.and_then(|name| call.store.record(Some(name), &[])).unwrap_or(call.args[0])
 }
 
 /// Each term with the cover of its place in the list.
@@ -97,6 +105,7 @@ impl Answers for Derivations {
         };
         let category = &tree.nodes[0].category;
         let term = call.store.attach(category).of(category.roots()[0]);
-        Ok(Attempt { succeeded: call.store.unify(call.args[0], term), more: !self.listing.is_done() })
+        let start = start_category(call);
+        Ok(Attempt { succeeded: call.store.unify(start, term), more: !self.listing.is_done() })
     }
 }

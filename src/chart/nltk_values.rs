@@ -17,12 +17,23 @@ fn items(call: &Call) -> Result<Vec<Word>, Stop> {
 }
 
 fn printed(call: &Call, term: Word) -> String {
-    print::term(&*call.store, &call.setting.code, &call.store.sorts, term)
+    print::term(&*call.store, &call.setting.code, &call.store.sorts, term, MAX_BYTES)
+}
+
+/// What `spell` makes of each item, unless their texts together are too long.
+fn spelled_items<T>(call: &Call, spell: impl Fn(Word) -> (String, T)) -> Result<Vec<(String, T)>, Stop> {
+    let mut total = 0;
+    let within_limit = |spelled: (String, T)| {
+        total += spelled.0.len() + 2;
+        let refusal =
+            || Stop::error(format!("`{}` passes the fixed limit of {MAX_BYTES} bytes for a string", call.name));
+        if total > MAX_BYTES { Err(refusal()) } else { Ok(spelled) }
+    };
+    items(call)?.into_iter().map(spell).map(within_limit).collect()
 }
 
 fn set(call: &mut Call) -> Result<Word, Stop> {
-    let mut members: Vec<(String, Word)> =
-        items(call)?.into_iter().map(|member| (printed(call, member), member)).collect();
+    let mut members = spelled_items(call, |member| (printed(call, member), member))?;
     members.sort_unstable();
     members.dedup_by(|a, b| a.0 == b.0);
     let list = call.store.list(&members.into_iter().map(|(_, member)| member).collect::<Vec<_>>(), Word::NIL);
@@ -38,16 +49,13 @@ fn logic(call: &mut Call) -> Result<Word, Stop> {
         }
         _ => (printed(call, piece), false),
     };
-    let pieces: Vec<(String, bool)> = items(call)?.into_iter().map(spelled).collect();
+    let pieces = spelled_items(call, spelled)?;
     let mut text = String::new();
     for (at, (piece, is_expression)) in pieces.iter().enumerate() {
         let is_argument = text.trim_end().ends_with(['(', ','])
             && pieces.get(at + 1).is_some_and(|(next, _)| next.trim_start().starts_with([')', ',']));
         let needs_brackets = *is_expression && !is_argument && !piece.chars().all(|c| c.is_alphanumeric() || c == '_');
         text.extend(if needs_brackets { ["(", piece, ")"] } else { ["", piece, ""] });
-    }
-    if text.len() > MAX_BYTES {
-        return Err(Stop::error(format!("a logic expression is longer than the fixed limit of {MAX_BYTES} bytes")));
     }
     let text = call.store.text(&text);
     Ok(call.store.tuple(call.name, &[text]))

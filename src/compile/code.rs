@@ -63,8 +63,8 @@ pub enum Role {
 pub enum Wording {
     /// `name(values)`
     Call(Symbol),
-    /// Source text whose variables are the first values. Any further values are arguments that it is applied to.
-    Source(Template, Box<[Symbol]>),
+    /// Source text that takes so many of the first values. Any further values are arguments that it is applied to.
+    Source(Template, usize),
     /// The first value applied to the rest.
     Application,
 }

@@ -102,13 +102,17 @@ impl<'p> Body<'_, 'p> {
     }
 
     fn tree(&mut self, expr: &Expr, nested: bool, inputs: &mut Vec<Reg>) -> Lowered<Tree> {
-        let mut part =
-            |body: &mut Self, expr| if nested { body.tree(expr, true, inputs) } else { body.input(expr, inputs) };
+        let mut part = |body: &mut Self, expr: &Expr| {
+            if nested { body.tree(expr, true, inputs) } else { body.input(expr, inputs) }
+        };
         Ok(match &expr.kind {
             _ if self.is_short_circuit(expr) => self.input(expr, inputs)?,
             ExprKind::Not(inner) => Tree::Unary(Unary::Not, Box::new(part(self, inner)?)),
             ExprKind::Negate(inner) => Tree::Unary(Unary::Negate, Box::new(part(self, inner)?)),
             ExprKind::Binary(operator, left, right) if !matches!(operator, Operator::Unify | Operator::Both) => {
+                let is_compared = matches!(operator, Operator::Equal | Operator::NotEqual);
+                let [as_left, as_right] = [left, right].map(|side| self.as_compared(side).filter(|_| is_compared));
+                let (left, right) = (as_left.as_ref().unwrap_or(left), as_right.as_ref().unwrap_or(right));
                 let sides = Box::new([part(self, left)?, part(self, right)?]);
                 match Relation::of(*operator) {
                     Some(relation) => Tree::Compare(relation, sides),
@@ -124,6 +128,15 @@ impl<'p> Body<'_, 'p> {
             },
             _ => self.input(expr, inputs)?,
         })
+    }
+
+    /// What stands for the name of a constrained sort where that is only compared with. Comparing is structural, so it
+    /// must leave none of the constraint's goals behind.
+    pub fn as_compared(&self, expr: &Expr) -> Option<Expr> {
+        let ExprKind::Name(sort) = expr.kind else { return None };
+        let atom = |name| Expr { kind: ExprKind::Atom(name), span: expr.span };
+        let call = || ExprKind::Call(Box::new(atom(Symbol::new("$unconstrained"))), vec![atom(sort)]);
+        (!self.compiler.sorts.constraints(sort).is_empty()).then(|| Expr { kind: call(), span: expr.span })
     }
 
     fn applied(&self, native: &Arc<Native>, mut args: Vec<Tree>) -> Tree {

@@ -1,7 +1,7 @@
 //! What a query may spend, and what it has spent.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use super::fault::{Cause, Fault};
@@ -73,13 +73,14 @@ impl Limits {
         Limits { bounds: Bounds { integer_bits: bits.clamp(128, 1 << 29), ..self.bounds }, ..self }
     }
 
-    /// The bytes that a load may spend on what grows faster than its text. A tight limit for queries does not lower it.
-    pub(crate) fn room_to_load(self) -> usize {
+    /// The bytes that an answer may print, or that a load may spend on what grows faster than its text. A tight limit
+    /// for queries does not lower it.
+    pub(crate) fn room(self) -> usize {
         self.memory.max(DEFAULT_MEMORY)
     }
 }
 
-/// The refusal of a load, where `what` would pass [`Limits::room_to_load`].
+/// The refusal of a load, where `what` would pass [`Limits::room`].
 pub(super) fn no_room(span: Span, what: &str, room: usize) -> Problem {
     Problem::new(span, format!("loading {what} would pass the memory limit of {} MiB", room >> 20))
         .with_help("raise it with `--max-memory`, or with `Limits::memory` in a host")
@@ -100,6 +101,7 @@ pub struct Budget {
 struct Spending {
     steps: AtomicU64,
     cancelled: AtomicBool,
+    name_bytes: AtomicUsize,
 }
 
 impl Budget {
@@ -151,6 +153,13 @@ impl Budget {
         } else {
             Ok(())
         }
+    }
+
+    /// Counts a new name, which is kept for the life of the process.
+    pub fn spend_on_name(&self, length: usize) -> Result<(), Fault> {
+        const BYTES_PER_NAME: usize = 96;
+        let bytes = length + BYTES_PER_NAME;
+        self.check_memory(self.shared.name_bytes.fetch_add(bytes, Ordering::Relaxed) + bytes)
     }
 
     pub fn integer_bits(&self) -> u64 {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::body::{Body, Lowered, Position};
-use super::code::{Conditional, Enclosure, Instr, Operand, Reg, Routine, Site, Wording};
+use super::code::{Conditional, Enclosure, Instr, Operand, Reg, Site, Wording};
 use super::formula::Tree;
 use super::formulas::Effort;
 use super::procedure::{ClauseText, RuleText};
@@ -17,7 +17,7 @@ use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 
 pub(super) fn wording(expr: &Expr, names: &[Symbol]) -> Wording {
-    Wording::Source(template(expr), names.into())
+    Wording::Source(template(expr, names), names.len())
 }
 
 /// Each alternative takes all the variables that any of them shares. Past this many they are taken in halves, so that
@@ -215,8 +215,7 @@ impl Body<'_, '_> {
                 return Ok(());
             }
             body.goal(goal, Position::Inner)?;
-            // Any call runs the goals that were woken, and they may yet refuse this answer.
-            body.call(Routine::Return.pc(), Vec::new(), Position::Inner, expr.span);
+            body.steps.push((Step::Settle, expr.span));
             body.emit(Instr::Leave(Operand::constant(Word::NONE)), expr.span);
             body.succeed(Position::Last, expr.span);
             Ok(())

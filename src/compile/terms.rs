@@ -78,7 +78,11 @@ impl Body<'_, '_> {
                 self.native(native, args, expr.span)?
             }
             _ => {
-                let args = self.operands(args)?;
+                let is_subsumes = definition.scope == Scope::Prelude && name.symbol.as_str() == "subsumes";
+                let args = match is_subsumes.then(|| self.as_compared(&args[0])).flatten() {
+                    Some(general) => self.operands(&[general, args[1].clone()])?,
+                    None => self.operands(args)?,
+                };
                 return Ok(self.call(definition.label, args, position, expr.span));
             }
         };

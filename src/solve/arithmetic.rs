@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{FromPrimitive, Signed, ToPrimitive, Zero};
 
@@ -129,7 +129,11 @@ pub(super) fn unary(store: &mut Store, operation: Unary, word: Word) -> Result<W
 }
 
 pub(super) fn binary(store: &mut Store, operator: Operator, a: Word, b: Word, most_bits: u64) -> Result<Word, Fault> {
-    let number = |word| Number::of(store, word).ok_or_else(|| mismatch(store, operator.text(), "numbers", word));
+    let refusal = |word| match (mismatch(store, operator.text(), "numbers", word), store.as_text(word)) {
+        (fault, Some(_)) => fault.with_help("`++` joins strings, and `to_number` reads a number from one"),
+        (fault, None) => fault,
+    };
+    let number = |word| Number::of(store, word).ok_or_else(|| refusal(word));
     let (a, b) = (number(a)?, number(b)?);
     if matches!(operator, Operator::Divide | Operator::FloorDivide | Operator::Modulo) && b.to_float() == 0.0 {
         return Err(Fault::new("division by zero"));
@@ -191,7 +195,11 @@ fn integers(operator: Operator, a: BigInt, b: BigInt, most_bits: u64) -> Result<
         Operator::Divide => {
             // Either side may be too large for a float where the quotient is not.
             let scale = 64 + b.bits() as i64 - a.bits() as i64;
-            let quotient = if scale > 0 { (a << scale as usize) / b } else { a / (b << -scale as usize) };
+            let (a, b) = if scale > 0 { (a << scale as usize, b) } else { (a, b << -scale as usize) };
+            let (quotient, remainder) = a.div_rem(&b);
+            // The last bit stands for all that was cut off, so that it is not taken for a tie.
+            let quotient =
+                BigInt::from_biguint(quotient.sign(), quotient.magnitude() | BigUint::from(!remainder.is_zero()));
             let half = |scale: i64| 2f64.powi(-scale.clamp(-2000, 2000) as i32);
             return Ok(Number::Float(Number::Big(quotient).to_float() * half(scale / 2) * half(scale - scale / 2)));
         }
@@ -231,13 +239,17 @@ pub(super) fn compare(store: &Store, operator: &str, a: Word, b: Word) -> Result
 
 pub(super) fn join_texts(store: &mut Store, first: String, second: Word) -> Result<Word, Fault> {
     let second = store.as_text(second).ok_or_else(|| mismatch(store, "++", "two strings or two lists", second))?;
-    if first.len() + second.len() > MAX_BYTES {
+    string(store, &(first + second.as_str()))
+}
+
+pub(super) fn string(store: &mut Store, text: &str) -> Result<Word, Fault> {
+    if text.len() > MAX_BYTES {
         return Err(Fault::of(
             Cause::Size,
             format!("the result passes the fixed limit of {MAX_BYTES} bytes for a string"),
         ));
     }
-    Ok(store.text(&(first + &second)))
+    Ok(store.text(text))
 }
 
 /// What running an operator backwards says of the operand that is not known.

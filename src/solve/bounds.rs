@@ -27,14 +27,24 @@ pub(super) fn solutions(tree: &Tree, values: &[Word], unknown: Word) -> Option<I
         Tree::Binary(Operator::And, sides) => Some(of(&sides[0])?.intersection(&of(&sides[1])?)),
         Tree::Binary(Operator::Or, sides) => Some(of(&sides[0])?.union(&of(&sides[1])?)),
         Tree::Compare(relation, sides) => {
-            let (left, right) = (line(&sides[0], values, unknown)?, line(&sides[1], values, unknown)?);
-            Some(solve(
-                i128::from(left.slope) - i128::from(right.slope),
-                i128::from(left.offset) - i128::from(right.offset),
-                *relation,
-            ))
+            let (left, right) = (doubled(&sides[0], values, unknown)?, doubled(&sides[1], values, unknown)?);
+            // Two fractions between the same integers cannot be told apart.
+            (left.1 % 2 == 0 || right.1 % 2 == 0).then(|| solve(left.0 - right.0, left.1 - right.1, *relation))
         }
         _ => None,
+    }
+}
+
+/// Twice the slope and the offset of one side of a comparison. To an integer, any fraction is as good as a half.
+fn doubled(tree: &Tree, values: &[Word], unknown: Word) -> Option<(i128, i128)> {
+    let float = match *tree {
+        Tree::Input { slot, .. } => values[slot as usize].as_float(),
+        Tree::Constant(word) => word.as_float(),
+        _ => None,
+    };
+    match float.filter(|value| value.abs() < 1e18) {
+        Some(value) => Some((0, 2 * value.floor() as i128 + i128::from(value.fract() != 0.0))),
+        None => line(tree, values, unknown).map(|line| (2 * i128::from(line.slope), 2 * i128::from(line.offset))),
     }
 }
 
@@ -69,6 +79,12 @@ fn line(tree: &Tree, values: &[Word], unknown: Word) -> Option<Line> {
             }
             (Operator::Multiply, Line { slope: 0, offset }, other)
             | (Operator::Multiply, other, Line { slope: 0, offset }) => scaled(other, offset),
+            (Operator::Divide, Line { slope: 0, offset: a }, Line { slope: 0, offset: b }) => {
+                (a.checked_rem(b)? == 0).then(|| constant(a / b))
+            }
+            (Operator::Power, Line { slope: 0, offset: a }, Line { slope: 0, offset: b }) => {
+                a.checked_pow(b.try_into().ok()?).map(constant)
+            }
             (_, Line { slope: 0, offset: a }, Line { slope: 0, offset: b }) => small(*operator, a, b).map(constant),
             _ => None,
         },

@@ -6,17 +6,18 @@ use num_traits::FromPrimitive;
 use super::arithmetic::{self, Number};
 use crate::compile::fault::{Cause, Fault};
 use crate::compile::formula::Unary;
-use crate::compile::native::{Answers, Attempt, Call, Native, Stop};
+use crate::compile::native::{Answers, Attempt, Call, Native, Stop, describe};
 use crate::syntax::ast::Operator;
 use crate::term::cells::Cells;
 use crate::term::domain::{Domain, Remainder};
 use crate::term::intervals::Intervals;
 use crate::term::make::Atomic;
 use crate::term::subsume::Subsumer;
+use crate::term::symbol::Symbol;
 use crate::term::word::{Word, tag};
 
 pub fn natives() -> Vec<Native> {
-    vec![
+    let mut natives = vec![
         Native::function("abs", 1, |call| Ok(arithmetic::unary(call.store, Unary::Abs, call.args[0])?)),
         Native::function("min", 2, |call| Ok(call.args[usize::from(order(call)?.is_gt())])),
         Native::function("max", 2, |call| Ok(call.args[usize::from(order(call)?.is_lt())])),
@@ -29,12 +30,16 @@ pub fn natives() -> Vec<Native> {
             Ok(Word::small(text.chars().count() as i64))
         }),
         Native::function("$smallest", 1, smallest).without_waiting(),
+        Native::function("$not_a_list", 2, not_a_list).without_waiting(),
+        Native::function("$unconstrained", 1, unconstrained).opens(),
         Native::function("$range", 2, range).opens(),
         Native::relation("between", 3, between),
         Native::relation("$choose", 1, choose),
         // A host's sink hides this one.
         Native::relation("print", 1, |_| Ok(Box::new(Holds))),
-    ]
+    ];
+    natives.extend(super::conversions::natives());
+    natives
 }
 
 fn order(call: &Call) -> Result<std::cmp::Ordering, Fault> {
@@ -67,6 +72,17 @@ fn features(call: &mut Call) -> Result<Word, Stop> {
 fn subsumes(call: &mut Call) -> Result<Word, Stop> {
     let store = &*call.store;
     Ok(Word::boolean(Subsumer::default().compare(store, store, [(call.args[0], call.args[1])], &store.sorts).forward))
+}
+
+/// The error for a clause, named by the first argument, that was given the second.
+fn not_a_list(call: &mut Call) -> Result<Word, Stop> {
+    let (name, found) = (call.args[0].as_atom().unwrap_or(Symbol::UNNAMED), describe(call.store, call.args[1]));
+    Err(Fault::new(format!("`{name}` needs a list, but was given {found}")).with_help("put it in brackets").into())
+}
+
+/// A term of the named sort that is only to be compared with, so that the sort's constraints have nothing to say.
+fn unconstrained(call: &mut Call) -> Result<Word, Stop> {
+    Ok(call.store.unconstrained(call.args[0].as_atom().ok_or(Stop::Fail)?))
 }
 
 /// An end of a range, once it is known.

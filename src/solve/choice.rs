@@ -208,7 +208,7 @@ impl Machine {
                 Ok(FAIL)
             }
             (Kind::Enclosed(Enclosure::All), _) if choice.answered => Ok(self.leave(Some(Outcome::Exhausted), FAIL)),
-            (Kind::Enclosed(Enclosure::Minimize), _) => Ok(self.adopt_best()),
+            (Kind::Enclosed(Enclosure::Minimize), _) => Ok(self.adopt_best(choice.pc)),
             (_, Instr::Select(selector)) => match &selector.method {
                 Method::Many(indexes) => Ok(self.select_from(selector, indexes, choice.pc, Some(choice.cursor as u32))),
                 Method::Few(_) => Ok(FAIL),

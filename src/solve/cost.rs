@@ -18,8 +18,17 @@ use crate::term::word::{Word, tag};
 /// How far a chain of waiting sums is followed.
 const DEEPEST_SUM: usize = 200;
 
-/// The cheapest answer of a `minimize` so far, as its cost and the values of its variables.
-pub(super) type Best = Option<(Number, Graph)>;
+/// Above this, a sum of floats may be rounded up past the sum of the integers that they bound.
+const EXACT_FLOATS: f64 = (1u64 << 53) as f64;
+
+/// What a `minimize` has found.
+pub(super) enum Best {
+    Nothing,
+    /// The cheapest answer so far, as its cost and the values of its variables.
+    Found(Number, Graph),
+    /// The least cost, while the goal runs again to its first answer of that cost.
+    Sought(Number),
+}
 
 pub(super) fn settled_cost(cells: &impl Cells, cost: Word) -> Result<Number, Fault> {
     Number::of(cells, cells.deref(cost)).ok_or_else(|| {
@@ -77,12 +86,13 @@ fn least_of_sum(tree: &Tree, input: &mut dyn FnMut(usize) -> Option<Number>) -> 
         Tree::Constant(word) => word.as_int().map(Number::Int).or(word.as_float().map(Number::Float)),
         Tree::Binary(operator @ (Operator::Add | Operator::Multiply), sides) => {
             let (a, b) = (least_of_sum(&sides[0], input)?, least_of_sum(&sides[1], input)?);
+            let exact = |result: f64| (result.abs() < EXACT_FLOATS).then_some(Number::Float(result));
             match (operator, &a, &b) {
                 (Operator::Multiply, ..) if a.to_float().min(b.to_float()) < 0.0 => None,
                 (_, Number::Int(a), Number::Int(b)) => super::arithmetic::small(*operator, *a, *b).map(Number::Int),
                 (_, Number::Big(_), _) | (.., Number::Big(_)) => None,
-                (Operator::Add, ..) => Some(Number::Float(a.to_float() + b.to_float())),
-                _ => Some(Number::Float(a.to_float() * b.to_float())),
+                (Operator::Add, ..) => exact(a.to_float() + b.to_float()),
+                _ => exact(a.to_float() * b.to_float()),
             }
         }
         _ => None,
@@ -90,21 +100,24 @@ fn least_of_sum(tree: &Tree, input: &mut dyn FnMut(usize) -> Option<Number>) -> 
 }
 
 impl Machine {
-    /// The cost variable and the best answer so far of the innermost enclosed goal, if that is a `minimize`.
-    pub(super) fn bounding(&self) -> Option<(Word, &Number)> {
+    /// The cost variable and what has been found, if the innermost enclosed goal is a `minimize` with an answer.
+    pub(super) fn bounding(&self) -> Option<(Word, &Best)> {
         let index = (self.barrier as usize).checked_sub(1)?;
         let choice = Some(&self.choices[index]).filter(|choice| choice.kind == Kind::Enclosed(Enclosure::Minimize))?;
         match &self.extras[self.extras.partition_point(|(owner, _)| *owner < index)].1 {
-            Extra::Best(Some((cost, _))) => Some((self.saved[choice.saved], cost)),
+            Extra::Best(best @ (Best::Found(..) | Best::Sought(_))) => Some((self.saved[choice.saved], best)),
             _ => None,
         }
     }
 
-    /// Whether the branch can no longer beat the best answer.
+    /// Whether the branch can no longer give the answer that is wanted.
     pub(super) fn is_hopeless(&self) -> bool {
-        self.bounding().is_some_and(|(cost, best)| {
-            least_cost(&self.store, &self.setting.code, cost).is_some_and(|least| least.compare(best).is_ge())
-        })
+        let Some((cost, best)) = self.bounding() else { return false };
+        match (least_cost(&self.store, &self.setting.code, cost), best) {
+            (Some(least), Best::Found(cost, _)) => least.compare(cost).is_ge(),
+            (Some(least), Best::Sought(cost)) => least.compare(cost).is_gt(),
+            _ => false,
+        }
     }
 
     /// Keeps the answer of a `minimize` if it is the cheapest so far.
@@ -113,21 +126,45 @@ impl Machine {
         let end = self.choices.get(index + 1).map_or(self.saved.len(), |next| next.saved);
         let values = &self.saved[self.choices[index].saved..end];
         let cost = settled_cost(&self.store, values[0])?;
-        if !self.is_hopeless() {
-            let position = self.extras.partition_point(|(owner, _)| *owner < index);
-            self.extras[position].1 = Extra::Best(Some((cost, Graph::without_goals(&self.store, values))));
+        match self.bounding() {
+            _ if self.is_hopeless() => {}
+            Some((_, Best::Sought(_))) => {
+                self.commit();
+                return Ok(RETURN);
+            }
+            _ => {
+                let position = self.extras.partition_point(|(owner, _)| *owner < index);
+                self.extras[position].1 = Extra::Best(Best::Found(cost, Graph::without_goals(&self.store, values)));
+            }
         }
         self.hurry();
         Ok(FAIL)
     }
 
-    /// Ends the `minimize` of the newest choice point with its best answer.
-    pub(super) fn adopt_best(&mut self) -> Pc {
-        let best = if let Some((_, Extra::Best(best))) = self.extras.last_mut() { best.take() } else { None };
-        self.pop_choice();
-        let Some((_, graph)) = best else { return FAIL };
-        let placement = self.store.attach(&graph);
-        let mut pairs = (0 as Reg..).zip(graph.roots());
-        if pairs.all(|(reg, &word)| self.store.unify(self.regs[reg], placement.of(word))) { RETURN } else { FAIL }
+    /// Ends the `minimize` of the newest choice point, made at `pc`, with its best answer.
+    pub(super) fn adopt_best(&mut self, pc: Pc) -> Pc {
+        let Some((_, Extra::Best(best))) = self.extras.last_mut() else { return FAIL };
+        match std::mem::replace(best, Best::Nothing) {
+            // A lazy value would be evaluated on meeting its own copy, so such an answer is found again.
+            Best::Found(cost, graph) if graph.has_lazy_value() => {
+                *best = Best::Sought(cost);
+                self.barrier = self.choices.len() as u32;
+                pc + 1
+            }
+            Best::Found(_, graph) => {
+                self.pop_choice();
+                let placement = self.store.attach(&graph);
+                let mut pairs = (0 as Reg..).zip(graph.roots());
+                if pairs.all(|(reg, &word)| self.store.unify(self.regs[reg], placement.of(word))) {
+                    RETURN
+                } else {
+                    FAIL
+                }
+            }
+            Best::Nothing | Best::Sought(_) => {
+                self.pop_choice();
+                FAIL
+            }
+        }
     }
 }

@@ -4,8 +4,9 @@ use super::choice::{Extra, Kind};
 use super::machine::{FAIL, Machine, Next, RETURN};
 use crate::compile::code::{Code, Enclosure, Pc, Routine};
 use crate::compile::fault::Fault;
-use crate::term::cells::Cells;
+use crate::term::cells::{Cells, goal};
 use crate::term::graph::Graph;
+use crate::term::subsume::identical;
 use crate::term::word::Word;
 
 /// The answers of an `all` so far.
@@ -37,19 +38,27 @@ impl Machine {
             }
             _ => {}
         }
-        self.barrier = choice.barrier;
-        self.cut(barrier as usize - 1);
+        self.commit();
         Ok(pc + 1)
+    }
+
+    /// Goes on outside the innermost barrier, and drops the other answers of its goal.
+    pub(super) fn commit(&mut self) {
+        let index = self.barrier as usize - 1;
+        self.barrier = self.choices[index].barrier;
+        self.cut(index);
     }
 
     /// Takes back the test of a conditional, which then sleeps on all that the test changed or waited for.
     pub(super) fn undecided(&mut self, code: &Code, barrier: u32) -> Pc {
-        let touched = self.store.touched_since(self.mark_of(barrier));
+        let mark = self.mark_of(barrier);
+        let (touched, reached) = (self.store.touched_since(mark), self.store.reached_since(mark));
         let pc = self.unwind(barrier).pc;
         let Some(site) = code.at(pc).site() else { return FAIL };
         // A lazy value among them was only named: one that the test needed would have been evaluated by now.
         let record = self.suspend(pc, site);
-        touched.into_iter().for_each(|word| self.await_change(word, record, false));
+        touched.into_iter().for_each(|word| _ = self.watch(word, record));
+        self.unfold_each(reached);
         RETURN
     }
 
@@ -57,8 +66,7 @@ impl Machine {
         let is_shown = |record: &Word| self.goal_pc(*record) != Routine::Demand.pc();
         let mark = self.mark_of(self.barrier);
         // A goal from outside that the answer woke and that sleeps again is not the answer's own.
-        let is_own =
-            |record: &Word| !self.store.retired_since(mark).any(|outer| self.goal_pc(outer) == self.goal_pc(*record));
+        let is_own = |record: &Word| !self.store.retired_since(mark).any(|outer| self.continues(*record, outer));
         if let Some(record) = self.store.waiting_since(mark).filter(is_shown).find(is_own) {
             let goal = super::print::goal(&self.store, code, &self.store.sorts, record);
             let shown: String = goal.chars().take(200).collect();
@@ -68,11 +76,20 @@ impl Machine {
         Ok(())
     }
 
+    /// Whether a goal is the same as `earlier`, or a call that is to give the same result.
+    fn continues(&self, record: Word, earlier: Word) -> bool {
+        let ((place, own), (earlier_place, other)) = (self.store.object(record), self.store.object(earlier));
+        let [result, earlier_result] = [own, other].map(|cells| self.store.deref(cells[goal::RESULT - 1]));
+        let mut pairs = own.iter().zip(other).skip(goal::RESULT - 1);
+        place == earlier_place
+            && (result.is_open() && result == earlier_result || pairs.all(|(&a, &b)| identical(&self.store, a, b)))
+    }
+
     fn collect_answer(&mut self, item: Word) -> Next {
         let (item, index) = (self.store.deref(item), self.barrier as usize - 1);
         let position = self.extras.partition_point(|(owner, _)| *owner < index);
         if let Some((_, Extra::Collected(collected))) = self.extras.get_mut(position) {
-            let graph = item.is_pointer().then(|| Graph::without_goals(&self.store, &[item]));
+            let graph = item.is_pointer().then(|| Graph::new(&self.store, &[item], &[]));
             // The list that is made at the end takes two more words for each.
             let bytes = 3 * size_of::<Word>() + graph.as_ref().map_or(0, |graph| 2 * graph.bytes_in_use());
             collected.items.push(if graph.is_some() { Word::NONE } else { item });

@@ -253,10 +253,13 @@ impl Machine {
             return self.sleep_at(head.function, site, &[word]);
         }
         let regs = &mut self.regs;
-        let touched = self.store.trial(|store, mark| {
+        let trial = self.store.trial(|store, mark| {
             let unifies = head.patterns.iter().all(|(reg, term)| unify_part(store, regs, regs[*reg], term));
-            unifies.then(|| store.touched_since(mark))
+            unifies.then(|| (store.touched_since(mark), store.reached_since(mark)))
         });
-        touched.map_or(pc + 1, |touched| self.sleep_at(head.function, site, &touched))
+        let Some((touched, reached)) = trial else { return pc + 1 };
+        let next = self.sleep_at(head.function, site, &touched);
+        self.unfold_each(reached);
+        next
     }
 }

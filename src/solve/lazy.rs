@@ -18,7 +18,7 @@ impl Machine {
         if self.store.is_lazy(word) {
             self.result = self.store.variable();
             let record = self.new_goal(Routine::Need.pc(), self.result, &[word]);
-            self.await_change(word, record, true);
+            self.await_change(word, record);
         } else if self.store.is_free(word) {
             // It may yet become lazy. This demand has a result, to say that it wants the value at once if so.
             let record = self.new_goal(Routine::Demand.pc(), Word::TRUE, &[word]);
@@ -33,9 +33,9 @@ impl Machine {
             return self.store.unify(lazy, other);
         }
         let record = self.new_goal(Routine::DelayedUnify.pc(), Word::NONE, &[lazy, other]);
-        self.await_change(lazy, record, true);
+        self.await_change(lazy, record);
         if self.store.is_lazy(other) {
-            self.await_change(other, record, true);
+            self.await_change(other, record);
         }
         true
     }
@@ -135,7 +135,8 @@ impl Machine {
         self.begin_frame(pc + 1, values.len());
         values.iter().for_each(|&reg| self.store.push(self.regs[reg]));
         self.push_frame(Routine::Settle.pc(), &[Word::NIL]);
-        Routine::Settle.pc()
+        self.push_frame(Routine::Reconsider.pc(), &[Word::NIL]);
+        Routine::Reconsider.pc()
     }
 
     /// Forces what is waited for, round after round, until a round evaluates nothing. The frame lists the last round.
@@ -145,10 +146,7 @@ impl Machine {
         if last_round != Word::NIL && self.store.items(last_round).0.iter().all(is_unevaluated) {
             return RETURN;
         }
-        let mut wanted = match self.barrier {
-            0 => self.store.waiting(),
-            barrier => self.store.waiting_since(self.mark_of(barrier)).collect(),
-        };
+        let mut wanted = self.own_waiting_goals();
         wanted.retain(|&record| self.goal_pc(record) == Routine::Demand.pc());
         wanted.iter_mut().for_each(|word| *word = self.demanded(*word));
         // A predicate evaluates only the values that it has made itself.

@@ -183,7 +183,7 @@ impl Machine {
         self.push_frame(Routine::Answer.pc(), &[]);
         if finish == Finish::Settled {
             self.push_frame(Routine::Settle.pc(), &[Word::NIL]);
-            self.push_frame(Routine::Reconsider.pc(), &[]);
+            self.push_frame(Routine::Reconsider.pc(), &[Word::NIL]);
         }
         self.regs.first(args.len()).copy_from_slice(args);
         self.push_call(entry, args.len());

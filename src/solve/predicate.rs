@@ -5,8 +5,9 @@ use super::choice::{Extra, Kind};
 use super::evaluate::unknowns_beneath;
 use super::machine::{FAIL, Machine, Next, RETURN};
 use super::narrow::MOST_TRIALS;
+use super::reconsider::HOLDS_CONDITIONAL;
 use crate::compile::code::{Code, Pc, Reg, Routine, Site};
-use crate::term::cells::Cells;
+use crate::term::cells::{Cells, goal};
 use crate::term::make::Atomic;
 use crate::term::word::Word;
 
@@ -26,7 +27,8 @@ impl Machine {
         for &reg in &site.values {
             let word = self.store.deref(self.regs[reg]);
             if self.store.is_lazy(word) {
-                return self.sleep_unentered(pc, site, &[word]);
+                self.sleep_unentered(pc, site, &[word]);
+                return RETURN;
             }
             is_atomic &= !word.is_pointer();
         }
@@ -37,8 +39,8 @@ impl Machine {
         pc + 1
     }
 
-    /// Sleeps without evaluating any lazy value among `awaited`.
-    fn sleep_unentered(&mut self, pc: Pc, site: &Site, awaited: &[Word]) -> Pc {
+    /// Sleeps without evaluating any lazy value among `awaited`, and gives the record.
+    fn sleep_unentered(&mut self, pc: Pc, site: &Site, awaited: &[Word]) -> Word {
         let record = self.suspend(pc, site);
         for &word in awaited {
             let word = self.watch(word, record);
@@ -46,7 +48,7 @@ impl Machine {
                 self.demand(word);
             }
         }
-        RETURN
+        record
     }
 
     /// Pops the frame of `routine`. The lazy values that a predicate makes go when it is taken back, so if it waits for
@@ -73,6 +75,7 @@ impl Machine {
             return Ok(RETURN);
         }
         let mut awaited = self.store.touched_since(mark);
+        let holds_conditional = self.store.waiting_since(mark).any(|record| self.is_worth_reconsidering(code, record));
         let pc = self.unwind(self.barrier).pc;
         let Some(site) = code.at(pc).site() else { return Ok(FAIL) };
         let arity = site.values.len();
@@ -80,7 +83,11 @@ impl Machine {
         awaited.extend(&unknowns);
         let members = if let [only] = unknowns[..] { self.store.choices(only) } else { None };
         let Some(members) = members.filter(|members| members.count() <= MOST_TRIALS) else {
-            return Ok(self.sleep_unentered(pc, site, &awaited));
+            let record = self.sleep_unentered(pc, site, &awaited);
+            if holds_conditional {
+                self.store.initialize(record.address() + goal::RESULT, HOLDS_CONDITIONAL);
+            }
+            return Ok(RETURN);
         };
         self.regs[arity as Reg] = unknowns[0];
         self.regs[arity as Reg + 1] = self.store.list(&awaited, Word::NIL);
@@ -118,7 +125,8 @@ impl Machine {
         } else if !undecided {
             return Ok(RETURN);
         } else if self.store.is_disjunction(self.store.deref(node)) {
-            return Ok(self.sleep_unentered(pc, site, &self.store.items(awaited).0));
+            self.sleep_unentered(pc, site, &self.store.items(awaited).0);
+            return Ok(RETURN);
         }
         self.push_call(pc, site.values.len());
         Ok(RETURN)
@@ -146,6 +154,7 @@ impl Machine {
         let pc = self.unwind(barrier).pc;
         let Some(site) = code.at(pc).site() else { return FAIL };
         let awaited = self.store.items(self.regs[site.values.len() as Reg + 1]).0;
-        self.sleep_unentered(pc, site, &awaited)
+        self.sleep_unentered(pc, site, &awaited);
+        RETURN
     }
 }

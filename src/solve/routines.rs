@@ -1,8 +1,7 @@
 //! The machine's own procedures, most of which are reached by returning to a frame.
 
 use super::machine::{FAIL, Machine, Next, Outcome, RETURN};
-use super::scheduler::Task;
-use crate::compile::code::{Code, Instr, Pc, Reg, Routine};
+use crate::compile::code::{Code, Pc, Reg, Routine};
 use crate::term::word::Word;
 
 impl Machine {
@@ -47,16 +46,7 @@ impl Machine {
                 Ok(RETURN)
             }
             Routine::Answer => Ok(self.leave(Some(Outcome::Answer), FAIL)),
-            Routine::Reconsider => {
-                let [] = self.pop_frame();
-                for record in self.store.waiting().into_iter().rev() {
-                    if matches!(code.at(self.goal_pc(record)), Instr::Enter { .. }) {
-                        self.store.retire(record);
-                        self.push_task(Task::Goal(record));
-                    }
-                }
-                Ok(RETURN)
-            }
+            Routine::Reconsider => Ok(self.reconsider(code)),
             Routine::Force => Ok(self.force(code)),
             Routine::Forced => Ok(self.forced()),
             Routine::Settle => Ok(self.settle()),

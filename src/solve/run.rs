@@ -1,6 +1,7 @@
 //! The instruction loop. Only what is common and quick happens here; the rest is a call away.
 
 use super::choice::{Extra, Kind};
+use super::cost::Best;
 use super::instantiate::{Verdict, build, matches, unify_with};
 use super::machine::{FAIL, Machine};
 use super::quick::{integer, truth};
@@ -232,7 +233,7 @@ impl Machine {
                     self.push_barrier(Kind::Enclosed(enclosure), pc, site.values.len());
                     match enclosure {
                         Enclosure::All => self.begin_collecting(),
-                        Enclosure::Minimize => self.push_extra(Extra::Best(None)),
+                        Enclosure::Minimize => self.push_extra(Extra::Best(Best::Nothing)),
                         Enclosure::Condition | Enclosure::Once => {}
                     }
                     pc + 1

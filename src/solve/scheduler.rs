@@ -8,6 +8,7 @@
 //! A formula stays on its lists until it is done, and is tried at once, without a frame. Any other goal is retired
 //! when it wakes, runs as a procedure, and makes a new record if it has to sleep again.
 
+use super::choice::Kind;
 use super::machine::{FAIL, Machine, Next, RETURN};
 use crate::compile::code::{Code, Enclosure, Instr, Pc, Routine, Site};
 use crate::compile::fault::{Cause, Fault};
@@ -55,19 +56,25 @@ impl Machine {
     #[inline]
     pub(super) fn sleep_at(&mut self, pc: Pc, site: &Site, awaited: &[Word]) -> Pc {
         let record = self.suspend(pc, site);
-        awaited.iter().for_each(|&word| self.await_change(word, record, true));
+        awaited.iter().for_each(|&word| self.await_change(word, record));
         RETURN
     }
 
-    /// Watches `word`, and brings about the change if that is only a matter of unfolding it or, with `needed`, of
-    /// evaluating it.
+    /// Watches `word`, and has it evaluated if it is lazy.
     #[inline]
-    pub(super) fn await_change(&mut self, word: Word, record: Word, needed: bool) {
+    pub(super) fn await_change(&mut self, word: Word, record: Word) {
         let word = self.watch(word, record);
-        if needed && self.store.is_lazy(word) {
+        if self.store.is_lazy(word) {
             self.store.events.push(Event::Needed(word));
-        } else if self.store.is_folded(word) {
-            self.store.unfold(word);
+        }
+    }
+
+    /// Unfolds the recursive constraints of the nodes that a match or a condition has looked into.
+    pub(super) fn unfold_each(&mut self, reached: Vec<Word>) {
+        for word in reached {
+            if self.store.is_folded(self.store.deref(word)) {
+                self.store.unfold(self.store.deref(word));
+            }
         }
     }
 
@@ -94,6 +101,14 @@ impl Machine {
     /// Whether a goal that was put to sleep since `mark` still waits.
     pub(super) fn waits_since(&self, mark: Mark) -> bool {
         self.store.waiting_since(mark).any(|record| self.goal_pc(record) != Routine::Demand.pc())
+    }
+
+    /// The goals that wait and were put to sleep within the innermost barrier, oldest first.
+    pub(super) fn own_waiting_goals(&self) -> Vec<Word> {
+        match self.barrier {
+            0 => self.store.waiting(),
+            barrier => self.store.waiting_since(self.mark_of(barrier)).collect(),
+        }
     }
 
     #[inline(always)]
@@ -195,8 +210,16 @@ impl Machine {
         Ok(true)
     }
 
+    /// Whether the goal is older than the running test, and nothing in between acts on answers as they stand.
     fn is_outside_guess(&self, record: Word) -> bool {
-        self.condition() != 0 && record.address() < self.mark_of(self.condition()).top
+        let condition = self.condition();
+        let barriers = std::iter::successors(Some(self.barrier), |&inner| {
+            Some(self.choices[(inner as usize).checked_sub(1)?].barrier)
+        });
+        let mut between = barriers.take_while(|&barrier| barrier != condition);
+        condition != 0
+            && record.address() < self.mark_of(condition).top
+            && !between.any(|barrier| matches!(self.choices[barrier as usize - 1].kind, Kind::Enclosed(_)))
     }
 
     /// Goes on with the goal in the frame.
@@ -213,7 +236,7 @@ impl Machine {
             let values = self.regs.first(count).to_vec();
             let holds = self.post(formula, &values, result, pc).map_err(|fault| fault.at(code.span(pc)))?;
             return Ok(if holds { RETURN } else { FAIL });
-        } else if result != Word::NONE {
+        } else if result != Word::NONE && !matches!(code.at(pc), Instr::Check(_)) {
             self.push_frame(Routine::UnifyResult.pc(), &[result]);
         }
         Ok(pc)

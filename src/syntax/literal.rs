@@ -9,6 +9,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::ast::ExprKind;
 use super::bounds::Bounds;
+use super::lexer::{Token, lex};
 use crate::term::symbol::Symbol;
 
 /// What is wrong with a literal, and at which of its bytes.
@@ -103,6 +104,14 @@ pub fn number(spelling: &str, negative: bool, bounds: Bounds) -> Result<ExprKind
     } else {
         float(spelling).map(|value| ExprKind::Float(if negative { -value } else { value }))
     }
+}
+
+/// The value of a text that is nothing but a number, with or without a sign.
+pub fn signed_number(text: &str, bounds: Bounds) -> Option<Result<ExprKind, Flaw>> {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let is_number =
+        lex(digits).next().is_some_and(|first| first.token == Token::Number && first.text(digits) == digits);
+    is_number.then(|| number(digits, text.starts_with('-'), bounds))
 }
 
 fn integer(digits: &str, most_bits: u64) -> Result<BigInt, Flaw> {

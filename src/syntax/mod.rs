@@ -9,7 +9,7 @@ pub mod habits;
 pub mod highlight;
 pub mod layout;
 pub mod lexer;
-mod literal;
+pub mod literal;
 mod parser;
 pub mod patr;
 pub mod problem;

@@ -4,7 +4,7 @@
 use super::ast::{Expr, ExprKind, Name, Operator};
 use super::bounds::Bounds;
 use super::explain::excerpt;
-use super::lexer::{Token, find_unescaped, lex};
+use super::lexer::find_unescaped;
 use super::literal::{self, Flaw};
 use super::problem::{Problem, Span};
 use crate::term::symbol::Symbol;
@@ -313,12 +313,11 @@ impl<'a> Reader<'a> {
 
     fn atom(&mut self, what: &str) -> Read<Expr> {
         let (word, _) = self.peek_word();
-        let digits = word.strip_prefix(['-', '+']).unwrap_or(word);
         let kind = if self.peek() == Some('"') {
             let spelling = self.quoted(b'"')?;
             ExprKind::Text(self.decoded(spelling.len(), literal::text(spelling))?)
-        } else if lex(digits).next().is_some_and(|first| first.token == Token::Number && first.text(digits) == digits) {
-            self.decoded(word.len(), literal::number(digits, word.starts_with('-'), self.bounds))?
+        } else if let Some(number) = literal::signed_number(word, self.bounds) {
+            self.decoded(word.len(), number)?
         } else {
             ExprKind::Atom(self.name(what)?.symbol)
         };

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use num_traits::Signed;
+use rustc_hash::FxHashMap;
 use unicode_normalization::is_nfc;
 
 use super::ast::{Expr, ExprKind, Head, Operator, Precedence, Rule, Statement, StatementKind};
@@ -20,15 +21,33 @@ pub struct Template {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Piece {
     Text(String),
-    /// A variable, and the loosest form that may take its place without parentheses.
-    Variable(Symbol, Precedence),
+    /// One of the variables that are given values, by number, and the loosest form that needs no parentheses there.
+    Value(usize, Precedence),
+    /// A parameter of a function value.
+    Parameter(Symbol),
+    /// Any other variable.
+    Local(Symbol),
 }
 
-pub fn template(expr: &Expr) -> Template {
-    let mut writer = Writer::default();
+/// `given` are the variables that will have values. A local variable that occurs once is written `_`.
+pub fn template(expr: &Expr, given: &[Symbol]) -> Template {
+    let (mut pieces, mut uses) = (pieces(expr, given), FxHashMap::<Symbol, usize>::default());
+    for piece in &pieces {
+        if let Piece::Local(name) = piece {
+            *uses.entry(*name).or_default() += 1;
+        }
+    }
+    let is_single = |piece: &&mut Piece| matches!(piece, Piece::Local(name) if uses[name] == 1);
+    pieces.iter_mut().filter(is_single).for_each(|piece| *piece = Piece::Text("_".into()));
+    Template { pieces, precedence: precedence(expr) }
+}
+
+/// The text of an expression, cut at each variable.
+pub fn pieces(expr: &Expr, given: &[Symbol]) -> Vec<Piece> {
+    let mut writer = Writer { given: given.iter().copied().zip(0..).collect(), ..Writer::default() };
     writer.expr(expr, Precedence::Alternatives);
     writer.end_text();
-    Template { pieces: writer.pieces, precedence: precedence(expr) }
+    writer.pieces
 }
 
 pub fn expr(expr: &Expr) -> String {
@@ -115,11 +134,21 @@ pub fn write_float(out: &mut String, value: f64) {
     }
 }
 
+fn add_variables(expr: &Expr, found: &mut Vec<Symbol>) {
+    match expr.kind {
+        ExprKind::Variable(name) => found.push(name),
+        _ => expr.for_each_child(|part| add_variables(part, found)),
+    }
+}
+
 #[derive(Default)]
 struct Writer {
     pieces: Vec<Piece>,
     /// What follows the last piece.
     text: String,
+    given: FxHashMap<Symbol, usize>,
+    /// How many of the function values around this place have each parameter.
+    parameters: FxHashMap<Symbol, usize>,
 }
 
 impl Writer {
@@ -133,7 +162,8 @@ impl Writer {
         self.end_text();
         let parts = self.pieces.iter().map(|piece| match piece {
             Piece::Text(text) => text.as_str(),
-            Piece::Variable(name, _) => name.as_str(),
+            Piece::Parameter(name) | Piece::Local(name) => name.as_str(),
+            Piece::Value(..) => "_",
         });
         parts.collect()
     }
@@ -184,7 +214,11 @@ impl Writer {
             K::Anonymous => self.put("_"),
             K::Variable(name) => {
                 self.end_text();
-                self.pieces.push(Piece::Variable(*name, level));
+                self.pieces.push(match self.given.get(name) {
+                    _ if self.parameters.get(name).is_some_and(|&count| count > 0) => Piece::Parameter(*name),
+                    Some(&number) => Piece::Value(number, level),
+                    None => Piece::Local(*name),
+                });
                 self
             }
             K::Int(value) => {
@@ -228,7 +262,14 @@ impl Writer {
             K::Range(low, high) => self.put("{").expr(low, P::Sum).put("..").expr(high, P::Sum).put("}"),
             K::Path(term, feature) => self.expr(term, P::Primary).put(".").feature(feature.symbol),
             K::Call(callee, args) => self.expr(callee, P::Primary).put("(").terms(args).put(")"),
-            K::Function(params, body) => self.put("fn(").terms(params).put(") -> ").term(body),
+            K::Function(params, body) => {
+                let mut own = Vec::new();
+                params.iter().for_each(|param| add_variables(param, &mut own));
+                own.iter().for_each(|&name| *self.parameters.entry(name).or_default() += 1);
+                self.put("fn(").terms(params).put(") -> ").term(body);
+                own.iter().for_each(|&name| *self.parameters.entry(name).or_default() -= 1);
+                self
+            }
             K::Lazy(operand) => self.put("lazy ").expr(operand, P::Unary),
             K::If(parts) => {
                 let [condition, yes, no] = &**parts;

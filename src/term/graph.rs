@@ -60,9 +60,17 @@ impl Graph {
         &self.goals
     }
 
-    /// Whether it holds a function value or a lazy value, which mean nothing apart from their code.
+    /// Whether it holds a function value, a lazy value or a goal, which mean nothing apart from their code.
     pub fn has_code(&self) -> bool {
-        self.cells.iter().any(|cell| cell.tag() == tag::HEADER && matches!(cell.shape(), Shape::Closure | Shape::Thunk))
+        self.shapes().any(|shape| matches!(shape, Shape::Closure | Shape::Thunk | Shape::Goal))
+    }
+
+    pub fn has_lazy_value(&self) -> bool {
+        self.shapes().any(|shape| shape == Shape::Thunk)
+    }
+
+    fn shapes(&self) -> impl Iterator<Item = Shape> {
+        self.cells.iter().filter(|cell| cell.tag() == tag::HEADER).map(|cell| cell.shape())
     }
 
     pub fn bytes_in_use(&self) -> usize {

@@ -109,6 +109,11 @@ impl Store {
         node
     }
 
+    /// A new term of a sort, without the constraints of that sort.
+    pub fn unconstrained(&mut self, sort: Symbol) -> Word {
+        self.node_with(Word::NIL, Word::sort(sort), Word::NIL)
+    }
+
     /// A feature term with no feature twice, or `None` if `sort` is a sort of values.
     pub fn record(&mut self, sort: Option<Symbol>, features: &[(Symbol, Word)]) -> Option<Word> {
         let mut entries: Vec<[Word; 2]> = features.iter().map(|&(name, value)| [Word::atom(name), value]).collect();

@@ -393,6 +393,23 @@ impl Store {
         touched
     }
 
+    /// Those of `touched_since` that may have a recursive constraint to unfold. A node that was only made one with
+    /// another old node is not among them: unfolding both would give two more, without end.
+    pub fn reached_since(&self, mark: Mark) -> Vec<Word> {
+        if !self.sorts.has_constraints() {
+            return Vec::new();
+        }
+        let mut joined = FxHashSet::default();
+        for change in self.changes_since(mark).filter(|change| change.field() == Field::Link) {
+            let partner = self.load(change.address());
+            if partner.is_open() && partner.address() < mark.top {
+                joined.extend([change.old, partner]);
+            }
+        }
+        let changed = self.changes_since(mark).filter(|change| change.field() != Field::Waiters);
+        changed.filter_map(Change::subject).filter(|word| !joined.contains(word)).collect()
+    }
+
     /// Gives a lazy node other code, or with `ANY` makes it a variable.
     pub fn set_thunk(&mut self, lazy: Word, thunk: Word) {
         self.set_field(lazy, Field::Kind, thunk);

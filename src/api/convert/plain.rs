@@ -7,7 +7,7 @@ use super::MAX_DEPTH;
 use crate::api::value::{Value, ValueKind};
 use crate::term::cells::{Cells, View};
 use crate::term::domain::Domain;
-use crate::term::word::Word;
+use crate::term::word::{Shape, Word};
 
 /// A disjunction with more members is given as its source text.
 const MOST_MEMBERS: u64 = 10_000;
@@ -32,11 +32,13 @@ fn is_tree(value: &Value) -> bool {
     let cells = value.cells();
     let (mut pending, mut allowance) = (vec![(value.word, 0)], super::read::allowance(cells.size()));
     while let Some((word, depth)) = pending.pop() {
-        if depth > MAX_DEPTH || allowance == 0 {
-            return false;
-        }
-        allowance -= 1;
         let word = cells.deref(word);
+        let is_disjunction = word.is_open() && cells.shape_of(cells.kind(word)) == Some(Shape::Domain);
+        let members = if is_disjunction { Domain::of(cells, cells.kind(word)).count() } else { 0 };
+        match allowance.checked_sub(super::read::weight(cells, word) + members.min(MOST_MEMBERS) as usize) {
+            Some(left) if depth <= MAX_DEPTH => allowance = left,
+            _ => return false,
+        }
         match word.is_pointer().then(|| cells.view(word)) {
             Some(View::Cons(head, tail)) => pending.extend([(tail, depth), (head, depth + 1)]),
             Some(View::Tuple(_, parts)) => pending.extend(parts.iter().map(|&part| (part, depth + 1))),

@@ -22,6 +22,15 @@ pub(super) fn allowance(cells: usize) -> usize {
     cells.saturating_mul(16).max(10_000_000)
 }
 
+/// What a dereferenced term takes of the allowance, apart from its parts. A long string or name counts for many.
+pub(super) fn weight(cells: &impl Cells, word: Word) -> usize {
+    let bytes = match word.tag() {
+        tag::OBJECT => 8 * cells.object(word).1.len(),
+        _ => word.as_atom().map_or(0, |name| name.as_str().len()),
+    };
+    1 + bytes / 128
+}
+
 pub struct Reader<'a, C> {
     cells: &'a C,
     sorts: &'a Hierarchy,
@@ -53,7 +62,7 @@ impl<'a, C: Cells> Term<'a, C> {
             .reader
             .allowance
             .get()
-            .checked_sub(1)
+            .checked_sub(weight(self.reader.cells, self.reader.cells.deref(word)))
             .ok_or_else(|| Mismatch::new("its shared parts make too large a tree"))?;
         self.reader.allowance.set(left);
         let part = Term { reader: self.reader, word: self.reader.cells.deref(word), depth: self.depth + 1 };

@@ -80,9 +80,10 @@ impl Drawer {
     }
 
     fn source(&self, expr: &Expr) -> Figure {
-        let pieces = unparse::template(expr).pieces.into_iter().map(|piece| match piece {
+        let pieces = unparse::pieces(expr, &[]).into_iter().map(|piece| match piece {
             Piece::Text(text) => Figure::Text(text),
-            Piece::Variable(name, _) => self.tag(name),
+            Piece::Parameter(name) | Piece::Local(name) => self.tag(name),
+            Piece::Value(..) => unreachable!("no variable is given a value"),
         });
         Figure::Row(pieces.collect())
     }

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::census::Census;
-use super::{Item, Name, Printer};
+use super::{Item, Printer};
 use crate::compile::code::{Code, Pc};
 use crate::syntax::ast::Precedence;
 use crate::term::cells::{Cells, HostValue};
@@ -69,15 +69,15 @@ pub fn brief(store: &Store, code: &Code, variables: &[(Symbol, Word)], subject: 
     while next < queue.len() && cells.kept.len() < MOST_PARTS {
         let word = store.deref(queue[next]);
         if has_parts(store, word) && cells.kept.insert(word) {
-            super::census::parts(store, word, &mut queue);
+            super::census::parts(store, code, word, &mut queue);
         }
         next += 1;
     }
-    let mut printer = Printer::blank(&cells, code, &store.sorts);
-    printer.census = Census::new(&cells, &roots);
+    let mut printer = Printer::blank(&cells, code, &store.sorts).within(8 * MOST_CHARACTERS);
+    printer.census = Census::new(&cells, code, &roots);
     for &(name, word) in variables.iter().filter(|(_, word)| cells.deref(*word).is_open()) {
-        printer.taken.insert(name.to_string());
-        printer.names.entry(cells.deref(word)).or_insert(Name { text: name.to_string(), is_explained: false });
+        printer.naming.reserve(name);
+        printer.naming.give(cells.deref(word), name, false);
     }
     let mut items = Vec::new();
     match subject {

@@ -2,6 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::compile::code::{Code, Wording};
+use crate::syntax::unparse::Piece;
 use crate::term::cells::Cells;
 use crate::term::word::{Shape, Word, tag};
 
@@ -18,33 +20,48 @@ pub(super) struct Census {
 }
 
 /// The dereferenced parts of a dereferenced term that have parts or an identity of their own.
-pub(super) fn parts(cells: &impl Cells, word: Word, found: &mut Vec<Word>) {
+pub(super) fn parts(cells: &impl Cells, code: &Code, word: Word, found: &mut Vec<Word>) {
     let start = found.len();
     match word.tag() {
         tag::LIST => found.extend(<[Word; 2]>::from(cells.pair(word))),
-        tag::OBJECT => found.extend(cells.object(word).1),
-        _ if cells.is_lazy(word) => found.extend(cells.object(cells.kind(word)).1),
+        tag::OBJECT if cells.shape_of(word) == Some(Shape::Closure) => held(cells.object(word), code, found),
+        tag::OBJECT => found.extend(cells.object(word).1.iter().filter(|part| part.is_pointer())),
+        _ if cells.is_lazy(word) => held(cells.object(cells.kind(word)), code, found),
         _ => found.extend(cells.features(word).map(|(_, value)| value)),
     }
     let added: smallvec::SmallVec<[Word; 4]> = found.drain(start..).map(|part| cells.deref(part)).collect();
     found.extend(added.into_iter().rev().filter(|&part| is_compound(cells, part)));
 }
 
+/// The values of a function value or a lazy value, each as often as it is written.
+fn held((header, values): (Word, &[Word]), code: &Code, found: &mut Vec<Word>) {
+    let Some(Wording::Source(template, given)) = code.at(header.name()).site().map(|site| &site.wording) else {
+        return found.extend(values);
+    };
+    let value = |piece: &Piece| if let Piece::Value(index, _) = piece { Some(values[*index]) } else { None };
+    found.extend(template.pieces.iter().filter_map(value).chain(values[*given..].iter().copied()));
+}
+
 fn is_compound(cells: &impl Cells, word: Word) -> bool {
-    word.is_pointer() && cells.shape_of(word).is_none_or(|shape| shape < Shape::Text)
+    word.is_pointer() && (cells.shape_of(word).is_none_or(|shape| shape < Shape::Text) || own_size(cells, word) > 16)
+}
+
+/// What a value counts for without its parts. Only a long string, number or tuple counts for more than one.
+fn own_size(cells: &impl Cells, word: Word) -> u64 {
+    1 + if word.tag() == tag::OBJECT { cells.object(word).1.len() as u64 / 64 } else { 0 }
 }
 
 impl Census {
-    pub fn new(cells: &impl Cells, roots: &[Word]) -> Census {
+    pub fn new(cells: &impl Cells, code: &Code, roots: &[Word]) -> Census {
         let roots: Vec<Word> =
             roots.iter().map(|&root| cells.deref(root)).filter(|&root| is_compound(cells, root)).collect();
-        let mut census = Census { uses: FxHashMap::default(), named_values: named_values(cells, &roots) };
+        let mut census = Census { uses: FxHashMap::default(), named_values: named_values(cells, code, &roots) };
         let mut pending = roots;
         while let Some(word) = pending.pop() {
             let repeats = !word.is_open() && !census.named_values.contains(&word);
             let uses = census.uses.entry(word).or_default();
             if *uses == 0 || (*uses == 1 && repeats) {
-                parts(cells, word, &mut pending);
+                parts(cells, code, word, &mut pending);
             }
             *uses = (*uses + 1).min(2);
         }
@@ -61,7 +78,7 @@ impl Census {
 }
 
 /// Searches the values depth first. An open node ends a path, since it is named anyway if it is met again.
-fn named_values(cells: &impl Cells, roots: &[Word]) -> FxHashSet<Word> {
+fn named_values(cells: &impl Cells, code: &Code, roots: &[Word]) -> FxHashSet<Word> {
     enum Visit {
         Enter(Word),
         Leave(Word),
@@ -74,7 +91,7 @@ fn named_values(cells: &impl Cells, roots: &[Word]) -> FxHashSet<Word> {
     while let Some(top) = tops.pop() {
         if top.is_open() {
             if sizes.insert(top, 1).is_none() {
-                parts(cells, top, &mut tops);
+                parts(cells, code, top, &mut tops);
             }
             continue;
         }
@@ -88,22 +105,22 @@ fn named_values(cells: &impl Cells, roots: &[Word]) -> FxHashSet<Word> {
                     None => {
                         sizes.insert(word, 0);
                         visits.push(Visit::Leave(word));
-                        parts(cells, word, &mut found);
+                        parts(cells, code, word, &mut found);
                         visits.extend(found.drain(..).map(Visit::Enter));
                     }
                 },
                 Visit::Leave(word) => {
-                    parts(cells, word, &mut found);
-                    let size = found
-                        .drain(..)
-                        .fold(1u64, |sum, part| sum.saturating_add(sizes.get(&part).copied().unwrap_or(1)));
+                    parts(cells, code, word, &mut found);
+                    let size = found.drain(..).fold(own_size(cells, word), |sum, part| {
+                        sum.saturating_add(sizes.get(&part).copied().unwrap_or(1))
+                    });
                     sizes.insert(word, size);
                 }
             }
         }
         total = total.saturating_add(sizes[&top]);
     }
-    if total > ALWAYS_AFFORDABLE.max(MOST_GROWTH * sizes.len() as u64) {
+    if total > ALWAYS_AFFORDABLE && total > MOST_GROWTH * sizes.keys().map(|&word| own_size(cells, word)).sum::<u64>() {
         cyclic.extend(shared);
     }
     cyclic

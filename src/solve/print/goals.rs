@@ -1,7 +1,8 @@
 //! How code that holds values is written: waiting goals, function values and lazy values.
 
+use super::naming::Hold;
 use super::{Item, Printer, enclose, separated};
-use crate::compile::code::{Pc, Routine, Wording};
+use crate::compile::code::{Instr, Pc, Routine, Wording};
 use crate::compile::formula::{Tree, Unary};
 use crate::syntax::ast::{Operator, Precedence};
 use crate::syntax::unparse::{Piece, write_name};
@@ -27,7 +28,7 @@ impl<C: Cells> Printer<'_, C> {
     pub(super) fn goal_items(&self, record: Word) -> Vec<Item> {
         let result = self.cells.deref(self.cells.read(record.address() + goal::RESULT));
         let is_unused =
-            self.cells.is_free(result) && !self.census.needs_name(result) && !self.hints.contains_key(&result);
+            self.cells.is_free(result) && !self.census.needs_name(result) && !self.naming.hints.contains_key(&result);
         let is_procedure = matches!(self.code.at(self.cells.read(record.address()).name()).site().map(|site| &site.wording), Some(Wording::Call(name)) if name.as_str().starts_with('$'));
         let is_goal = result == Word::NONE || result == Word::TRUE || (is_unused && is_procedure);
         let mut items = if is_goal { Vec::new() } else { vec![Item::Term(result, Precedence::Sum), " = ".into()] };
@@ -66,48 +67,52 @@ impl<C: Cells> Printer<'_, C> {
                 items.push(if pc == Routine::Need.pc() { "force(" } else { "lazy evaluating(" }.into());
                 values
             }
-            Some(Wording::Call(name)) if name.as_str() == "$choose" => {
-                items.extend(["label([".into(), Item::Term(values[0], Precedence::Conditional), "])".into()]);
-                return Precedence::Primary;
-            }
             Some(Wording::Call(name)) => {
-                items.push(opening(*name));
-                values
+                let value = |index: usize| Item::Term(values[index], Precedence::Conditional);
+                match name.as_str() {
+                    // The prelude's helpers, as the calls that would post them again.
+                    "$choose" => items.extend(["label([".into(), value(0), "]".into()]),
+                    "$label_smallest" => items.extend([opening(*name), value(1)]),
+                    "$differs_from_each" => {
+                        items.extend(["distinct([".into(), value(0), " | ".into(), value(1), "]".into()])
+                    }
+                    _ => {
+                        items.push(opening(*name));
+                        separated(items, values);
+                    }
+                }
+                &[]
             }
             Some(Wording::Application) => {
                 items.extend([Item::Term(values[0], Precedence::Primary), "(".into()]);
                 &values[1..]
             }
-            Some(Wording::Source(template, names)) => {
-                items.extend(template.pieces.iter().map(|piece| match piece {
-                    Piece::Text(text) => text.clone().into(),
-                    Piece::Variable(name, level) => match names.iter().position(|other| other == name) {
-                        Some(index) => Item::Term(values[index], *level),
-                        None => self.local(*name).into(),
-                    },
+            Some(&Wording::Source(ref template, given)) => {
+                let scope = self.scopes.replace(self.scopes.get() + 1);
+                items.push(Item::Hold(match self.code.at(pc) {
+                    Instr::Check(_) => Hold::Nothing,
+                    Instr::Label(_) if template.precedence != Precedence::Conditional => Hold::Shared,
+                    Instr::Label(_) | Instr::Enter { .. } => Hold::Open,
+                    _ => Hold::Shared,
                 }));
-                if values.len() == names.len() {
+                items.extend(template.pieces.iter().map(|piece| match *piece {
+                    Piece::Text(ref text) => text.clone().into(),
+                    Piece::Value(index, level) => Item::Term(values[index], level),
+                    Piece::Parameter(name) => Item::Own { scope, name, is_parameter: true },
+                    Piece::Local(name) => Item::Own { scope, name, is_parameter: false },
+                }));
+                items.push(Item::Release);
+                if values.len() == given {
                     return template.precedence;
                 }
                 enclose(items, start, template.precedence, Precedence::Primary);
                 items.push("(".into());
-                &values[names.len()..]
+                &values[given..]
             }
         };
         separated(items, args);
         items.push(")".into());
         Precedence::Primary
-    }
-
-    /// The name for a variable that belongs to the code, which must not be that of a variable of the answer.
-    fn local(&self, name: Symbol) -> String {
-        let mut text = name.as_str().to_owned();
-        let may_be_invented =
-            |text: &str| text.len() > 1 && text.starts_with('_') && text.chars().skip(2).all(|c| c.is_ascii_digit());
-        while self.taken.contains(&text) || (may_be_invented(&text) && self.invented > 0) {
-            text.push('_');
-        }
-        text
     }
 }
 

@@ -3,14 +3,17 @@
 mod brief;
 mod census;
 mod goals;
+mod naming;
 mod terms;
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::brief::{Subject, brief};
 use self::census::Census;
+use self::naming::{Hold, Naming};
 use crate::compile::code::{Code, Routine};
 use crate::syntax::ast::Precedence;
 use crate::term::cells::{Cells, goal};
@@ -27,6 +30,15 @@ enum Item {
     Body(Word, Precedence),
     /// What follows an item of a list.
     Rest(Word),
+    /// A variable that belongs to one printing of a piece of code.
+    Own {
+        scope: usize,
+        name: Symbol,
+        is_parameter: bool,
+    },
+    /// The start and the end of code, which may never run, or run many times.
+    Hold(Hold),
+    Release,
 }
 
 impl<T: Into<Cow<'static, str>>> From<T> for Item {
@@ -35,38 +47,36 @@ impl<T: Into<Cow<'static, str>>> From<T> for Item {
     }
 }
 
-struct Name {
-    text: String,
-    /// What it stands for has been printed, or will be as the value of the variable of that name.
-    is_explained: bool,
-}
-
 pub struct Printer<'a, C> {
     cells: &'a C,
     code: &'a Code,
     sorts: &'a Hierarchy,
     census: Census,
-    names: FxHashMap<Word, Name>,
-    /// The names of variables that are not shown, for the parts that turn out to need one.
-    hints: FxHashMap<Word, Symbol>,
-    taken: FxHashSet<String>,
-    invented: usize,
+    naming: Naming,
+    /// How many pieces of code have been printed.
+    scopes: Cell<usize>,
+    /// The bytes that may still be printed. Names and features can be long and repeated, so no term is sure to fit.
+    room: usize,
     /// The goals that are printed in the one place where their result is used, by that result.
     inlined: FxHashMap<Word, Word>,
     bindings: Vec<(Symbol, Word)>,
     goals: Vec<Word>,
 }
 
-/// A term by itself.
-pub fn term(cells: &impl Cells, code: &Code, sorts: &Hierarchy, word: Word) -> String {
-    let mut printer = Printer::blank(cells, code, sorts);
-    printer.census = Census::new(cells, &[word]);
+/// What ends a text that has used up its room.
+const CUT: &str = "… <cut at the memory limit>";
+
+/// A term by itself, cut short once it passes `room` bytes.
+pub fn term(cells: &impl Cells, code: &Code, sorts: &Hierarchy, word: Word, room: usize) -> String {
+    let mut printer = Printer::blank(cells, code, sorts).within(room);
+    printer.census = Census::new(cells, code, &[word]);
     printer.render(vec![Item::Term(word, Precedence::Conditional)])
 }
 
-/// A waiting goal by itself.
+/// A waiting goal by itself, for a message.
 pub fn goal(cells: &impl Cells, code: &Code, sorts: &Hierarchy, record: Word) -> String {
-    Printer::new(cells, code, sorts, &[], &[record]).goals().into_iter().map(|(_, text)| text).collect()
+    let mut printer = Printer::new(cells, code, sorts, &[], &[record]).within(1 << 10);
+    printer.goals().into_iter().map(|(_, text)| text).collect()
 }
 
 /// Whether a waiting goal is the user's, and not the engine's own note.
@@ -76,8 +86,12 @@ pub fn is_shown(cells: &impl Cells, record: Word) -> bool {
 
 impl<'a, C: Cells> Printer<'a, C> {
     fn blank(cells: &'a C, code: &'a Code, sorts: &'a Hierarchy) -> Self {
-        let (census, names, hints, taken, inlined, bindings, goals) = Default::default();
-        Printer { cells, code, sorts, census, names, hints, taken, invented: 0, inlined, bindings, goals }
+        let (census, naming, scopes, inlined, bindings, goals) = Default::default();
+        Printer { cells, code, sorts, census, naming, scopes, room: usize::MAX, inlined, bindings, goals }
+    }
+
+    pub fn within(self, room: usize) -> Self {
+        Printer { room, ..self }
     }
 
     /// For an answer, with all its variables in order of first appearance.
@@ -89,10 +103,11 @@ impl<'a, C: Cells> Printer<'a, C> {
         goals: &[Word],
     ) -> Self {
         let mut printer = Printer::blank(cells, code, sorts);
+        printer.naming.has_equations = true;
         for &(name, word) in variables {
-            printer.taken.insert(name.as_str().to_owned());
+            printer.naming.reserve(name);
             if name.as_str().starts_with('_') {
-                printer.hints.entry(cells.deref(word)).or_insert(name);
+                printer.naming.hints.entry(cells.deref(word)).or_insert(name);
             } else {
                 printer.bindings.push((name, cells.deref(word)));
             }
@@ -101,26 +116,26 @@ impl<'a, C: Cells> Printer<'a, C> {
         let shown: Vec<Word> = printer.bindings.iter().map(|binding| binding.1).collect();
         let mut roots = shown.clone();
         printer.goals.iter().for_each(|&record| roots.extend(printer.printed_values(record)));
-        printer.census = Census::new(cells, &roots);
+        printer.census = Census::new(cells, code, &roots);
 
         let results = printer.goals.iter().map(|&record| cells.deref(cells.read(record.address() + goal::RESULT)));
         let results: Vec<Word> = results.collect();
         if results.iter().any(|&result| cells.is_free(result)) {
-            let in_bindings = Census::new(cells, &shown);
+            let in_bindings = Census::new(cells, code, &shown);
             let mut producers: FxHashMap<Word, usize> = FxHashMap::default();
             results.iter().for_each(|&result| *producers.entry(result).or_default() += 1);
             for (&record, &result) in printer.goals.iter().zip(&results) {
                 let is_step = cells.is_free(result) && printer.census.uses(result) == 1 && producers[&result] == 1;
-                if is_step && in_bindings.uses(result) == 0 && !printer.hints.contains_key(&result) {
+                if is_step && in_bindings.uses(result) == 0 && !printer.naming.hints.contains_key(&result) {
                     printer.inlined.insert(result, record);
                 }
             }
         }
         roots.extend(results.into_iter().filter(|result| !printer.inlined.contains_key(result)));
-        printer.census = Census::new(cells, &roots);
+        printer.census = Census::new(cells, code, &roots);
         for &(name, word) in &printer.bindings {
             if printer.census.needs_name(word) {
-                printer.names.entry(word).or_insert(Name { text: name.as_str().to_owned(), is_explained: true });
+                printer.naming.give(word, name, true);
             }
         }
         printer
@@ -130,13 +145,23 @@ impl<'a, C: Cells> Printer<'a, C> {
     pub fn bindings(&mut self) -> Vec<(Symbol, String)> {
         let mut shown = Vec::new();
         for (name, word) in self.bindings.clone() {
-            let is_owner = self.names.get(&word).is_none_or(|owner| owner.text == name.as_str());
+            let is_owner = self.naming.known(word).is_none_or(|owner| owner == name.as_str());
             if !(is_owner && self.cells.is_free(word)) {
                 let item = if is_owner { Item::Body(word, Precedence::Sum) } else { Item::Term(word, Precedence::Sum) };
                 shown.push((name, self.render_value(item)));
             }
         }
+        shown.extend(self.owed_equations().into_iter().map(|(name, value)| (Symbol::new(&name), value)));
         shown
+    }
+
+    /// The parts that code has mentioned only by name, each with its value.
+    fn owed_equations(&mut self) -> Vec<(String, String)> {
+        let mut equations = Vec::new();
+        while let Some((word, name)) = self.naming.next_owed() {
+            equations.push((name, self.render_value(Item::Body(word, Precedence::Sum))));
+        }
+        equations
     }
 
     /// `X = fn…` needs no parentheses, although `fn` binds more loosely than `=`.
@@ -158,7 +183,7 @@ impl<'a, C: Cells> Printer<'a, C> {
         for record in inner {
             let result = self.cells.deref(self.cells.read(record.address() + goal::RESULT));
             if self.inlined.remove(&result).is_some() {
-                self.name(result).is_explained = true;
+                self.naming.explain(result);
                 shown.push((record, self.render_goal(record)));
             }
         }
@@ -167,7 +192,9 @@ impl<'a, C: Cells> Printer<'a, C> {
 
     fn render_goal(&mut self, record: Word) -> String {
         let items = self.goal_items(record);
-        self.render(items)
+        let goal = self.render(items);
+        let equations = self.owed_equations().into_iter().map(|(name, value)| format!("{name} = {value}, "));
+        equations.chain([goal]).collect()
     }
 
     /// The whole answer on one line.
@@ -179,31 +206,29 @@ impl<'a, C: Cells> Printer<'a, C> {
         if goals.is_empty() { shown } else { format!("{shown} if {}", goals.join(", ")) }
     }
 
-    fn name(&mut self, word: Word) -> &mut Name {
-        self.names.entry(word).or_insert_with(|| {
-            let mut invented = std::iter::repeat_with(|| {
-                let (round, letter) = (self.invented / 26, char::from(b'A' + (self.invented % 26) as u8));
-                self.invented += 1;
-                if round == 0 { format!("_{letter}") } else { format!("_{letter}{round}") }
-            });
-            let hinted = self.hints.get(&word).map(|hint| hint.as_str().to_owned());
-            let text = hinted.or_else(|| invented.find(|name| !self.taken.contains(name))).unwrap_or_default();
-            Name { text, is_explained: false }
-        })
-    }
-
     fn render(&mut self, mut items: Vec<Item>) -> String {
         let (mut out, mut pending) = (String::new(), Vec::new());
         loop {
             pending.extend(items.drain(..).rev());
             match pending.pop() {
-                None => return out,
+                None => break,
+                Some(_) if out.len() > self.room => {
+                    out.push_str(CUT);
+                    break;
+                }
+                Some(Item::Own { scope, name, is_parameter }) => {
+                    out.push_str(self.naming.own(scope, name, is_parameter))
+                }
+                Some(Item::Hold(hold)) => self.naming.hold(hold),
+                Some(Item::Release) => self.naming.release(),
                 Some(Item::Text(text)) => out.push_str(&text),
                 Some(Item::Term(word, level)) => self.term(self.cells.deref(word), level, &mut out, &mut items),
                 Some(Item::Body(word, level)) => self.body(word, level, &mut out, &mut items),
                 Some(Item::Rest(word)) => self.rest(self.cells.deref(word), &mut out, &mut items),
             }
         }
+        self.room = self.room.saturating_sub(out.len());
+        out
     }
 }
 

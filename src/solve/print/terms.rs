@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::naming::Hold;
 use super::{Item, Printer, enclose, separated};
 use crate::syntax::ast::Precedence;
 use crate::syntax::unparse::{write_feature, write_float, write_name, write_text};
@@ -15,23 +16,29 @@ const MOST_LISTED: u64 = 100;
 impl<C: Cells> Printer<'_, C> {
     /// Writes the start of a dereferenced term, and leaves the rest in `items`.
     pub(super) fn term(&mut self, word: Word, level: Precedence, out: &mut String, items: &mut Vec<Item>) {
-        let is_free = self.cells.is_free(word);
+        let (is_free, hold) = (self.cells.is_free(word), self.naming.held());
         if !word.is_pointer() {
             return self.body(word, level, out, items);
-        } else if let Some(record) = self.inlined.remove(&word) {
+        } else if hold < Hold::Open
+            && let Some(record) = self.inlined.remove(&word)
+        {
             let own = self.expression(record, items);
             return enclose(items, 0, own, level);
-        } else if !(self.names.contains_key(&word)
+        }
+        let is_named = self.naming.known(word).is_some()
             || self.census.needs_name(word)
-            || is_free && self.hints.contains_key(&word))
-        {
+            || is_free && self.naming.hints.contains_key(&word)
+            || hold == Hold::Open && word.is_open() && (!is_free || self.inlined.contains_key(&word));
+        if !is_named {
             return self.body(word, level, out, items);
+        } else if hold > Hold::Nothing && !is_free {
+            return out.push_str(self.naming.owe(word));
         }
-        let name = self.name(word);
-        if std::mem::replace(&mut name.is_explained, true) || is_free {
-            return out.push_str(&name.text);
+        let (name, was_explained) = self.naming.explain(word);
+        if was_explained || is_free {
+            return out.push_str(name);
         }
-        items.extend([format!("{} & ", name.text).into(), Item::Body(word, Precedence::Both)]);
+        items.extend([format!("{name} & ").into(), Item::Body(word, Precedence::Both)]);
         enclose(items, 0, Precedence::Both, level);
     }
 

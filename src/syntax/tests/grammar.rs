@@ -136,16 +136,16 @@ fn the_deepest_tree_prints() {
 
 #[test]
 fn a_template_tells_what_fits_each_hole() {
-    let template = unparse::template(&goal("(A - B) * f(C) > 1"));
+    let template =
+        unparse::template(&goal("(A - B) * f(C) > 1"), &["A", "B", "C"].map(crate::term::symbol::Symbol::new));
     let text = |text: &str| Piece::Text(text.into());
-    let hole = |name, level| Piece::Variable(crate::term::symbol::Symbol::new(name), level);
     let expected = [
         text("("),
-        hole("A", Precedence::Sum),
+        Piece::Value(0, Precedence::Sum),
         text(" - "),
-        hole("B", Precedence::Product),
+        Piece::Value(1, Precedence::Product),
         text(") * f("),
-        hole("C", Precedence::Conditional),
+        Piece::Value(2, Precedence::Conditional),
         text(") > 1"),
     ];
     assert_eq!((&template.pieces[..], template.precedence), (&expected[..], Precedence::Comparison));
