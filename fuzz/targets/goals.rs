@@ -38,7 +38,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
     for answer in answers.iter().take(2) {
         write(answer);
-        let read = answer.to_string().replacen(" if ", ", ", 1).replacen("yes", "true", 1);
+        let read = as_goal(answer);
         assert!(all(query(&read)).is_none_or(|again| !again.is_empty()), "read back: {text}\n{answer}");
     }
     if !is_ordered {
@@ -67,6 +67,12 @@ fn query(goals: &str) -> Query {
 fn all(query: Query) -> Option<Vec<Answer>> {
     let answers = query.take(MOST_ANSWERS).collect::<Result<Vec<_>, _>>().inspect_err(show).ok()?;
     (answers.len() < MOST_ANSWERS).then_some(answers)
+}
+
+fn as_goal(answer: &Answer) -> String {
+    let (whole, waiting) = (answer.to_string(), Vec::from_iter(answer.waiting().iter().map(ToString::to_string)));
+    let bindings = whole.strip_suffix(&format!(" if {}", waiting.join(", "))).unwrap_or(&whole);
+    [vec![bindings.replace("yes", "true")], waiting].concat().join(", ")
 }
 
 fn printed(answers: &[Answer]) -> Vec<String> {

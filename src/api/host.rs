@@ -222,6 +222,8 @@ impl Engine {
     /// ```
     pub fn set_sink(&mut self, sink: impl Fn(&str) + Send + Sync + 'static) -> &mut Engine {
         self.add_native(Native::relation("print", 1, move |call| {
+            // A term with shared parts can take far longer to print than to walk.
+            call.setting.budget.spend(0)?;
             let (store, word) = (&*call.store, call.args[0]);
             let text = store.as_text(word).unwrap_or_else(|| {
                 print::term(store, &call.setting.code, &store.sorts, word, call.setting.budget.memory())

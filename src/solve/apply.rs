@@ -18,6 +18,8 @@ use crate::term::word::{Shape, Word};
 /// About what the code for a text of `patr` takes. It is kept as long as the query is.
 const BYTES_PER_NOTATION: usize = 1024;
 const BYTES_PER_CHARACTER: usize = 24;
+/// What it takes while it is being compiled.
+const BYTES_PER_CHARACTER_READ: usize = 128;
 
 fn fault_of(problem: Problem) -> Fault {
     let mut fault = Fault::new(problem.message);
@@ -114,12 +116,13 @@ impl Machine {
         let entry = match known {
             Some(entry) => entry,
             None => {
+                self.setting.budget.check_memory(BYTES_PER_CHARACTER_READ * text.len())?;
+                self.extra_bytes += BYTES_PER_NOTATION + BYTES_PER_CHARACTER * text.len();
+                self.weigh()?;
                 let span = self.setting.code.span(self.return_pc());
                 let read = patr::read(&text, span, self.setting.budget.limits.bounds).map_err(fault_of)?;
                 let goals: Vec<&Expr> = read.goals.iter().collect();
                 let entry = Compiler::described(&self.setting.program, &mut self.setting.code, read.root, &goals, span);
-                self.extra_bytes += BYTES_PER_NOTATION + BYTES_PER_CHARACTER * text.len();
-                self.weigh()?;
                 *self.notations.entry(text).or_insert(entry.map_err(fault_of)?)
             }
         };

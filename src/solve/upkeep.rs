@@ -7,15 +7,18 @@ use crate::compile::fault::{Cause, Fault};
 use crate::term::cells::Cells;
 use crate::term::word::Word;
 
-/// The steps between two looks at the limits.
+/// The most steps between two looks at the limits.
 const STRIDE: u64 = 1024;
 
 /// The steps between two looks at whether a branch of `minimize` can still beat the best answer.
 const BOUNDING_STRIDE: u64 = 8;
 
-/// One step can walk the whole store. So with a time limit and more cells than this, the clock is read more often.
-const LARGE_STORE: usize = 1 << 18;
-const TIMED_STRIDE: u64 = 16;
+/// One step can walk the whole store. So the clock is read at least as often as this many cells can be walked.
+const CELLS_PER_STRIDE: usize = 1 << 23;
+
+/// Without a time limit, only a cancellation waits for the next look.
+const LEAST_STRIDE: u64 = 64;
+const LEAST_TIMED_STRIDE: u64 = 2;
 
 /// Small enough for a loop's garbage to stay in the processor's cache.
 pub(super) const FIRST_COLLECTION: usize = 1 << 17;
@@ -30,8 +33,10 @@ impl Machine {
         let stride = match self.bounding() {
             _ if self.collect_at == 0 => 1,
             Some(_) => BOUNDING_STRIDE,
-            None if budget.has_deadline() && self.store.top() > LARGE_STORE => TIMED_STRIDE,
-            None => STRIDE,
+            None => {
+                let least = if budget.has_deadline() { LEAST_TIMED_STRIDE } else { LEAST_STRIDE };
+                ((CELLS_PER_STRIDE / (self.store.top() + 1)) as u64).clamp(least, STRIDE)
+            }
         };
         self.granted = allowed.clamp(1, stride) as i64;
         self.fuel = self.granted;

@@ -114,7 +114,9 @@ pub fn write_text(out: &mut String, text: &str) {
 
 fn write_quoted(out: &mut String, text: &str, quote: char, ascii_only: bool) {
     out.push(quote);
-    for c in text.chars() {
+    let plain = text.bytes().take_while(|byte| matches!(byte, b' '..=b'~') && !b"\\\"'".contains(byte)).count();
+    out.push_str(&text[..plain]);
+    for c in text[plain..].chars() {
         match c {
             '\n' | '\t' | '\r' | '\\' => out.extend(c.escape_default()),
             _ if c == quote => out.extend(['\\', c]),

@@ -206,7 +206,7 @@ impl Store {
             _ => return false,
         };
         self.link(young, old);
-        let Some(runs) = self.join_features(old_runs, young_runs) else { return false };
+        let Some(runs) = self.join_features(old_runs, young_runs, kind) else { return false };
         let young_changed = kind != young_kind || features::count(self, runs) != features::count(self, young_runs);
         let old_changed = self.update(old, kind, runs, before);
         if old_changed {
@@ -227,7 +227,7 @@ impl Store {
     }
 
     /// The features of both, as `old` itself if it has them all. The values of the common ones are left to unify.
-    fn join_features(&mut self, old: Word, young: Word) -> Option<Word> {
+    fn join_features(&mut self, old: Word, young: Word, kind: Word) -> Option<Word> {
         if old == Word::NIL || young == Word::NIL {
             return Some(if young == Word::NIL { old } else { young });
         }
@@ -248,7 +248,7 @@ impl Store {
             }
             rest = next;
         }
-        if missing.is_empty() && (reached == features::is_reached(self, wide) || !self.sorts.has_constraints()) {
+        if missing.is_empty() && (reached == features::is_reached(self, wide) || !self.unfolds(kind)) {
             return Some(wide);
         }
         missing.sort_unstable();
@@ -359,7 +359,12 @@ impl Store {
         self.sorts.has_constraints()
             && word.tag() == tag::NODE
             && !features::is_reached(self, self.runs(word))
-            && self.constraints(self.kind(word)).iter().any(|&constraint| self.sorts.is_recursive(constraint))
+            && self.unfolds(self.kind(word))
+    }
+
+    /// Whether a term of this kind has a recursive constraint. Only then does it matter whether it has been reached.
+    fn unfolds(&self, kind: Word) -> bool {
+        self.sorts.has_constraints() && self.constraints(kind).iter().any(|&one| self.sorts.is_recursive(one))
     }
 
     /// Unfolds the recursive constraints of a folded node. That tells nothing new of it.

@@ -27,6 +27,8 @@ const PROGRAM: &str = r#"
     goals(X) :- X > 0, goals(X).
     trials(N & int) -> trials({1..10000}) and N > 0.
     texts(S) :- _ = patr(S), texts(S ++ " ").
+    atoms(N) :- _ = to_atom("runaway" ++ to_text(N)), atoms(N + 1).
+    repeated(N, S) -> if N == 0 then S else repeated(N - 1, S ++ S).
     squares(N) :- squares(N * N).
     loop :- loop."#;
 
@@ -115,7 +117,8 @@ fn refusal(goal: &str, limits: Limits, kind: ErrorKind) -> String {
 #[test]
 fn every_runaway_ends_at_the_memory_limit() {
     let goals = "_ = frames(0)¦terms([])¦doubling([1])¦choices¦conditions¦collections¦goals(_)¦trials({1 2})¦\
-        texts(\"<a> = b\")¦_ = all(_X, between(1, 10 ** 15, _X))";
+        texts(\"<a> = b\")¦atoms(0)¦_ = patr(repeated(14, \"<a> = b \"))¦\
+        _ = all(_X, between(1, 10 ** 15, _X))";
     let without_calls = (0..60).map(|n| format!(", _L{} = _L{n} ++ _L{n}", n + 1)).collect::<String>();
     for goal in goals.split('¦').chain([&*format!("_L0 = [1]{without_calls}")]) {
         let message = refusal(goal, Limits::default().memory(2 << 20), ErrorKind::MemoryLimit);
@@ -193,4 +196,23 @@ fn the_limits_on_nesting_and_integers_can_be_moved() {
     assert!(engine.load("deep.fpatr", "p([[[[[[[[[[1]]]]]]]]]]).").is_err() && engine.load_library("math").is_ok());
     assert!(engine.query(&format!("2 ** 199 < 000{}", "9".repeat(60))).unwrap().next().unwrap().is_ok());
     assert!(first("_ = 2 ** 2 ** 24", Limits::default().integer_bits(1 << 25)).is_ok());
+}
+
+#[test]
+fn a_long_string_that_is_shared_is_printed_once() {
+    let goal = r#"_S = repeated(20, "a"), L = map(fn(_) -> _S, long(20000))"#;
+    let answer = first(goal, Limits::default()).unwrap();
+    assert!(answer.to_string().len() < 2 << 20);
+    assert!(serde_json::to_string(&answer.value("L").unwrap()).unwrap().len() < 2 << 20);
+    assert_eq!(answer.get::<Vec<serde::de::IgnoredAny>>("L").unwrap_err().kind(), ErrorKind::Conversion);
+}
+
+#[test]
+fn what_a_script_prints_is_cut_at_its_memory_limit() {
+    let (mut engine, (sender, lines)) = (engine(), std::sync::mpsc::channel());
+    engine.set_sink(move |line| sender.send(line.to_owned()).unwrap()).set_limits(Limits::default().memory(1 << 20));
+    let goal = format!("print(map(fn(_) -> {}, long(5000)))", "a".repeat(1000));
+    assert!(engine.query(&goal).unwrap().next().unwrap().is_ok());
+    let line = lines.recv().unwrap();
+    assert!(line.len() < (1 << 20) + 2000 && line.ends_with("<cut at the memory limit>"));
 }

@@ -30,11 +30,18 @@ impl<C: Cells> Printer<'_, C> {
         let is_unused =
             self.cells.is_free(result) && !self.census.needs_name(result) && !self.naming.hints.contains_key(&result);
         let is_procedure = matches!(self.code.at(self.cells.read(record.address()).name()).site().map(|site| &site.wording), Some(Wording::Call(name)) if name.as_str().starts_with('$'));
-        let is_goal = result == Word::NONE || result == Word::TRUE || (is_unused && is_procedure);
-        let mut items = if is_goal { Vec::new() } else { vec![Item::Term(result, Precedence::Sum), " = ".into()] };
-        let (start, own) = (items.len(), self.expression(record, &mut items));
+        let mut items = Vec::new();
+        let own = self.expression(record, &mut items);
+        let is_test = || match self.code.at(self.cells.read(record.address()).name()) {
+            Instr::Check(_) => true,
+            instr => instr.formula().map_or(own != Precedence::Conditional, |formula| may_be_goal(&formula.tree)),
+        };
+        let is_goal = result == Word::NONE || (result == Word::TRUE && is_test()) || (is_unused && is_procedure);
         let place = if is_goal || own == Precedence::Conditional { Precedence::Conditional } else { Precedence::Sum };
-        enclose(&mut items, start, own, place);
+        enclose(&mut items, 0, own, place);
+        if !is_goal {
+            items.splice(0..0, [Item::Term(result, Precedence::Sum), " = ".into()]);
+        }
         items
     }
 
@@ -92,7 +99,8 @@ impl<C: Cells> Printer<'_, C> {
                 items.push(Item::Hold(match self.code.at(pc) {
                     Instr::Check(_) => Hold::Nothing,
                     Instr::Label(_) if template.precedence != Precedence::Conditional => Hold::Shared,
-                    Instr::Label(_) | Instr::Enter { .. } => Hold::Open,
+                    Instr::Label(_) => Hold::Open,
+                    Instr::Enter { .. } => Hold::All,
                     _ => Hold::Shared,
                 }));
                 items.extend(template.pieces.iter().map(|piece| match *piece {
@@ -113,6 +121,16 @@ impl<C: Cells> Printer<'_, C> {
         separated(items, args);
         items.push(")".into());
         Precedence::Primary
+    }
+}
+
+/// Whether the formula can stand as a goal, to say that it is `true`.
+fn may_be_goal(formula: &Tree) -> bool {
+    match formula {
+        Tree::Binary(operator, _) => matches!(operator, Operator::And | Operator::Or),
+        Tree::Unary(operation, _) => *operation != Unary::Negate,
+        Tree::Native(native, _) => !native.opens,
+        Tree::Compare(..) | Tree::Input { .. } | Tree::Constant(_) => true,
     }
 }
 

@@ -187,6 +187,10 @@ impl<'a, C: Cells> Printer<'a, C> {
                 shown.push((record, self.render_goal(record)));
             }
         }
+        for lonely in self.naming.lonely_variables().chunk_by(|a, b| a.0 == b.0) {
+            let equations: String = lonely.iter().map(|(_, name)| format!("{name} = _, ")).collect();
+            shown[lonely[0].0].1.insert_str(0, &equations);
+        }
         shown
     }
 
@@ -194,6 +198,7 @@ impl<'a, C: Cells> Printer<'a, C> {
         let items = self.goal_items(record);
         let goal = self.render(items);
         let equations = self.owed_equations().into_iter().map(|(name, value)| format!("{name} = {value}, "));
+        self.naming.goal += 1;
         equations.chain([goal]).collect()
     }
 

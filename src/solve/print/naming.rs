@@ -14,7 +14,10 @@ use crate::term::word::Word;
 pub(super) enum Hold {
     Nothing,
     Shared,
+    /// Sorts, disjunctions, feature terms and lazy values too.
     Open,
+    /// And variables, of which a condition takes as its own those that occur nowhere else.
+    All,
 }
 
 struct Name {
@@ -37,6 +40,10 @@ pub(super) struct Naming {
     invented: usize,
     holds: Vec<Hold>,
     owed: VecDeque<Word>,
+    /// The variables that conditions hold, each with the first goal that does.
+    held_by: FxHashMap<Word, usize>,
+    /// The number of the goal that is being printed.
+    pub goal: usize,
 }
 
 impl Naming {
@@ -63,6 +70,23 @@ impl Naming {
     pub fn owe(&mut self, word: Word) -> &str {
         self.owed.push_back(word);
         &self.name(word).text
+    }
+
+    /// The name of a variable that a condition holds.
+    pub fn mention(&mut self, word: Word) -> &str {
+        let is_elsewhere = *self.held_by.entry(word).or_insert(self.goal) != self.goal;
+        let name = self.name(word);
+        name.is_explained |= is_elsewhere;
+        &name.text
+    }
+
+    /// The names of the variables that only one condition has mentioned, each with the number of that goal.
+    pub fn lonely_variables(&self) -> Vec<(usize, &str)> {
+        let named = self.held_by.iter().map(|(word, &goal)| (goal, &self.names[word]));
+        let mut lonely: Vec<_> =
+            named.filter(|(_, name)| !name.is_explained).map(|(goal, name)| (goal, &*name.text)).collect();
+        lonely.sort_unstable();
+        lonely
     }
 
     pub fn next_owed(&mut self) -> Option<(Word, String)> {

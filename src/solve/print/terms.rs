@@ -24,11 +24,13 @@ impl<C: Cells> Printer<'_, C> {
         {
             let own = self.expression(record, items);
             return enclose(items, 0, own, level);
+        } else if hold == Hold::All && is_free {
+            return out.push_str(self.naming.mention(word));
         }
         let is_named = self.naming.known(word).is_some()
             || self.census.needs_name(word)
             || is_free && self.naming.hints.contains_key(&word)
-            || hold == Hold::Open && word.is_open() && (!is_free || self.inlined.contains_key(&word));
+            || hold >= Hold::Open && word.is_open() && (!is_free || self.inlined.contains_key(&word));
         if !is_named {
             return self.body(word, level, out, items);
         } else if hold > Hold::Nothing && !is_free {
