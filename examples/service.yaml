@@ -1,0 +1,4 @@
+name: wiki
+tier: staging
+port: 8080
+replicas: 1
