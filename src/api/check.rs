@@ -3,6 +3,7 @@
 use super::engine::Engine;
 use super::error::{Error, ErrorKind};
 use super::load::Texts;
+use crate::compile::Module;
 use crate::compile::lint::lint;
 use crate::compile::names::Scope;
 
@@ -33,10 +34,18 @@ impl Engine {
         }
         errors.sort_by_key(|error| error.place().map(|place| (place.file().to_owned(), place.range.start)));
 
-        let own = texts.modules[self.texts.modules.len()..].iter().filter(|module| module.scope == Scope::Main);
-        let own: Vec<_> = own.filter_map(|module| module.statements.first()).map(|first| first.span.source).collect();
+        let sources = |modules: &[Module], is_main: bool| -> Vec<_> {
+            let modules = modules.iter().filter(|module| (module.scope == Scope::Main) == is_main);
+            modules.filter_map(|module| module.statements.first()).map(|first| first.span.source).collect()
+        };
+        let (own, libraries) =
+            (sources(&texts.modules[self.texts.modules.len()..], true), sources(&texts.modules, false));
         let statements: Vec<_> = texts.modules.iter().flat_map(|module| module.statements.iter()).collect();
-        let warnings = if is_whole { lint(&statements, |source| own.contains(&source)) } else { Vec::new() };
+        let warnings = if is_whole {
+            lint(&statements, |source| own.contains(&source), |source| libraries.contains(&source))
+        } else {
+            Vec::new()
+        };
         let warning = |problem| Error::of_problem(problem, &texts.sources).with_kind(ErrorKind::Warning);
         errors.into_iter().chain(warnings.into_iter().map(warning)).collect()
     }

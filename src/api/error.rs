@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use miette::{Diagnostic, LabeledSpan, SourceCode};
 
+use super::libraries;
 use super::source::{Place, Sources};
 use crate::compile::fault::{Cause, Fault};
+use crate::compile::names;
 use crate::syntax::problem::{MOST_PROBLEMS, Problem};
 
 /// A result whose error is an [`Error`].
@@ -102,8 +104,17 @@ impl Error {
     }
 
     pub(crate) fn of_problem(problem: Problem, sources: &Sources) -> Error {
+        let uses = names::unknown_in(&problem).into_iter().flat_map(libraries::offering);
+        let uses = uses.map(|library| format!("`use {library}.`")).collect::<Vec<_>>().join(" or ");
+        let from_library =
+            (!uses.is_empty()).then(|| format!("a library has one of that name, which {uses} brings in"));
         let mut error = Error::new(ErrorKind::Load, problem.message);
-        error.0.help = problem.help;
+        error.0.help = match (from_library, problem.help) {
+            (Some(library), Some(spelling)) if spelling.starts_with("did you mean") => {
+                Some(format!("{library}; or {spelling}"))
+            }
+            (library, other) => library.or(other),
+        };
         error.0.places.extend(sources.place(problem.span));
         error
     }

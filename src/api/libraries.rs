@@ -33,6 +33,16 @@ pub const LIBRARIES: &[Library] = &[
     Library { name: "nltk", text: include_str!("../../lang/nltk.fpatr"), natives: nltk_values::natives },
 ];
 
+/// The libraries that define `name`, among those for grammars to build on, which are the ones with natives.
+pub fn offering(name: &str) -> impl Iterator<Item = &'static str> {
+    let offers = move |library: &&Library| {
+        let (natives, mut heads) = ((library.natives)(), library.text.lines().filter_map(|line| line.split_once('(')));
+        natives.iter().any(|native| native.name.as_str() == name)
+            || (!natives.is_empty() && heads.any(|(head, _)| head == name))
+    };
+    LIBRARIES.iter().filter(offers).map(|library| library.name)
+}
+
 pub const PRELUDE_TEXT: &str = include_str!("../../lang/prelude.fpatr");
 
 pub struct Prelude {

@@ -42,6 +42,8 @@ const DEEPEST_INDENT: usize = 64;
 #[derive(Clone, Debug)]
 pub struct Notation {
     kinds: Goal,
+    /// The same without the forms, to tell which of the two is missing.
+    bare_kinds: Goal,
     /// The readings and the quotas of each pass.
     passes: Vec<[Goal; 2]>,
     findings: Goal,
@@ -73,6 +75,7 @@ impl Engine {
         };
         Ok(Notation {
             kinds: prepare("member(Object, scene_objects()), Kind = classify(Object), Form = form(Kind)")?,
+            bare_kinds: prepare("member(Object, scene_objects()), Kind = classify(Object)")?,
             passes: list(&names, "`passes()` gives a list")?.iter().map(pass).collect::<Result<_>>()?,
             findings: prepare("finding(Check, Message, Objects), not excused(Check, Objects)")?,
             pseudocode: self.prepare("pseudocode(Lines)").ok(),
@@ -130,12 +133,22 @@ impl Notation {
         for (at, kind) in board.all(&self.kinds, classified)? {
             kinds[at].get_or_insert(kind);
         }
-        let unknown = |at: usize| {
-            let object = &board.look().objects[at];
-            let message = format!("object `{}`: the notation does not know the label `{}`", object.id, object.label());
-            Error::new(ErrorKind::Input, message).with_help("give it a kind in `classify`, and that kind a `form`")
+        let Some(at) = kinds.iter().position(Option::is_none) else { return Ok(kinds.into_iter().flatten().collect()) };
+        let bare =
+            |board: &Board, answer: &Answer| Ok((object(board, &variable(answer, "Object")?)?, answer.value("Kind")));
+        let kind = board.all(&self.bare_kinds, bare)?.into_iter().find(|found| found.0 == at).and_then(|found| found.1);
+        let object = &board.look().objects[at];
+        let (cause, help) = match kind {
+            Some(kind) => (
+                format!("the kind `{kind}` has no form"),
+                format!("add a rule such as `form({kind}) -> node[rectangle].`"),
+            ),
+            None => (
+                format!("the notation does not know the label `{}`", object.label()),
+                "give it a kind in `classify`, and that kind a `form`".into(),
+            ),
         };
-        kinds.into_iter().enumerate().map(|(at, kind)| kind.ok_or_else(|| unknown(at))).collect()
+        Err(Error::new(ErrorKind::Input, format!("object `{}`: {cause}", object.id)).with_help(help))
     }
 }
 
@@ -236,9 +249,15 @@ fn finding(board: &Board, answer: &Answer) -> Result<Finding> {
 
 /// A kind, with the form that the answer gives it.
 fn kind(name: &Value, answer: &Answer) -> Result<(String, Form)> {
-    let (name, form) = (atom(name).ok_or_else(|| misfit("a kind is an atom", name))?, variable(answer, "Form")?);
+    let not_atom = || match name.name().filter(|_| name.items().is_empty() && name.features().is_empty()) {
+        Some(sort) => Error::new(ErrorKind::Runtime, format!("`{sort}` is a sort, but a kind must be an atom"))
+            .with_help(format!("`<|` makes a sort of each side; to group kinds, write `several := {{{sort} other}}.`")),
+        None => misfit("a kind is an atom", name),
+    };
+    let (name, form) = (atom(name).ok_or_else(not_atom)?, variable(answer, "Form")?);
     let known = form.name().and_then(|role| Form::named(role, form.items().first().and_then(Value::name)));
-    Ok((name.to_owned(), known.ok_or_else(|| misfit(&format!("a form is {}", Form::CHOICES), &form))?))
+    let not_form = || misfit(&format!("a form is {}", Form::CHOICES), &form).with_help(format!("see `form({name})`"));
+    Ok((name.to_owned(), known.ok_or_else(not_form)?))
 }
 
 fn variable(answer: &Answer, name: &str) -> Result<Value> {

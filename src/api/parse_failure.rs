@@ -143,14 +143,11 @@ impl Teller<'_> {
                     .flat_map(|cause| cause.notes)
                     .filter(|note| note.value.is_none() && note.span != own.span);
                 let notes = std::iter::once(own.clone()).chain(others).collect();
-                (
-                    format!(
-                        "the closest rule refused the `{}` over {}{because}",
-                        label_of(self.home, &category),
-                        self.input(extent)
-                    ),
-                    notes,
-                )
+                let what = match value_of(self.home, &category).as_string() {
+                    Some(_) => "word".to_owned(),
+                    None => format!("`{}` over", label_of(self.home, &category)),
+                };
+                (format!("the closest rule refused the {what} {}{because}", self.input(extent)), notes)
             }
         };
         Explanation { message, notes }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::error::{Error, ErrorKind, Result};
 use super::forest::Forest;
+use super::scene::Format;
 use super::tree::Tree;
 use super::value::{Value, ValueKind};
 use crate::chart::spatial::natives::Context;
@@ -126,18 +127,23 @@ impl Reading {
         self.tree.as_ref()?.category().feature("sem")
     }
 
-    /// The reading in one of its grammar's [`formats`](crate::Grammar::formats). With no tree it is empty.
+    /// The reading in one of its grammar's [`formats`](crate::Grammar::formats). With no tree it is what the grammar's
+    /// `written_empty(Format)` gives, or else empty.
     pub fn write(&self, format: &str) -> Result<String> {
         let grammar = &self.forest().grammar;
         let conventions = grammar.conventions()?;
         if format == "term" {
             return Ok(self.term().map(|term| term.to_string()).unwrap_or_default());
         }
-        let Some((_, goal)) = conventions.formats.iter().find(|(name, _)| name == format) else {
+        let Some(Format { goal, empty, .. }) = conventions.formats.iter().find(|known| known.name == format) else {
             return Err(Error::new(ErrorKind::Input, format!("the grammar cannot write `{format}`"))
                 .with_help("a format needs a fact `format(Name)` and a rule `written(Name, Sem) -> Text`"));
         };
-        let Some(sem) = self.sem() else { return Ok(String::new()) };
+        let Some(sem) = self.sem() else {
+            let answer = empty.as_ref().and_then(|goal| goal.query().with_limits(grammar.limits).next()).transpose()?;
+            let Some(text) = answer.and_then(|answer| answer.value("Text")) else { return Ok(String::new()) };
+            return self.flattened(text)?.iter().map(piece).collect();
+        };
         let mut query = goal.query().with_limits(grammar.limits).bind("Sem", &sem)?;
         query.machine.setting.context = Some(self.attempt.context.clone());
         let text = query.next().transpose()?.and_then(|answer| answer.value("Text"));
@@ -175,7 +181,7 @@ impl Reading {
     #[cfg(feature = "formats")]
     pub fn to_svg(&self, truth: Option<&[Relation]>) -> Result<String> {
         let conventions = self.forest().grammar.conventions()?;
-        let caption = &self.write(conventions.formats.first().map_or("term", |(name, _)| name))?;
+        let caption = &self.write(conventions.formats.first().map_or("term", |format| &format.name))?;
         let shown = |object: &Object| {
             let label = &self.labels[&object.id];
             conventions.shown.get(label).unwrap_or(label).as_str()

@@ -28,8 +28,15 @@ pub(super) struct Conventions {
     pub spellings: Spellings,
     #[cfg(feature = "formats")]
     pub shown: Spellings,
-    /// Each format with the goal that gives the `Text` of a `Sem`.
-    pub formats: Vec<(String, Goal)>,
+    pub formats: Vec<Format>,
+}
+
+pub(super) struct Format {
+    pub name: String,
+    /// Gives the `Text` of a `Sem`.
+    pub goal: Goal,
+    /// Gives the `Text` of a scene with no reading.
+    pub empty: Option<Goal>,
 }
 
 impl Grammar {
@@ -121,7 +128,7 @@ impl Grammar {
     /// # Ok::<(), fpatr::Error>(())
     /// ```
     pub fn formats(&self) -> Result<Vec<String>> {
-        Ok(self.conventions()?.formats.iter().map(|(name, _)| name.clone()).chain(["term".into()]).collect())
+        Ok(self.conventions()?.formats.iter().map(|format| format.name.clone()).chain(["term".into()]).collect())
     }
 
     fn space(&self, scene: &Scene) -> Result<Space> {
@@ -148,7 +155,8 @@ impl Grammar {
             for answer in self.home.query("format(Name)").into_iter().flatten() {
                 let Some(name) = answer?.value("Name") else { continue };
                 let goal = Goal::read(self.home.clone(), &format!("Text = written({name}, Sem)"), false)?;
-                formats.extend(name.name().map(|name| (name.to_owned(), goal)));
+                let empty = Goal::read(self.home.clone(), &format!("Text = written_empty({name})"), false).ok();
+                formats.extend(name.name().map(|name| Format { name: name.to_owned(), goal, empty }));
             }
             Ok(Conventions {
                 spellings: table("spelling")?,

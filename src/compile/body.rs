@@ -147,9 +147,14 @@ impl<'c, 'p> Body<'c, 'p> {
             ExprKind::Binary(operator, ..) if super::formulas::is_boolean(*operator) => {
                 return self.predicate(goal, position);
             }
-            _ => {
-                return Err(Problem::new(span, "this is a term, where a goal is needed")
-                    .with_help("a goal is a call, an equation such as `X = …`, or a test that is true or false"));
+            other => {
+                let help = match other {
+                    ExprKind::Text(_) => {
+                        "in a rule, `|` starts a guard; for one of several words, write `{\"a\" \"b\"}`"
+                    }
+                    _ => "a goal is a call, an equation such as `X = …`, or a test that is true or false",
+                };
+                return Err(Problem::new(span, "this is a term, where a goal is needed").with_help(help));
             }
         }
         self.succeed(position, span);

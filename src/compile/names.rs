@@ -13,6 +13,13 @@ use crate::syntax::problem::Problem;
 use crate::syntax::suggest::nearest;
 use crate::term::symbol::Symbol;
 
+const UNKNOWN: &str = "no clause or function is named";
+
+/// The name that a problem from [`Names::refusal`] says is not defined.
+pub fn unknown_in(problem: &Problem) -> Option<&str> {
+    problem.message.strip_prefix(UNKNOWN)?.strip_prefix(" `")?.strip_suffix('`')
+}
+
 /// A group of definitions. Each sees its own first, so a program may reuse any name that a library has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scope {
@@ -108,11 +115,14 @@ impl Names {
         if !arities.is_empty() {
             let noun = if arities == [1] { "argument" } else { "arguments" };
             let takes = arities.iter().map(usize::to_string).collect::<Vec<_>>().join(" or ");
-            return Problem::new(name.span, format!("`{text}` takes {takes} {noun}, but is given {count}"));
+            let problem = Problem::new(name.span, format!("`{text}` takes {takes} {noun}, but is given {count}"));
+            let is_function = |(_, found): (u8, &Definition)| !found.is_goal() && found.arity + 1 == count;
+            let help = format!("it is a function, whose result is no argument: write `Result = {text}(…)`");
+            return Problem { help: self.visible(from, name.symbol).any(is_function).then_some(help), ..problem };
         }
         let mut known: Vec<&str> = self.callable(from).map(|(name, _)| name.as_str()).collect();
         known.sort_unstable();
-        let problem = Problem::new(name.span, format!("no clause or function is named `{text}`"));
+        let problem = Problem::new(name.span, format!("{UNKNOWN} `{text}`"));
         let as_data = format!("parentheses call; to build data, write `{text}[…]`");
         match (habits::for_unknown_name(text), nearest(text, known)) {
             (Some(hint), _) => problem.with_help(hint),
@@ -121,7 +131,9 @@ impl Names {
                 problem.with_help(format!("did you mean `{other}`? Or else: {as_data}"))
             }
             (None, Some(other)) => problem.with_help(format!("did you mean `{other}`?")),
-            (None, None) if count > 0 => problem.with_help(as_data),
+            (None, None) if count > 0 => {
+                problem.with_help(format!("it is not built in, so define it. Or else: {as_data}"))
+            }
             (None, None) => problem,
         }
     }

@@ -54,7 +54,17 @@ fn explain(record: &str, first_line: usize, error: serde_json::Error) -> String 
     let error = serde_json::from_str::<Value>(record).err().unwrap_or(error);
     let text = error.to_string();
     let cause = text.split(" at line ").next().unwrap_or_default();
-    let hint = if cause == "invalid escape" { "; write each backslash twice, as in \"\\\\alpha\"" } else { "" };
+    let line = record.lines().nth(error.line().max(1) - 1).unwrap_or_default();
+    let found = line.get(error.column().saturating_sub(1)..).unwrap_or_default();
+    let hint = match (cause, found.chars().next()) {
+        ("invalid escape", _) => "; write each backslash twice, as in \"\\\\alpha\"",
+        (_, Some('/' | '#')) => "; JSON has no comments",
+        (_, Some('“' | '”' | '„' | '‘' | '’' | '\'')) => "; a string takes straight double quotes",
+        (_, Some('\u{a0}')) => "; this is a no-break space",
+        (_, Some('`')) => "; leave out the fence of Markdown",
+        _ if found.starts_with("NaN") || found.starts_with("Inf") => "; a number must be finite",
+        _ => "",
+    };
     format!("not JSON at line {}, column {}: {cause}{hint}", first_line + error.line().max(1) - 1, error.column())
 }
 

@@ -6,7 +6,10 @@ use super::lexer::Token;
 pub(super) fn hint(failure: &Failure) -> Option<String> {
     let found = failure.found?;
     let spelling = found.text(failure.text);
-    let fixed = runaway_string(failure).or_else(|| by_spelling(spelling)).or_else(|| by_place(failure, found.token));
+    let fixed = runaway_string(failure)
+        .or_else(|| capital_in_path(failure))
+        .or_else(|| by_spelling(spelling))
+        .or_else(|| by_place(failure, found.token));
     fixed.map(str::to_owned).or_else(|| keyword_as_name(failure))
 }
 
@@ -14,6 +17,15 @@ fn runaway_string(failure: &Failure) -> Option<&'static str> {
     let last = failure.before.last()?;
     (last.token == Token::Text && last.text(failure.text).contains('\n'))
         .then_some("the string before this began on an earlier line: is its closing quote missing there?")
+}
+
+/// The dot of `C.Host` is a full stop, and either it or the name after it is refused.
+fn capital_in_path(failure: &Failure) -> Option<&'static str> {
+    let found = failure.found?;
+    let (before, after) =
+        failure.text.split_at(if found.token == Token::Stop { found.end } else { found.start } as usize);
+    (before.ends_with('.') && !before.ends_with("..") && after.starts_with(char::is_uppercase))
+        .then_some("a feature that starts with a capital takes quotes, as in `X.'Name'`")
 }
 
 pub(super) fn by_spelling(spelling: &str) -> Option<&'static str> {
@@ -65,6 +77,7 @@ fn by_place(failure: &Failure, found: Token) -> Option<&'static str> {
         }
         Token::Neck | Token::RuleArrow | Token::SpatialArrow => "is a full stop missing before this head?",
         Token::CloseBrace if last == Some(Token::OpenBrace) => "a disjunction has at least one member",
+        Token::Colon if open == Some(Token::OpenBrace) => "features stand in square brackets: write `[a: 1]`",
         _ if open == Some(Token::OpenBrace) => {
             "braces hold constants, as in `{sg pl}`, or a range, `{1..N}`; a rule's goals follow a `|`"
         }
@@ -127,6 +140,10 @@ pub fn for_unknown_name(name: &str) -> Option<&'static str> {
         "write" | "writeln" | "format" | "nl" => "answers are printed for you; `print(X)` shows a term on the way",
         "assert" | "asserta" | "assertz" | "retract" | "setq" => "a program cannot change: pass state as an argument",
         "consult" | "import" | "use_module" | "load" => "write `use \"file.fpatr\".`",
+        "round" => "write `floor(X + 0.5)`",
+        "ceil" | "ceiling" => "write `-floor(-X)`",
+        "halt" | "quit" | "exit" => "to leave the REPL, write `:quit`",
+        "help" => "in the REPL, write `:help`",
         "phrase" => "write `parse(Start, Words)`",
         _ => return None,
     })

@@ -196,6 +196,8 @@ fn what_belongs_nowhere_is_left_over() {
         ("a + b = c", &["stray".to_owned()][..])
     );
     assert_eq!(latex(&Scene::new("empty", [])), "");
+    let mathml = MATH.read(&Scene::new("empty", [])).unwrap().write("mathml").unwrap();
+    assert!(mathml.starts_with("<math ") && mathml.ends_with("<mrow></mrow></math>"), "{mathml}");
 }
 
 #[test]

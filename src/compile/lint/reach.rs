@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::ast::{Expr, ExprKind, Head, Operator, Rule, Statement, StatementKind};
-use crate::syntax::problem::Problem;
+use crate::syntax::problem::{Problem, SourceId};
 use crate::syntax::suggest::nearest;
 use crate::syntax::unparse;
 use crate::term::symbol::Symbol;
@@ -12,15 +12,16 @@ use crate::term::symbol::Symbol;
 /// A rule is compared with this many of those before it, which keeps a long table linear.
 const MOST_COMPARED: usize = 200;
 
-pub fn dead_rules(statements: &[&Statement], warnings: &mut Vec<Problem>) {
+pub fn dead_rules(statements: &[&Statement], is_library: impl Fn(SourceId) -> bool, warnings: &mut Vec<Problem>) {
     let sorts = Sorts::new(statements);
     let mut functions: FxHashMap<_, Vec<&Head>> = FxHashMap::default();
     let mut rules = Vec::new();
     for statement in statements {
         match &statement.kind {
             StatementKind::Function { head, .. } => {
-                // A program's own definition hides a library's, so only rules of one source compete.
-                let earlier = functions.entry((statement.span.source, head.name.symbol)).or_default();
+                // A program's own definition hides a library's, but its files add to each other's.
+                let library = Some(statement.span.source).filter(|&source| is_library(source));
+                let earlier = functions.entry((library, head.name.symbol)).or_default();
                 let mut recent = earlier.iter().rev().take(MOST_COMPARED);
                 warnings.extend(recent.find(|first| sorts.hides(first, head)).map(|first| hidden(first, head)));
                 earlier.push(head);

@@ -7,7 +7,7 @@ use crate::syntax::parse_program;
 fn marked(text: &str) -> Vec<&str> {
     let (statements, problems) = parse_program(text, 0, Bounds::DEFAULT);
     assert_eq!(problems, []);
-    let warnings = super::lint(&statements.iter().collect::<Vec<_>>(), |_| true);
+    let warnings = super::lint(&statements.iter().collect::<Vec<_>>(), |_| true, |_| false);
     warnings.iter().map(|warning| &text[warning.span.start as usize..warning.span.end as usize]).collect()
 }
 
@@ -56,4 +56,21 @@ fn a_daughter_that_nothing_builds() {
     assert_eq!(marked("s --> np, verb. np --> \"kim\"."), ["verb"]);
     assert!(marked("name <| np. s --> np, _ & string. name --> \"kim\". row ==> line, dot.").is_empty());
     assert!(marked("s --> np. X --> \"kim\" | X = np[].").is_empty());
+}
+
+#[test]
+fn text_that_parses_as_something_else() {
+    assert_eq!(marked("p(X) :- X > 1.q(2)."), ["1.q"]);
+    assert_eq!(marked("p(C) :- C.max-conn > C.max - int, C.max-1 > 0."), ["C.max-conn"]);
+    assert_eq!(marked("np --> [kim]. np --> []. np --> [_ | _]."), ["[kim]"]);
+    assert_eq!(marked("s --> {\"kim\" \"lee\"}. ?- parse(s[], [other, kim])."), ["kim"]);
+}
+
+#[test]
+fn a_pass_a_kind_or_a_role_that_a_notation_lacks() {
+    let rules = "passes() -> [link]. form({person reports}) -> text. staff := {person}. \
+                 reading(links, A, [], 0) :- is(A, {report person}), is(A, staff), near(A, 1, person) = with_role(node).";
+    assert_eq!(marked(&format!("use diagram. {rules}")), ["links", "report", "person"]);
+    assert!(marked(rules).is_empty());
+    assert!(marked("use diagram. form(_) -> text. passes() -> more(). reading(p, A, [], 0) :- is(A, box).").is_empty());
 }

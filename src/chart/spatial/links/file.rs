@@ -11,7 +11,7 @@ const LEVELS: f32 = 250.0;
 impl Model {
     /// Reads what [`Model::write`] wrote, or says what is wrong with it.
     pub fn read(text: &str) -> Result<Model, String> {
-        let lines = text.trim_start_matches('\u{feff}').lines().filter(|line| !line.trim().is_empty());
+        let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim).filter(|line| !line.is_empty());
         let entries: Vec<(&str, &str)> = lines.map(|line| line.split_once(' ').unwrap_or((line, ""))).collect();
         match entries.first() {
             Some(&(FORMAT, version)) if version.trim() == VERSION => {}

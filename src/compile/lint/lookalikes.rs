@@ -1,0 +1,62 @@
+//! Text that parses, but as something other than what it looks like.
+
+use rustc_hash::FxHashSet;
+
+use crate::syntax::ast::{Expr, ExprKind as K, Operator, Statement, StatementKind};
+use crate::syntax::problem::Problem;
+
+pub fn misread(statements: &[&Statement], warnings: &mut Vec<Problem>) {
+    let mut words = FxHashSet::default();
+    for statement in statements {
+        let StatementKind::Rule(rule) = &statement.kind else { continue };
+        for daughter in &rule.daughters {
+            warnings.extend(list_of_words(daughter));
+            let members =
+                if let K::Choice(members) = &daughter.kind { members } else { std::slice::from_ref(daughter) };
+            words.extend(
+                members.iter().filter_map(|word| if let K::Text(text) = &word.kind { Some(&**text) } else { None }),
+            );
+        }
+    }
+    for statement in statements {
+        statement.for_each_expr(|expr| warnings.extend(faulty_path(expr).or_else(|| atom_for_word(expr, &words))));
+    }
+}
+
+fn faulty_path(expr: &Expr) -> Option<Problem> {
+    match &expr.kind {
+        K::Path(value, feature)
+            if matches!(value.kind, K::Int(_) | K::Float(_) | K::Text(_) | K::List(..) | K::Tuple(..)) =>
+        {
+            let message = format!("this selects the feature `{}` of a value, which has none", feature.symbol);
+            Some(Problem::new(expr.span, message).with_help("if the dot ends a statement, put a space after it"))
+        }
+        K::Binary(Operator::Subtract, left, right) if left.span.end + 1 == right.span.start => {
+            let (K::Path(_, feature), K::Name(name)) = (&left.kind, &right.kind) else { return None };
+            let help = format!("a feature with a hyphen takes quotes: `.'{}-{name}'`", feature.symbol);
+            Some(Problem::new(expr.span, format!("this subtracts the name `{name}`")).with_help(help))
+        }
+        _ => None,
+    }
+}
+
+/// Words as a DCG writes them.
+fn list_of_words(daughter: &Expr) -> Option<Problem> {
+    let K::List(items, None) = &daughter.kind else { return None };
+    let is_word = |item: &Expr| matches!(item.kind, K::Name(_) | K::Text(_));
+    (!items.is_empty() && items.iter().all(is_word)).then(|| {
+        Problem::new(daughter.span, "this daughter takes one token that is a list")
+            .with_help("a word is a string without brackets, as in `np --> \"kim\".`")
+    })
+}
+
+fn atom_for_word(expr: &Expr, words: &FxHashSet<&str>) -> Option<Problem> {
+    let ("parse", [_, Expr { kind: K::List(tokens, _), .. }]) = super::call(expr)? else { return None };
+    tokens.iter().find_map(|token| match token.kind {
+        K::Name(name) if words.contains(name.as_str()) => Some(
+            Problem::new(token.span, format!("the atom `{name}` is not the word `\"{name}\"` that a rule takes"))
+                .with_help("write the words as strings"),
+        ),
+        _ => None,
+    })
+}

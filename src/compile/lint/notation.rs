@@ -1,0 +1,70 @@
+//! A notation for diagrams names its passes, kinds and roles with atoms, so a wrong one only finds nothing.
+
+use crate::syntax::ast::{Expr, ExprKind as K, Statement, StatementKind};
+use crate::syntax::problem::Problem;
+use crate::syntax::suggest::nearest;
+
+const ROLES: [&str; 5] = ["node", "group", "arrow", "text", "ornament"];
+
+pub fn unknown_names(statements: &[&Statement], warnings: &mut Vec<Problem>) {
+    let uses_library =
+        |s: &&Statement| matches!(s.kind, StatementKind::UseLibrary(name) if name.symbol.as_str() == "diagram");
+    if !statements.iter().any(uses_library) {
+        return;
+    }
+    let (mut passes, mut kinds, mut sorts) = (Vec::new(), Vec::new(), vec!["atom"]);
+    for statement in statements {
+        match &statement.kind {
+            StatementKind::Function { head, value, .. } => match (head.name.symbol.as_str(), &head.params[..]) {
+                ("passes", []) => passes.push(value),
+                ("form", [kind]) => kinds.push(kind),
+                _ => {}
+            },
+            StatementKind::Subsort { above: name, .. } | StatementKind::Enumeration { name, .. } => {
+                sorts.push(name.symbol.as_str())
+            }
+            _ => {}
+        }
+    }
+    // A `form` for a whole sort gives forms to kinds that it does not name.
+    let kinds = spelled_out(&kinds).filter(|kinds| !kinds.iter().any(|kind| sorts.contains(kind)));
+    let (passes, kinds) = (spelled_out(&passes), kinds.map(|kinds| [kinds, sorts].concat()));
+    let mut check = |given: &Expr, known: Option<&[&str]>, what: &str| {
+        for part in parts(given) {
+            let (K::Name(name), Some(known)) = (&part.kind, known) else { continue };
+            if !known.contains(&name.as_str()) {
+                let help =
+                    nearest(name.as_str(), known.iter().copied()).map(|meant| format!("did you mean `{meant}`?"));
+                warnings.push(Problem { help, ..Problem::new(part.span, format!("`{name}` is not {what}")) });
+            }
+        }
+    };
+    for statement in statements {
+        if let StatementKind::Clause { head, .. } = &statement.kind
+            && let ("reading", [pass, _, _, _]) | ("quota", [pass, _, _, _, _, _]) =
+                (head.name.symbol.as_str(), &head.params[..])
+        {
+            check(pass, passes.as_deref(), "one of `passes()`, so this clause is never asked");
+        }
+        statement.for_each_expr(|expr| match super::call(expr) {
+            Some(("is", [_, kind]) | ("only", [kind, _])) => check(kind, kinds.as_deref(), "a kind: it has no `form`"),
+            Some(("near", [_, _, role]) | ("with_role", [role])) => {
+                check(role, Some(&ROLES), &format!("a role: those are {}", ROLES.join(", ")))
+            }
+            _ => {}
+        });
+    }
+}
+
+fn parts(expr: &Expr) -> &[Expr] {
+    match &expr.kind {
+        K::Choice(parts) | K::List(parts, None) => parts,
+        _ => std::slice::from_ref(expr),
+    }
+}
+
+/// The names in `exprs`, unless there are none or some are computed.
+fn spelled_out(exprs: &[&Expr]) -> Option<Vec<&'static str>> {
+    let name = |part: &Expr| if let K::Name(name) = part.kind { Some(name.as_str()) } else { None };
+    exprs.iter().flat_map(|expr| parts(expr)).map(name).collect::<Option<_>>().filter(|_| !exprs.is_empty())
+}
