@@ -8,6 +8,7 @@ mod definition;
 pub mod editing;
 mod engine;
 pub(crate) mod error;
+mod excerpt;
 mod explain;
 mod forest;
 mod grammar;

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::{fs, process};
 
 use fpatr::editing;
-use miette::{Report, miette};
+use miette::miette;
 
-use super::program::Options;
-use super::{Abort, Status, report};
+use super::program::{Options, programs};
+use super::{Abort, Status, judging, report};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,31 +23,32 @@ pub struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
-    let mut status = Status::Success;
-    for path in programs(&args.paths)? {
-        status = status.max(match format(&path, args) {
-            Err(Abort::Report(error)) => {
-                report(error);
-                Status::Error
+    judging(Status::Success, |status| {
+        for path in programs(&args.paths)? {
+            match format(&path, args, status) {
+                Err(Abort::Report(error)) => {
+                    report(error);
+                    *status = Status::Error;
+                }
+                outcome => outcome?,
             }
-            outcome => outcome?,
-        });
-    }
-    Ok(status)
+        }
+        Ok(())
+    })
 }
 
-fn format(path: &Path, args: &Args) -> Result<Status, Abort> {
+fn format(path: &Path, args: &Args, status: &mut Status) -> Result<(), Abort> {
     let text = args.options.read(path)?;
     let formatted = editing::format_within(&path.to_string_lossy(), &text, args.options.limits())?;
     if args.check && formatted != text {
+        status.worsen(Status::Failure);
         writeln!(io::stdout(), "{}", path.display())?;
-        return Ok(Status::Failure);
     } else if !args.check && path == Path::new("-") {
         io::stdout().write_all(formatted.as_bytes())?;
     } else if formatted != text {
         replace(path, &formatted).map_err(|error| miette!("cannot write `{}`: {error}", path.display()))?;
     }
-    Ok(Status::Success)
+    Ok(())
 }
 
 /// Writes beside the file and then renames, so that a full disk or an interruption cannot leave half a program.
@@ -64,23 +65,4 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     let written = file.set_permissions(permissions).and_then(|()| file.write_all(text.as_bytes()));
     drop(file);
     written.and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| drop(fs::remove_file(&draft)))
-}
-
-/// The given files, and the programs below the given folders. Hidden entries and links to folders are passed over.
-fn programs(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Report> {
-    let (mut folders, mut files): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| path.is_dir());
-    while let Some(folder) = folders.pop() {
-        let unreadable = |error| miette!("cannot read `{}`: {error}", folder.display());
-        for entry in fs::read_dir(&folder).map_err(unreadable)? {
-            let entry = entry.map_err(unreadable)?;
-            if entry.file_name().to_string_lossy().starts_with('.') {
-            } else if entry.file_type().map_err(unreadable)?.is_dir() {
-                folders.push(entry.path());
-            } else if entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("fpatr")) {
-                files.push(entry.path());
-            }
-        }
-    }
-    files.sort();
-    Ok(files)
 }

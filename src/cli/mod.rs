@@ -3,6 +3,7 @@
 mod check;
 mod convert;
 mod data;
+mod diagnostics;
 mod fmt;
 mod parse;
 mod program;
@@ -13,10 +14,13 @@ mod test;
 mod watch;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use self::diagnostics::{report, warn};
 
 /// Runs .fpatr programs: typed feature terms, constraints that wait, and grammars for text and drawings.
 #[derive(Parser)]
@@ -47,7 +51,7 @@ enum Command {
     #[command(after_help = "Examples:\n  fpatr run examples/puzzle.fpatr\n  fpatr run rules.fpatr -q 'ok(X)' --trace")]
     Run(run::Args),
     /// Compares each query's answers with the `%>` lines under it
-    #[command(after_help = "Example:\n  fpatr test examples/*.fpatr")]
+    #[command(after_help = "Example:\n  fpatr test examples")]
     Test(test::Args),
     /// Reports errors and warnings, and runs nothing
     #[command(after_help = "Exits 2 if there is an error.\n\nExample:\n  fpatr check rules.fpatr")]
@@ -87,6 +91,16 @@ enum Status {
     Error = 2,
 }
 
+impl Status {
+    fn failure_if(fails: bool) -> Status {
+        if fails { Status::Failure } else { Status::Success }
+    }
+
+    fn worsen(&mut self, other: Status) {
+        *self = other.max(*self);
+    }
+}
+
 /// What stops a command.
 enum Abort {
     Output(io::Error),
@@ -111,10 +125,14 @@ impl From<miette::Report> for Abort {
     }
 }
 
-/// Prints a diagnostic on standard error.
-fn report(report: impl Into<miette::Report>) {
-    // Nothing is left to tell if standard error is closed too.
-    let _ = writeln!(io::stderr(), "{:?}", report.into());
+/// Runs the body of a command that keeps its status up to date. If the reader goes away, as after `| head`, the command
+/// ends with what it has found so far, or with `unfinished` if that is worse.
+fn judging(unfinished: Status, body: impl FnOnce(&mut Status) -> Result<(), Abort>) -> Result<Status, Abort> {
+    let mut status = Status::Success;
+    match body(&mut status) {
+        Err(Abort::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(status.max(unfinished)),
+        outcome => outcome.map(|()| status),
+    }
 }
 
 fn print(text: &[u8]) -> Result<Status, Abort> {
@@ -154,10 +172,26 @@ fn with_stack(matches: &ArgMatches) -> Result<Status, Abort> {
     worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
+fn matches() -> ArgMatches {
+    let runs_no_query = ["check", "fmt", "convert", "sorts"];
+    let command = runs_no_query
+        .iter()
+        .fold(Arguments::command(), |command, name| command.mut_subcommand(name, program::Options::hide_query_limits));
+    command.try_get_matches().unwrap_or_else(|mut error| {
+        if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+            && Path::new(word).is_file()
+        {
+            let tip = format!("to answer the queries of a file, write `fpatr run {word}`");
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+        }
+        error.exit()
+    })
+}
+
 pub fn main() -> ExitCode {
     // A message that is broken over lines cannot be searched for. This fails only if a hook is set already.
     let _ = miette::set_hook(Box::new(|_| Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build())));
-    let status = with_stack(&Arguments::command().get_matches()).unwrap_or_else(|abort| {
+    let status = with_stack(&matches()).unwrap_or_else(|abort| {
         match abort {
             Abort::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Success,
             Abort::Output(error) => report(miette::miette!("cannot write the output: {error}")),

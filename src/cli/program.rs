@@ -1,5 +1,7 @@
 //! The flags that set limits, and making an engine from files.
 
+use std::convert::Infallible;
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -41,6 +43,15 @@ fn seconds(text: &str) -> Result<Duration, String> {
     number.and_then(|number| Duration::try_from_secs_f64(number).ok()).ok_or_else(|| "give seconds, such as 2.5".into())
 }
 
+/// Source text on the command line, with its accents as a file's would be.
+pub fn source(argument: &str) -> Result<String, Infallible> {
+    Ok(text::compose(argument).into_owned())
+}
+
+pub fn count<N: std::str::FromStr>(text: &str) -> Result<N, &'static str> {
+    text.parse().map_err(|_| "give a whole number, 1 or more")
+}
+
 pub fn bytes(text: &str) -> Result<usize, String> {
     let upper = text.to_ascii_uppercase();
     let short = upper.trim_end_matches('B').trim_end_matches('I');
@@ -61,6 +72,12 @@ impl Options {
         self.max_time.map_or(limits, |time| limits.time(time))
     }
 
+    /// For a command that accepts these flags, as all do, but has no use for them.
+    pub fn hide_query_limits(command: clap::Command) -> clap::Command {
+        let limits = ["max_steps", "max_time", "max_memory"];
+        limits.iter().fold(command, |command, name| command.mut_arg(name, |flag| flag.hide(true)))
+    }
+
     /// The options of whichever command was given.
     pub fn of_command(matches: &ArgMatches) -> Option<Options> {
         let (_, matches) =
@@ -78,7 +95,7 @@ impl Options {
         let read = if path == Path::new("-") {
             text::read(io::stdin(), self.max_file_size)
         } else {
-            std::fs::File::open(path).and_then(|file| text::read(file, self.max_file_size))
+            fs::File::open(path).and_then(|file| text::read(file, self.max_file_size))
         };
         read.map_err(|error| miette!("cannot read `{}`: {error}", path.display()))
     }
@@ -93,19 +110,37 @@ impl Options {
         let (mut engine, most) = (Engine::new(), self.max_file_size);
         // Standard output is for answers.
         engine.set_sink(|line| drop(writeln!(io::stderr(), "{line}")));
-        engine.set_limits(self.limits()).set_resolver(move |path| text::read(std::fs::File::open(path)?, most));
+        engine.set_limits(self.limits()).set_resolver(move |path| text::read(fs::File::open(path)?, most));
         engine
     }
 
     /// An engine with `files` loaded as one program.
     pub fn load(&self, files: &[PathBuf]) -> Result<Engine, Abort> {
-        let mut engine = self.engine();
-        self.load_into(&mut engine, files)?;
-        Ok(engine)
+        self.load_into(self.engine(), files)
     }
 
-    pub fn load_into(&self, engine: &mut Engine, files: &[PathBuf]) -> Result<(), Abort> {
+    pub fn load_into(&self, mut engine: Engine, files: &[PathBuf]) -> Result<Engine, Abort> {
         let texts = self.read_all(files)?;
-        Ok(engine.load_all(texts.iter().map(|(name, text)| (&**name, &**text)))?)
+        engine.load_all(texts.iter().map(|(name, text)| (&**name, &**text)))?;
+        Ok(engine)
     }
+}
+
+/// The given files, and the programs below the given folders. Hidden entries and links to folders are passed over.
+pub fn programs(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Report> {
+    let (mut folders, mut files): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| path.is_dir());
+    while let Some(folder) = folders.pop() {
+        let unreadable = |error| miette!("cannot read `{}`: {error}", folder.display());
+        for entry in fs::read_dir(&folder).map_err(unreadable)? {
+            let entry = entry.map_err(unreadable)?;
+            if entry.file_name().to_string_lossy().starts_with('.') {
+            } else if entry.file_type().map_err(unreadable)?.is_dir() {
+                folders.push(entry.path());
+            } else if entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("fpatr")) {
+                files.push(entry.path());
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
 }

@@ -1,15 +1,15 @@
 //! `fpatr run`: answers queries.
 
 use std::io::{self, Write};
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
 use fpatr::{Answer, Progress, Query, Search, ValueKind};
 use serde::ser::{SerializeMap, Serializer};
 
-use super::data::{self, Data};
-use super::program::Options;
+use super::program::{Options, count, source};
 use super::watch::{self, Format, Watch};
-use super::{Abort, Status, report, search};
+use super::{Abort, Status, data, judging, report, search, warn};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,26 +17,28 @@ pub struct Args {
     #[arg(required_unless_present = "query")]
     files: Vec<PathBuf>,
     /// Answer only this goal. Exits 0 with an answer, 1 with none, 2 on an error
-    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
+    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true, value_parser = source)]
     query: Option<String>,
     /// Stop each query after this many answers
-    #[arg(short = 'n', long, value_name = "N")]
-    answers: Option<std::num::NonZeroU64>,
+    #[arg(short = 'n', long, value_name = "N", value_parser = count::<NonZeroU64>)]
+    answers: Option<NonZeroU64>,
     /// The order of search: depth, fair, parallel, or best:VARIABLE for the least value of a variable first
     #[arg(long, value_name = "ORDER", value_parser = search::parse, default_value = "depth")]
     search: Search,
     /// The threads of a parallel search [default: one for each core]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<std::num::NonZeroUsize>,
+    #[arg(short, long, value_name = "N", value_parser = count::<NonZeroUsize>)]
+    jobs: Option<NonZeroUsize>,
     /// Print each answer as one line of JSON
     #[arg(long)]
     json: bool,
     /// Draw each answer
     #[arg(long, value_name = "FORMAT", conflicts_with = "json")]
     to: Option<Format>,
-    /// Bind a JSON, TOML or YAML file: as a variable of each query if NAME is capitalised, else as `NAME()` and `NAME(X)`
-    #[arg(long, value_name = "NAME=FILE", value_parser = data::binding)]
-    data: Vec<data::Binding>,
+    /// Exit 1 unless each query has an answer in which no goal still waits
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    data: data::Args,
     #[command(flatten)]
     watch: Watch,
     #[command(flatten)]
@@ -58,58 +60,68 @@ const STEPS_BEFORE_FLUSH: u64 = 4_000_000;
 
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     args.watch.allow(&args.search)?;
-    let (mut engine, data) = (args.options.engine(), Data::read(&args.data, &args.options)?);
-    data.register(&mut engine);
-    args.options.load_into(&mut engine, &args.files)?;
+    if args.jobs.is_some() && !matches!(args.search, Search::Parallel) {
+        warn("--jobs has no effect without `--search parallel`");
+    }
+    let data = args.data.read(&args.options)?;
+    let engine = args.options.load_into(data.engine(&args.options), &args.files)?;
     search::use_threads(args.jobs, &args.options)?;
     let prepare = |query| data.bind(query)?.with_search(args.search.clone());
     let mut out = io::BufWriter::new(io::stdout());
-    let mut status = Status::Success;
-    if let Some(goal) = &args.query {
-        status = answer(engine.query(goal).and_then(prepare), None, args, &mut out)?;
-    }
-    for question in engine.questions().iter().filter(|_| args.query.is_none()) {
-        let text = question.place().text();
-        if args.is_plain() {
-            writeln!(out, "{text}")?;
+    let outcome = judging(Status::failure_if(args.strict), |status| {
+        if let Some(goal) = &args.query {
+            answer(engine.query(goal).and_then(prepare), None, args, &mut out, status)?;
         }
-        match answer(engine.ask(question).and_then(prepare), Some(text), args, &mut out)? {
-            Status::Error => status = Status::Error,
-            Status::Success if args.to == Some(Format::Svg) => break,
-            _ => {}
+        for question in engine.questions().iter().filter(|_| args.query.is_none()) {
+            let text = question.place().text();
+            if args.is_plain() {
+                writeln!(out, "{text}")?;
+            }
+            let has_answer = answer(engine.ask(question).and_then(prepare), Some(text), args, &mut out, status)?;
+            if has_answer && args.to == Some(Format::Svg) {
+                break;
+            }
         }
-    }
-    out.flush()?;
+        Ok(out.flush()?)
+    });
     // The process is about to end, and freeing a large program piece by piece only delays that.
     std::mem::forget(engine);
-    Ok(status)
+    outcome
 }
 
-/// `label` is the query's text, for when there are several.
+/// Tells whether the query has an answer. `label` is its text, for when there are several.
 fn answer(
     query: fpatr::Result<Query>,
     label: Option<&str>,
     args: &Args,
     out: &mut impl Write,
-) -> Result<Status, Abort> {
+    status: &mut Status,
+) -> Result<bool, Abort> {
     let outcome = query.map_err(Abort::from).and_then(|query| {
         let mut query = args.watch.attach(query);
-        let status = write_answers(&mut query, label, args, out);
+        let has_answer = write_answers(&mut query, label, args, out, status);
         if args.watch.stats {
             out.flush()?;
             watch::write_counts(&query, &mut io::stderr())?;
         }
-        status
+        has_answer
     });
     let Err(Abort::Report(error)) = outcome else { return outcome };
+    *status = Status::Error;
     out.flush()?;
     report(error);
-    Ok(Status::Error)
+    Ok(false)
 }
 
-fn write_answers(query: &mut Query, label: Option<&str>, args: &Args, out: &mut impl Write) -> Result<Status, Abort> {
+fn write_answers(
+    query: &mut Query,
+    label: Option<&str>,
+    args: &Args,
+    out: &mut impl Write,
+    status: &mut Status,
+) -> Result<bool, Abort> {
     let most = if args.to == Some(Format::Svg) { 1 } else { args.answers.map_or(u64::MAX, |most| most.get()) };
-    let mut count = 0;
+    let (mut count, mut is_wanting) = (0, args.strict);
     while count < most {
         if args.watch.trace {
             out.flush()?;
@@ -117,6 +129,7 @@ fn write_answers(query: &mut Query, label: Option<&str>, args: &Args, out: &mut 
         match query.run_for(STEPS_BEFORE_FLUSH)? {
             Progress::Answer(answer) => {
                 count += 1;
+                is_wanting = is_wanting && !answer.is_settled();
                 match args.to {
                     Some(format) => out.write_all(format.draw(&answer.state(), MATRIX_WIDTH)?.as_bytes())?,
                     None if args.json => write_json(&answer, label, out)?,
@@ -131,8 +144,9 @@ fn write_answers(query: &mut Query, label: Option<&str>, args: &Args, out: &mut 
             _ => break,
         }
     }
+    status.worsen(Status::failure_if(is_wanting || (count == 0 && args.query.is_some())));
     if count > 0 {
-        return Ok(Status::Success);
+        return Ok(true);
     } else if args.is_plain() {
         writeln!(out, "no")?;
     }
@@ -140,7 +154,7 @@ fn write_answers(query: &mut Query, label: Option<&str>, args: &Args, out: &mut 
         out.flush()?;
         watch::write_failures(query, &mut io::stderr())?;
     }
-    Ok(Status::Failure)
+    Ok(false)
 }
 
 fn write_json(answer: &Answer, query: Option<&str>, out: &mut impl Write) -> io::Result<()> {

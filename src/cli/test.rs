@@ -5,27 +5,35 @@ use std::path::PathBuf;
 
 use fpatr::{Engine, Question};
 
-use super::program::Options;
-use super::{Abort, Status, report};
+use super::data::{self, Data};
+use super::program::{Options, programs};
+use super::{Abort, Status, judging, report};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The files to test. Each is a program by itself
+    /// The files to test, or folders to search for .fpatr files. Each is a program by itself
     #[arg(required = true)]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    data: data::Args,
     #[command(flatten)]
     options: Options,
 }
 
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
-    let (mut out, mut status) = (io::stdout(), Status::Success);
+    judging(Status::Success, |status| test_all(args, status))
+}
+
+fn test_all(args: &Args, status: &mut Status) -> Result<(), Abort> {
+    let (mut out, data) = (io::stdout(), args.data.read(&args.options)?);
+    let files = args.files.chunks(1).map(programs).collect::<Result<Vec<_>, _>>()?.concat();
     let (mut passed, mut failed, mut unchecked) = (0, 0, 0);
-    for file in &args.files {
-        let engine = match args.options.load(std::slice::from_ref(file)) {
+    for file in files.chunks(1) {
+        let engine = match args.options.load_into(data.engine(&args.options), file) {
             Ok(engine) => engine,
             Err(Abort::Report(error)) => {
                 report(error);
-                status = Status::Error;
+                *status = Status::Error;
                 continue;
             }
             Err(other) => return Err(other),
@@ -36,13 +44,13 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
                 unchecked += 1;
                 continue;
             }
-            let found = lines(&engine, question, expected.len() + 1);
+            let found = lines(&engine, question, &data, expected.len() + 1);
             if found.len() == expected.len() && expected.iter().zip(&found).all(|(pattern, line)| fits(pattern, line)) {
                 passed += 1;
                 continue;
             }
             failed += 1;
-            status = status.max(Status::Failure);
+            status.worsen(Status::Failure);
             writeln!(out, "{}: {}", question.place(), question.place().text())?;
             expected.iter().try_for_each(|line| writeln!(out, "  expected  {line}"))?;
             found.iter().try_for_each(|line| writeln!(out, "  found     {line}"))?;
@@ -50,15 +58,19 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     }
     let rest = if unchecked == 0 { String::new() } else { format!(", {unchecked} not run for lack of a `%>` line") };
     writeln!(out, "{passed} passed, {failed} failed{rest}")?;
-    Ok(status)
+    Ok(())
 }
 
 /// The first lines that a query gives.
-fn lines(engine: &Engine, question: &Question, most: usize) -> Vec<String> {
+fn lines(engine: &Engine, question: &Question, data: &Data, most: usize) -> Vec<String> {
     let show = |answer: fpatr::Result<_>| {
         answer.map_or_else(|error| format!("error: {error}"), |answer: fpatr::Answer| answer.to_string())
     };
-    match engine.ask(question).map(|query| query.take(most).map(show).collect::<Vec<_>>()) {
+    match engine
+        .ask(question)
+        .and_then(|query| data.bind(query))
+        .map(|query| query.take(most).map(show).collect::<Vec<_>>())
+    {
         Ok(lines) if lines.is_empty() => vec!["no".to_owned()],
         Ok(lines) => lines,
         Err(error) => vec![show(Err(error))],

@@ -1,6 +1,7 @@
 //! The integration tests, as one binary so that they link once.
 
 mod confinement;
+mod data_files;
 mod diagnostics;
 mod diagrams;
 mod embedding;
@@ -16,5 +17,7 @@ mod parse_command;
 mod programs;
 mod repl;
 mod run;
+mod saved_files;
 mod scenes;
 mod shell;
+mod slips;

@@ -3,7 +3,7 @@
 use crate::shell;
 
 /// The exit code, standard output and standard error, in a folder of the test's own that holds `files`.
-fn fpatr(folder: &str, files: &[(&str, &str)], args: &[&str]) -> (i32, String, String) {
+pub fn fpatr(folder: &str, files: &[(&str, &str)], args: &[&str]) -> (i32, String, String) {
     let output = shell::fpatr(&shell::folder_with(&format!("run-{folder}"), files)).args(args).output().unwrap();
     (
         output.status.code().unwrap(),
@@ -35,41 +35,6 @@ fn an_error_in_one_query_does_not_stop_the_others() {
 fn files_that_use_each_other_are_loaded_once() {
     let files = [("a.fpatr", "use \"b.fpatr\". p(1)."), ("b.fpatr", "use \"./a.fpatr\". p(2).")];
     assert_eq!(fpatr("uses", &files, &["run", "a.fpatr", "-q", "p(X)"]).1, "X = 2\nX = 1\n");
-}
-
-#[test]
-fn data_files_of_each_format_are_completed_alike() {
-    let files = [
-        ("rules.fpatr", "valid(C) :- C.port > 1024, C.url = \"http://\" ++ C.host."),
-        ("app.json", r#"{"host": "h", "port": 8080}"#),
-        ("app.TOML", "host = \"h\"\nport = 8080"),
-        ("app.yml", "host: h\nport: 8080"),
-    ];
-    for (name, _) in &files[1..] {
-        let ran =
-            fpatr("data", &files, &["run", "rules.fpatr", "--json", "--data", &format!("C={name}"), "-q", "valid(C)"]);
-        assert_eq!(
-            ran.1,
-            "{\"bindings\":{\"C\":{\"host\":\"h\",\"port\":8080,\"url\":\"http://h\"}},\"waiting\":[]}\n"
-        );
-    }
-    let ran = fpatr("data", &files, &["run", "--data", "app=app.json", "-q", "app(_A), P = _A.port, H = app().host"]);
-    assert_eq!(ran.1, "P = 8080, H = \"h\"\n");
-}
-
-#[test]
-fn a_bad_data_file_is_named_with_the_place() {
-    for (name, text) in [("bad.json", "{\n\"a\": }"), ("bad.toml", "a = 1\nb = "), ("bad.yaml", "a: 1\nb: [}")] {
-        let (code, _, errors) = fpatr("bad", &[(name, text)], &["run", "--data", &format!("C={name}"), "-q", "C = _"]);
-        assert!(code == 2 && errors.contains(&format!("{name}:2:")), "{errors}");
-    }
-}
-
-#[test]
-fn a_fault_far_along_a_minified_file_is_named_by_its_byte() {
-    let text = format!("[{}}}", "1,".repeat(40_000));
-    let (code, _, errors) = fpatr("long", &[("long.json", &text)], &["run", "--data", "C=long.json", "-q", "C = _"]);
-    assert!(code == 2 && errors.contains("at byte 80001"), "{errors}");
 }
 
 #[test]
@@ -107,4 +72,41 @@ fn test_reports_each_query_whose_answers_differ() {
     let (code, out, _) = fpatr("test", &[("t.fpatr", text)], &["test", "t.fpatr"]);
     let report = "t.fpatr:1:1: ?- member(X, [1, 2]).\n  expected  X = 1\n  found     X = 1\n  found     X = 2\n2 passed, 1 failed\n";
     assert_eq!((code, out.as_str()), (1, report));
+}
+
+#[test]
+fn strict_wants_a_settled_answer_to_each_query() {
+    let code = |args: &[&str]| fpatr("strict", &[("p.fpatr", "?- X = 1.\n?- 1 = 2.")], &[&["run"], args].concat()).0;
+    assert_eq!([code(&["-q", "X > 1"]), code(&["-q", "X > 1", "--strict"])], [0, 1]);
+    assert_eq!(code(&["-q", "X > 1 ; X = 2", "--strict"]), 0);
+    assert_eq!([code(&["p.fpatr"]), code(&["p.fpatr", "--strict"])], [0, 1]);
+}
+
+#[test]
+fn a_closed_pipe_does_not_turn_a_failure_into_success() {
+    let files =
+        [("fails.fpatr", "?- X=1.\n%> X = 2\n"), ("bad.fpatr", "p :- q."), ("g.cfg", "S -> 'a'"), ("s.txt", "2: a")];
+    let folder = shell::folder_with("run-closed", &files);
+    for (args, code) in [
+        ("test fails.fpatr", 1),
+        ("test bad.fpatr", 2),
+        ("check bad.fpatr", 2),
+        ("fmt --check fails.fpatr", 1),
+        ("run -q false", 1),
+        ("run -q between(1,10**12,X)", 0),
+        ("parse g.cfg s.txt", 1),
+    ] {
+        let (_, writer) = std::io::pipe().unwrap();
+        let mut command = shell::fpatr(&folder);
+        command.args(args.split(' ')).stdout(writer.try_clone().unwrap()).stderr(writer);
+        assert_eq!(command.status().unwrap().code(), Some(code), "{args}");
+    }
+}
+
+#[test]
+fn each_file_of_a_folder_is_a_program_by_itself() {
+    let files = [("a.fpatr", "f() -> 1.\n?- X = f().\n%> X = 1"), ("b.FPATR", "f() -> 2.\n?- X = f().\n%> X = 2")];
+    assert_eq!(fpatr("folder", &files, &["test", "."]).1, "2 passed, 0 failed\n");
+    assert_eq!(fpatr("folder", &files, &["check", ".", "--deny-warnings"]).0, 0);
+    assert_eq!(fpatr("folder", &files, &["check", "a.fpatr", "b.FPATR", "--deny-warnings"]).0, 1);
 }

@@ -22,6 +22,12 @@ pub fn inputs(paths: &[PathBuf]) -> impl Iterator<Item = (String, io::Result<Box
     })
 }
 
+/// All the inputs, as a message names them.
+pub fn names(paths: &[PathBuf]) -> String {
+    let names: Vec<_> = paths.iter().map(|path| format!("`{}`", path.display())).collect();
+    if names.is_empty() { "standard input".into() } else { names.join(", ") }
+}
+
 /// Counts the inputs that are done, on a terminal. With files it also shows how much of them has been read.
 pub struct Progress(ProgressBar);
 

@@ -9,7 +9,7 @@ use fpatr::formats::scenes;
 use miette::miette;
 
 use super::expect::read_truth;
-use crate::cli::program::Options;
+use crate::cli::program::{Options, count};
 use crate::cli::{Abort, Status};
 
 #[derive(clap::Args)]
@@ -30,10 +30,10 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// How often to go through the scenes [default: 24]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count::<NonZeroUsize>)]
     epochs: Option<NonZeroUsize>,
     /// Where the scenes come from and under what licence, to stand at the top of the file
-    #[arg(long, value_name = "TEXT", default_value = "")]
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
     credit: String,
     #[command(flatten)]
     options: Options,

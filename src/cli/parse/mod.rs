@@ -13,10 +13,11 @@ mod suite;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 
-use fpatr::{Engine, Grammar, Technique};
+use fpatr::{Engine, Grammar, NameKind, Technique};
+use miette::miette;
 
-use super::program::Options;
-use super::{Abort, Status};
+use super::program::{Options, count, source};
+use super::{Abort, Status, warn};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -27,7 +28,7 @@ Examples:
   fpatr parse grammar.fcfg corpus.txt --count
   fpatr parse grammar.pcfg corpus.txt --best 3 --costs")]
 pub struct Args {
-    /// A .fpatr file, one of NLTK's .cfg, .pcfg or .fcfg files, or the name of a built-in grammar
+    /// A .fpatr file, one of NLTK's .cfg, .pcfg or .fcfg files, or a built-in grammar: math, flowchart or bpmn
     grammar: PathBuf,
     /// Files of sentences, one a line, or of scenes [default: standard input]
     inputs: Vec<PathBuf>,
@@ -40,16 +41,16 @@ pub struct Args {
     #[arg(long, conflicts_with_all = ["to", "best"])]
     count: bool,
     /// Print only the N cheapest derivations of each input
-    #[arg(short = 'n', long, value_name = "N")]
+    #[arg(short = 'n', long, value_name = "N", value_parser = count::<NonZeroU64>)]
     best: Option<NonZeroU64>,
     /// The category that a whole input must have: a name, or a term such as 'np[case: nom]'
-    #[arg(long, value_name = "CATEGORY")]
+    #[arg(long, value_name = "CATEGORY", value_parser = source)]
     start: Option<String>,
     /// Keep this feature out of the chart, and restore it in each tree
-    #[arg(long, value_name = "FEATURE", value_delimiter = ',')]
+    #[arg(long, value_name = "FEATURE", value_parser = source, value_delimiter = ',')]
     restrict: Vec<String>,
     /// The number of threads [default: one for each core]
-    #[arg(short, long, value_name = "N")]
+    #[arg(short, long, value_name = "N", value_parser = count::<NonZeroUsize>)]
     jobs: Option<NonZeroUsize>,
     /// Explain each input that has no derivation, on standard error
     #[arg(long)]
@@ -84,8 +85,19 @@ impl Args {
         self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, |jobs| jobs.get().min(MOST_THREADS))
     }
 
+    /// How a run ends whose reader goes away. One that was asked for a verdict has none.
+    fn if_unfinished(&self) -> Status {
+        Status::failure_if(self.scenes.strict || self.scenes.expect.is_some() || self.sentences.suite)
+    }
+
     /// The engine's grammar, with the flags applied.
     fn grammar(&self, engine: &Engine) -> Result<Grammar, Abort> {
+        let names = if self.restrict.is_empty() { Vec::new() } else { engine.definitions()? };
+        for feature in &self.restrict {
+            if !names.iter().any(|name| name.kind() == NameKind::Feature && name.name() == feature) {
+                warn(format!("--restrict has no effect on `{feature}`: the grammar has no such feature"));
+            }
+        }
         let grammar = self.restrict.iter().fold(engine.grammar()?, |grammar, feature| grammar.restrict(feature));
         let grammar = self.without.iter().fold(grammar, |grammar, economy| {
             grammar.without(match economy {
@@ -99,19 +111,45 @@ impl Args {
     }
 }
 
+fn warn_of_idle_flags(inputs: &str, flags: &[(&str, bool)]) {
+    let given = flags.iter().filter(|(_, is_given)| *is_given);
+    given.for_each(|(flag, _)| warn(format!("{flag} has no effect on {inputs}")));
+}
+
 /// An engine with a grammar's file or, if there is no such file, the library of that name.
 fn load(grammar: &Path, options: &Options) -> Result<Engine, Abort> {
     let library = Engine::libraries().find(|&name| Path::new(name) == grammar && !grammar.is_file());
-    let Some(library) = library else { return options.load(&[grammar.to_owned()]) };
+    let Some(library) = library else {
+        return options.load(&[grammar.to_owned()]).map_err(|abort| mistaken(grammar).map_or(abort, Abort::from));
+    };
     let mut engine = options.engine();
     engine.load_library(library)?;
     Ok(engine)
+}
+
+/// What to say, in place of the error in loading it, of an argument that was hardly meant as a grammar's file.
+fn mistaken(grammar: &Path) -> Option<miette::Report> {
+    let help = "the grammar comes first: a file of rules, or one of the built-in `math`, `flowchart` and `bpmn`";
+    let (name, extension) = (grammar.display(), grammar.extension().unwrap_or_default().to_ascii_lowercase());
+    match extension.to_str()? {
+        "" if !grammar.exists() && grammar != Path::new("-") => {
+            Some(miette!(help = help, "cannot read `{name}`: no file or built-in grammar has that name"))
+        }
+        "json" | "jsonl" | "inkml" | "drawio" | "excalidraw" | "xml" => {
+            Some(miette!(help = help, "`{name}` is an input, where a grammar is needed"))
+        }
+        _ => None,
+    }
 }
 
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     let engine = load(&args.grammar, &args.options)?;
     if engine.is_notation() {
         return diagrams::run(&engine.notation()?, args);
+    }
+    // A program that uses the library `diagram` and has no rules is a notation with something missing.
+    if engine.grammar().is_err() && engine.prepare("_ = scene_objects()").is_ok() {
+        engine.notation()?;
     }
     let grammar = args.grammar(&engine)?;
     if !grammar.reads_words() {

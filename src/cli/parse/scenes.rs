@@ -10,7 +10,7 @@ use miette::miette;
 use super::batch::{self, Progress};
 use super::expect::Score;
 use super::folder::Folder;
-use crate::cli::{Abort, Status, report};
+use crate::cli::{Abort, Status, judging, report};
 
 #[derive(clap::Args)]
 #[group(id = "scenes")]
@@ -63,8 +63,22 @@ pub fn each(
     format: &str,
     work: impl Fn(&Scene, Option<&[Relation]>, Option<usize>) -> miette::Result<Outcome> + Sync,
 ) -> Result<Status, Abort> {
+    let super::sentences::Args { costs, suite, stats } = args.sentences;
+    super::warn_of_idle_flags("scenes", &[("--costs", costs), ("--suite", suite), ("--stats", stats)]);
+    judging(args.if_unfinished(), |status| read_all(args, format, work, status))
+}
+
+fn read_all(
+    args: &super::Args,
+    format: &str,
+    work: impl Fn(&Scene, Option<&[Relation]>, Option<usize>) -> miette::Result<Outcome> + Sync,
+    status: &mut Status,
+) -> Result<(), Abort> {
     let most = args.options.max_file_size;
     let truth = args.scenes.expect.as_deref().map(|path| super::expect::read_truth([path], most)).transpose()?;
+    if let Some(path) = args.scenes.expect.as_ref().filter(|_| truth.as_ref().is_some_and(|truth| truth.is_empty())) {
+        return Err(miette!("the truth holds no scene: `{}` is empty", path.display()).into());
+    }
     let mut score = truth.as_ref().map(|truth| Score::new(truth, args.scenes.misses.as_deref())).transpose()?;
     let inputs = batch::inputs(&args.inputs).flat_map(|(file, reader)| {
         let mut failure = None;
@@ -97,14 +111,14 @@ pub fn each(
         writeln!(io::stdout(), "flowchart TB")?;
     }
     let verdicts = || -> Box<dyn Write> { if is_quiet { Box::new(io::stdout()) } else { Box::new(io::stderr()) } };
-    let (progress, mut status, mut pictures, mut done) = (Progress::new(&[]), Status::Success, Vec::new(), 0);
+    let (progress, mut pictures, mut done) = (Progress::new(&[]), Vec::new(), 0);
     let mut write = |id: String, outcome: miette::Result<Outcome>| -> Result<(), Abort> {
         if let Some(score) = &mut score {
             score.add(&id, outcome.as_ref().ok(), &mut verdicts())?;
         }
         let text = match outcome {
             Ok(outcome) => {
-                status = status.max(if outcome.fails { Status::Failure } else { Status::Success });
+                status.worsen(Status::failure_if(outcome.fails));
                 outcome
                     .notes
                     .iter()
@@ -115,7 +129,7 @@ pub fn each(
                 outcome.text
             }
             Err(error) => {
-                status = Status::Error;
+                *status = Status::Error;
                 let line = error_line(&id, &error, format);
                 report(error);
                 line
@@ -137,9 +151,10 @@ pub fn each(
     drop(progress);
     io::stdout().write_all(stacked(pictures).as_bytes())?;
     if done == 0 {
-        return Err(miette!("the input holds no scene").into());
+        return Err(miette!("the input holds no scene: {} is empty", batch::names(&args.inputs)).into());
     }
-    Ok(status.max(score.map_or(Ok(Status::Success), |score| score.finish(&mut verdicts()))?))
+    status.worsen(score.map_or(Ok(Status::Success), |score| score.finish(&mut verdicts()))?);
+    Ok(())
 }
 
 fn extension(format: &str) -> &str {

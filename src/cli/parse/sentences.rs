@@ -9,7 +9,7 @@ use miette::{Report, miette};
 
 use super::batch::{self, Progress};
 use super::suite::{self, Case};
-use crate::cli::{Abort, Status, report};
+use crate::cli::{Abort, Status, judging, report, warn};
 
 /// The trees of one sentence are passed on for writing in pieces of about this many bytes.
 const PIECE_BYTES: usize = 32 << 10;
@@ -20,13 +20,13 @@ const PIECE_BYTES: usize = 32 << 10;
 pub struct Args {
     /// Put its cost and a tab before each tree in brackets or as a term
     #[arg(long)]
-    costs: bool,
+    pub costs: bool,
     /// Require every line to be `N: sentence`, and list those whose count is not N. Exits 1 if there are any
     #[arg(long)]
-    suite: bool,
+    pub suite: bool,
     /// Report the edges, steps and unifications on standard error
     #[arg(long)]
-    stats: bool,
+    pub stats: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -77,6 +77,18 @@ struct Job<'a> {
 }
 
 pub(super) fn run(grammar: &Grammar, args: &super::Args) -> Result<Status, Abort> {
+    let super::scenes::Args { expect, fitted, out, strict, .. } = &args.scenes;
+    let idle = [
+        ("--expect", expect.is_some()),
+        ("--fitted", fitted.is_some()),
+        ("--out", out.is_some()),
+        ("--strict", *strict),
+    ];
+    super::warn_of_idle_flags("sentences", &idle);
+    judging(args.if_unfinished(), |status| parse_all(grammar, args, status))
+}
+
+fn parse_all(grammar: &Grammar, args: &super::Args, status: &mut Status) -> Result<(), Abort> {
     let named = |name: &String| {
         let format = FORMATS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, format)| format);
         let help = format!("choose from {}", FORMATS.map(|(name, _)| name).join(", "));
@@ -94,11 +106,14 @@ pub(super) fn run(grammar: &Grammar, args: &super::Args) -> Result<Status, Abort
     });
 
     let (progress, on_terminal) = (Progress::new(&args.inputs), io::stdout().is_terminal());
-    let (mut status, mut picture, mut done, mut verdicts, mut totals) =
-        (Status::Success, Vec::new(), 0, [0u64; 2], [0u64; 4]);
+    let (mut picture, mut done, mut verdicts, mut totals) = (Vec::new(), 0, [0u64; 2], [0u64; 4]);
     let emit = |piece: Piece| -> io::Result<()> {
         let needs_screen = !piece.notes.is_empty() || piece.error.is_some() || (on_terminal && !piece.out.is_empty());
-        status = status.max(if piece.error.is_some() { Status::Error } else { Status::Success });
+        status.worsen(if piece.error.is_some() {
+            Status::Error
+        } else {
+            Status::failure_if(piece.is_right == Some(false))
+        });
         let write = || {
             io::stdout().write_all(piece.out.as_bytes())?;
             piece.error.into_iter().for_each(report);
@@ -124,6 +139,8 @@ pub(super) fn run(grammar: &Grammar, args: &super::Args) -> Result<Status, Abort
         let mut place: Box<dyn Write> =
             if job.format.is_none() { Box::new(io::stdout()) } else { Box::new(io::stderr()) };
         writeln!(place, "{right} of {} counts are as expected", right + wrong)?;
+    } else if args.sentences.suite && *status == Status::Success {
+        warn(format!("nothing was checked: there is no sentence in {}", batch::names(&args.inputs)));
     }
     if args.sentences.stats {
         let [edges, steps, refused, unifications] = totals;
@@ -132,13 +149,18 @@ pub(super) fn run(grammar: &Grammar, args: &super::Args) -> Result<Status, Abort
             "{edges} edges, {steps} steps, {refused} refused by the quick check, {unifications} unifications"
         )?;
     }
-    Ok(status.max(if wrong > 0 { Status::Failure } else { Status::Success }))
+    Ok(())
 }
 
 impl Job<'_> {
     fn line(&self, Line { file, number, text }: Line, send: &mut dyn FnMut(Piece) -> bool) {
         let mut piece = Piece::default();
         match text {
+            Err(error) if error.kind() == io::ErrorKind::NotFound && !file.contains(['.', '/', '\\']) => {
+                let help =
+                    format!("inputs are files; to parse a sentence, write `echo '{file}' | fpatr parse GRAMMAR`");
+                piece.error = Some(miette!(help = help, "cannot read `{file}`: {error}"));
+            }
             Err(error) => piece.error = Some(miette!("cannot read `{file}`: {error}")),
             Ok(text) => {
                 let place = format!("{file}:{number}");

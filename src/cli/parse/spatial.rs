@@ -8,7 +8,8 @@ use super::scenes::{self, Outcome};
 use crate::cli::{Abort, Status};
 
 pub(super) fn run(mut grammar: Grammar, args: &super::Args) -> Result<Status, Abort> {
-    let beside = Some(args.grammar.with_extension("costs")).filter(|path| args.grammar.is_file() && path.is_file());
+    let beside = ["costs", "COSTS"].map(|extension| args.grammar.with_extension(extension));
+    let beside = beside.into_iter().find(|path| args.grammar.is_file() && path.is_file());
     if let Some(path) = args.scenes.fitted.clone().or(beside) {
         let costs =
             args.options.read(&path)?.parse::<Costs>().map_err(|error| miette!("{}: {error}", path.display()))?;

@@ -225,7 +225,7 @@ impl Session {
                 files.push(path);
             }
         }
-        self.move_to(self.now.with_files(files, &self.options)?);
+        self.move_to(self.now.with_files(files, &self.data, &self.options)?);
         self.unloaded.clear();
         let names: Vec<_> = self.now.files.iter().map(|path| path.to_string_lossy()).collect();
         Ok(self.remark(&if names.is_empty() {

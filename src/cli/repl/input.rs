@@ -34,12 +34,11 @@ pub fn is_command(text: &str) -> bool {
 pub fn classify(statement: &str) -> Entry<'_> {
     let outer: Vec<_> = outermost(statement).collect();
     let texts: Vec<&str> = outer.iter().map(|piece| piece.0).collect();
-    let before_function = texts.iter().take_while(|&&text| text != "fn");
     match outer[..] {
         [("?-", _), ..] => Entry::Query,
         [("use", _), (_, Highlight::Name | Highlight::Text), ..] => Entry::Declaration,
         _ if texts.iter().any(|text| matches!(*text, ":-" | "-->" | "==>" | "<|" | ":=" | "::")) => Entry::Declaration,
-        _ if before_function.into_iter().any(|&text| text == "->") => Entry::Declaration,
+        _ if is_function_rule(statement) => Entry::Declaration,
         [(name, Highlight::Name | Highlight::Call), ("(", _), (".", _)] | [(name, Highlight::Name), (".", _)]
             if !asks_for_a_value(statement) && !matches!(name, "true" | "false") =>
         {
@@ -47,6 +46,15 @@ pub fn classify(statement: &str) -> Entry<'_> {
         }
         _ => Entry::Query,
     }
+}
+
+pub fn is_function_rule(statement: &str) -> bool {
+    outermost(statement).map(|piece| piece.0).take_while(|&text| text != "fn").any(|text| text == "->")
+}
+
+/// Whether a query is one variable and no more, as if to look at its value.
+pub fn is_variable(query: &str) -> bool {
+    pieces(query).filter(|piece| !matches!(piece.0, "?-" | ".")).map(|piece| piece.1).eq([Highlight::Variable])
 }
 
 /// In a fact, a variable that is used only once would say nothing.

@@ -10,18 +10,20 @@ mod terminal;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use fpatr::formats::text::Lines;
+use fpatr::formats::text::{Lines, compose};
 use miette::{IntoDiagnostic, miette};
 
 use self::session::{Outcome, Session, reported};
 use self::terminal::Terminal;
 use super::program::Options;
-use super::{Abort, Status};
+use super::{Abort, Status, data};
 
 #[derive(clap::Args)]
 pub struct Args {
     /// Files to load first
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    data: data::Args,
     #[command(flatten)]
     options: Options,
 }
@@ -29,7 +31,7 @@ pub struct Args {
 pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     let is_interactive = io::stdin().is_terminal() && io::stdout().is_terminal();
     super::search::use_threads(None, &args.options)?;
-    let mut session = Session::new(args.options.clone(), is_interactive);
+    let mut session = Session::new(args.options.clone(), args.data.read(&args.options)?, is_interactive);
     session.remark(concat!("fpatr ", env!("CARGO_PKG_VERSION"), ". `:help` lists the commands, and Ctrl-D leaves."))?;
     if !args.files.is_empty() {
         // A person can mend the file and `:reload`.
@@ -55,7 +57,7 @@ fn converse(session: &mut Session) -> Outcome {
     while !session.has_quit
         && let Some(entry) = terminal.read(&session.now.engine, session.now.known_state())?
     {
-        session.enter(&entry)?;
+        session.enter(&compose(&entry))?;
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ use miette::miette;
 
 use super::{input, interrupt};
 use crate::cli::Abort;
+use crate::cli::data::Data;
 use crate::cli::program::Options;
 
 /// A declaration that was typed, and the name that errors know it by.
@@ -18,15 +19,16 @@ pub struct Typed {
     pub text: String,
 }
 
-/// A goal, and the order in which its answers are sought.
+/// A goal, the data for its variables, and the order in which its answers are sought.
 pub struct Request {
     pub goal: String,
+    pub data: Data,
     pub search: Search,
 }
 
 impl Request {
     pub fn start(&self, state: &State) -> fpatr::Result<Query> {
-        state.query(&self.goal)?.with_search(self.search.clone())
+        self.data.bind(state.query(&self.goal)?)?.with_search(self.search.clone())
     }
 }
 
@@ -50,8 +52,8 @@ impl Moment {
     }
 
     /// With `files` read afresh in place of the present ones, and all that was typed.
-    pub fn with_files(&self, files: Vec<PathBuf>, options: &Options) -> Result<Moment, Abort> {
-        let (mut engine, texts) = (options.engine(), options.read_all(&files)?);
+    pub fn with_files(&self, files: Vec<PathBuf>, data: &Data, options: &Options) -> Result<Moment, Abort> {
+        let (mut engine, texts) = (data.engine(options), options.read_all(&files)?);
         let typed = self.typed.iter().flat_map(|group| group.iter()).map(|typed| (&*typed.name, &*typed.text));
         engine.load_all(texts.iter().map(|(name, text)| (&**name, &**text)).chain(typed))?;
         Ok(Moment { engine, files, state: None, ..self.clone() })

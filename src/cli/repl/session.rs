@@ -12,6 +12,7 @@ use miette::miette;
 use super::input::{self, Entry};
 use super::moment::{Moment, Request, Typed};
 use super::{interrupt, terminal};
+use crate::cli::data::Data;
 use crate::cli::program::Options;
 use crate::cli::watch::{self, Watch};
 use crate::cli::{Abort, report};
@@ -38,6 +39,7 @@ pub struct Asked {
 
 pub struct Session {
     pub options: Options,
+    pub data: Data,
     pub now: Moment,
     pub past: Vec<Moment>,
     pub saved: BTreeMap<String, Moment>,
@@ -54,11 +56,13 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(options: Options, is_interactive: bool) -> Session {
-        let (now, manner) = (Moment::new(options.engine()), Manner { gives_all: !is_interactive, ..Manner::default() });
+    pub fn new(options: Options, data: Data, is_interactive: bool) -> Session {
+        let (now, manner) =
+            (Moment::new(data.engine(&options)), Manner { gives_all: !is_interactive, ..Manner::default() });
         let (past, saved, unloaded, asked, pending) = Default::default();
         Session {
             options,
+            data,
             now,
             past,
             saved,
@@ -97,9 +101,27 @@ impl Session {
         match input::classify(text) {
             Entry::Declaration => {}
             Entry::Fact(name) if is_fact(name) => {
-                self.remark(&format!("added a fact for `{name}`; start with `?-` to ask instead"))?
+                let other = if text.contains('(') { "" } else { ", or with `:` for a command such as `:quit`" };
+                self.remark(&format!("added a fact for `{name}`; start with `?-` to ask instead{other}"))?
             }
-            _ => return self.ask(text, false, self.manner),
+            Entry::Fact(name) => {
+                self.ask(text, false, self.manner)?;
+                if self.asked.as_ref().is_some_and(|asked| asked.answers == 0) {
+                    self.remark(&format!(
+                        "that was a query, since `{name}` comes from a file; to add a fact, edit it and `:reload`"
+                    ))?;
+                }
+                return Ok(());
+            }
+            Entry::Query => {
+                self.ask(text, false, self.manner)?;
+                if input::is_variable(text) {
+                    self.remark(
+                        "each query starts afresh: `:undo` returns to the last answer, and `, GOAL` builds on it",
+                    )?;
+                }
+                return Ok(());
+            }
         }
         self.entries += 1;
         self.pending.push(Typed { name: format!("entry{}", self.entries), text: text.to_owned() });
@@ -112,6 +134,7 @@ impl Session {
         while !self.pending.is_empty() {
             let error = match self.now.with_declarations(&self.pending) {
                 Ok(next) => {
+                    self.warn_of_hidden_rules()?;
                     self.pending.clear();
                     self.move_to(next);
                     break;
@@ -134,6 +157,18 @@ impl Session {
         Ok(())
     }
 
+    /// A function's rule that is typed as a correction comes after the old one, and so may change nothing.
+    fn warn_of_hidden_rules(&self) -> io::Result<()> {
+        if !self.pending.iter().any(|typed| input::is_function_rule(&typed.text)) {
+            return Ok(());
+        }
+        let mut found = self.now.engine.check(self.pending.iter().map(|typed| (&*typed.name, &*typed.text)));
+        found.retain(|warning| warning.to_string().ends_with("takes all its cases"));
+        let has_any = !found.is_empty();
+        found.into_iter().for_each(report);
+        if has_any { self.remark("to replace a rule, `:undo` back to before it") } else { Ok(()) }
+    }
+
     pub fn move_to(&mut self, next: Moment) {
         self.past.push(std::mem::replace(&mut self.now, next));
         self.asked = None;
@@ -143,7 +178,7 @@ impl Session {
         self.load_pending(false)?;
         let mut from = if builds_on { self.now.clone() } else { self.now.afresh() };
         manner.watch.allow(&self.search)?;
-        let request = Rc::new(Request { goal: goal.to_owned(), search: self.search.clone() });
+        let request = Rc::new(Request { goal: goal.to_owned(), data: self.data.clone(), search: self.search.clone() });
         let query = manner.watch.attach(request.start(&from.state()?)?);
         self.asked = Some(Asked { from, request, query, answers: 0, manner, time: Duration::ZERO });
         self.go_on(manner.gives_all)
