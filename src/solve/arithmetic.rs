@@ -99,7 +99,11 @@ fn too_large(most_bits: u64) -> Fault {
 }
 
 pub(super) fn mismatch(store: &Store, operator: &str, expected: &str, found: Word) -> Fault {
-    Fault::new(format!("`{operator}` needs {expected}, but was given {}", describe(store, found)))
+    let fault = Fault::new(format!("`{operator}` needs {expected}, but was given {}", describe(store, found)));
+    if operator != "++" && store.as_text(found).is_some_and(|text| text.trim().parse().is_ok_and(f64::is_finite)) {
+        return fault.with_help("this string only looks like a number: leave out its quotes, or use `to_number`");
+    }
+    fault
 }
 
 /// Arithmetic on integers that stays within 64 bits and has no error.
@@ -231,7 +235,10 @@ pub(super) fn compare(store: &Store, operator: &str, a: Word, b: Word) -> Result
         (Some(_), None) => Err(mismatch(store, operator, "two numbers or two strings", b)),
         _ => match (store.as_text(a), store.as_text(b)) {
             (Some(a), Some(b)) => Ok(a.cmp(&b)),
-            (Some(_), None) => Err(mismatch(store, operator, "two numbers or two strings", b)),
+            // Of a string and a number, the string is the likelier slip.
+            (Some(_), None) if Number::of(store, b).is_none() => {
+                Err(mismatch(store, operator, "two numbers or two strings", b))
+            }
             _ => Err(mismatch(store, operator, "two numbers or two strings", a)),
         },
     }

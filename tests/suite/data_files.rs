@@ -98,3 +98,11 @@ fn every_command_that_loads_a_program_takes_data() {
     assert_eq!(with_data("test", ""), ("1 passed, 0 failed\n".into(), 0));
     assert!(with_data("repl", ":reload\nP = port() + _C.port").0.starts_with("P = 160"));
 }
+
+#[test]
+fn a_number_in_quotes_stays_a_string_and_is_told_so() {
+    for goal in ["C.port > 1024", "1024 < C.port", "X = C.port + 1"] {
+        let (code, _, said) = fpatr("quoted", &[("a.toml", "port = '80'")], &["run", "--data=C=a.toml", "-q", goal]);
+        assert!(code == 2 && said.contains("the string \"80\"") && said.contains("`to_number`"), "{said}");
+    }
+}

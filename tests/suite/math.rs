@@ -231,3 +231,12 @@ fn a_faulty_host_expander_is_an_error() {
     assert_eq!(error("a"), "`next` gave object 7, and the scene has 1");
     assert_eq!(error("a b"), "`next` panicked: lost");
 }
+
+#[test]
+fn a_label_of_several_digits_is_a_number() {
+    let objects = ["12", "+", "3.5"].into_iter().zip([0.0, 28.0, 56.0]);
+    let scene = Scene::new("pdf", objects.map(|(label, x)| Object::new(label, label, [x, 0.0, x + 24.0, 20.0])));
+    let reading = MATH.read(&scene).unwrap();
+    assert_eq!([reading.write("term").unwrap(), reading.write("latex").unwrap()], ["add[12, 3.5]", "12 + 3.5"]);
+    assert!(reading.write("mathml").unwrap().contains("<mn>12</mn>"));
+}
