@@ -181,6 +181,16 @@ mod terminal {
     }
 
     #[test]
+    fn an_entry_that_is_easily_mistaken_gets_a_remark() {
+        let folder = folder_with("pty_remarks", &[("rules.fpatr", "road(a, b).")]);
+        let mut repl = Repl::start(&folder, &["repl", "rules.fpatr"], Colour::Off);
+        assert!(repl.enter("road(b, c).").starts_with("no\n% that was a query"));
+        assert_eq!(repl.enter("road(a, b)."), "yes");
+        assert!(repl.enter("X").contains("each query starts afresh"));
+        assert!(repl.enter("halt.").contains("`:quit`"));
+    }
+
+    #[test]
     fn colour_is_used_unless_it_is_turned_off() {
         let folder = folder_with("pty_colour", &[]);
         let mut repl = Repl::start(&folder, &[], Colour::On);

@@ -30,6 +30,7 @@ fn a_slip_gets_a_message_that_names_the_fix() {
         ("parse flowchart one.json", "", 0, "no object has the id `zz`"),
         ("parse no_passes.fpatr one.json", "", 2, "a notation says `use diagram.`"),
         ("parse no_form.fpatr one.json", "", 2, "the kind `person` has no form"),
+        ("parse no_form.fpatr one.json", "", 2, "in `one.json`"),
         ("parse sort.fpatr one.json", "", 2, "`person` is a sort"),
         ("run -q true -j 2", "", 0, "without `--search parallel`"),
         ("run -q true -n 0", "", 2, "1 or more"),

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use fpatr::formats::scenes::{self, BadScene};
 use fpatr::{Relation, Scene};
@@ -32,6 +33,9 @@ pub struct Args {
     #[arg(long)]
     pub strict: bool,
 }
+
+/// A scene with the name of its file, or the id of one that cannot be read with the reason.
+type Input = Result<(Scene, Arc<str>), (String, String)>;
 
 /// What one scene comes to.
 #[derive(Default)]
@@ -86,7 +90,8 @@ fn read_all(
         let scenes =
             scenes.map_err(|error| failure = Some(Err((file.clone(), format!("cannot read `{file}`: {error}")))));
         let named = |bad: BadScene| (bad.id.clone(), bad.to_string());
-        scenes.into_iter().flatten().map(move |scene| scene.map_err(named)).chain(failure)
+        let file = Arc::<str>::from(file);
+        scenes.into_iter().flatten().map(move |scene| Ok((scene.map_err(named)?, file.clone()))).chain(failure)
     });
     let mut folder = args.scenes.out.as_deref().map(Folder::new).transpose()?;
     let mut inputs = inputs.fuse();
@@ -95,13 +100,13 @@ fn read_all(
     let first_two: Vec<_> = inputs.by_ref().take(if is_one_document { 2 } else { 0 }).collect();
     let is_shared = first_two.len() == 2;
     let inputs = first_two.into_iter().chain(inputs).enumerate();
-    let read = |(number, scene): (usize, Result<Scene, (String, String)>)| match scene {
-        Err((id, cause)) => (id, Err(miette!("{cause}"))),
-        Ok(scene) => {
+    let read = |(number, scene): (usize, Input)| match scene {
+        Err((id, cause)) => (id, None, Err(miette!("{cause}"))),
+        Ok((scene, file)) => {
             let truth = truth.as_ref().filter(|_| args.scenes.misses.is_some()).and_then(|truth| truth.get(&scene.id));
             let outcome = work(&scene, truth.map(Vec::as_slice), is_shared.then_some(number));
             let place = format!("scene `{}`", scene.id);
-            (scene.id, outcome.map_err(|error| error.wrap_err(place)))
+            (scene.id, Some(file).filter(|_| !args.inputs.is_empty()), outcome.map_err(|error| error.wrap_err(place)))
         }
     };
 
@@ -112,7 +117,7 @@ fn read_all(
     }
     let verdicts = || -> Box<dyn Write> { if is_quiet { Box::new(io::stdout()) } else { Box::new(io::stderr()) } };
     let (progress, mut pictures, mut done) = (Progress::new(&[]), Vec::new(), 0);
-    let mut write = |id: String, outcome: miette::Result<Outcome>| -> Result<(), Abort> {
+    let mut write = |id: String, file: Option<Arc<str>>, outcome: miette::Result<Outcome>| -> Result<(), Abort> {
         if let Some(score) = &mut score {
             score.add(&id, outcome.as_ref().ok(), &mut verdicts())?;
         }
@@ -131,7 +136,7 @@ fn read_all(
             Err(error) => {
                 *status = Status::Error;
                 let line = error_line(&id, &error, format);
-                report(error);
+                report(file.into_iter().fold(error, |error, file| error.wrap_err(format!("in `{file}`"))));
                 line
             }
         };
@@ -142,10 +147,10 @@ fn read_all(
         }
         Ok(())
     };
-    let emit = |(id, outcome)| {
+    let emit = |(id, file, outcome)| {
         done += 1;
         progress.advance(done, 1);
-        progress.aside(|| write(id, outcome))
+        progress.aside(|| write(id, file, outcome))
     };
     batch::in_order(args.threads(), inputs, |scene, send| _ = send(read(scene)), emit)?;
     drop(progress);
