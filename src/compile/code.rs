@@ -289,6 +289,7 @@ routines! {
     Answer,
     /// Asks each conditional that still waits once more, since goals posted after it may decide it.
     Reconsider,
+    AskAgain,
     ResumeCall,
     /// Returns the value in its frame, after a look at the limits.
     ResumeReturn,

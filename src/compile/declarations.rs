@@ -78,7 +78,7 @@ pub(super) fn hierarchy<'a>(
     Ok(sorts)
 }
 
-fn constrained_sort(shape: &Expr) -> Option<Symbol> {
+pub(super) fn constrained_sort(shape: &Expr) -> Option<Symbol> {
     match &shape.kind {
         ExprKind::Name(sort) | ExprKind::Record(Some(sort), _) => Some(*sort),
         ExprKind::Binary(Operator::Both, left, right) => constrained_sort(left).or_else(|| constrained_sort(right)),

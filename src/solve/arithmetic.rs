@@ -100,10 +100,14 @@ fn too_large(most_bits: u64) -> Fault {
 
 pub(super) fn mismatch(store: &Store, operator: &str, expected: &str, found: Word) -> Fault {
     let fault = Fault::new(format!("`{operator}` needs {expected}, but was given {}", describe(store, found)));
-    if operator != "++" && store.as_text(found).is_some_and(|text| text.trim().parse().is_ok_and(f64::is_finite)) {
-        return fault.with_help("this string only looks like a number: leave out its quotes, or use `to_number`");
+    match store.as_text(found) {
+        Some(text) if operator != "++" && text.trim().parse().is_ok_and(f64::is_finite) => {
+            fault.with_help("this string only looks like a number: leave out its quotes, or use `to_number`")
+        }
+        Some(_) if operator == "+" => fault.with_help("`++` joins strings"),
+        None if operator == "++" && Number::of(store, found).is_some() => fault.with_help("`to_text` writes a number"),
+        _ => fault,
     }
-    fault
 }
 
 /// Arithmetic on integers that stays within 64 bits and has no error.
@@ -133,11 +137,7 @@ pub(super) fn unary(store: &mut Store, operation: Unary, word: Word) -> Result<W
 }
 
 pub(super) fn binary(store: &mut Store, operator: Operator, a: Word, b: Word, most_bits: u64) -> Result<Word, Fault> {
-    let refusal = |word| match (mismatch(store, operator.text(), "numbers", word), store.as_text(word)) {
-        (fault, Some(_)) => fault.with_help("`++` joins strings, and `to_number` reads a number from one"),
-        (fault, None) => fault,
-    };
-    let number = |word| Number::of(store, word).ok_or_else(|| refusal(word));
+    let number = |word| Number::of(store, word).ok_or_else(|| mismatch(store, operator.text(), "numbers", word));
     let (a, b) = (number(a)?, number(b)?);
     if matches!(operator, Operator::Divide | Operator::FloorDivide | Operator::Modulo) && b.to_float() == 0.0 {
         return Err(Fault::new("division by zero"));

@@ -36,6 +36,8 @@ pub(super) struct Choice {
     /// A barrier's goal has been left with an answer, so what it does next cannot be taken back as a whole.
     /// For `all`, part of its search has been forked.
     pub answered: bool,
+    /// This barrier or one around it is asking its waiting conditionals again.
+    pub is_reconsidering: bool,
     /// The instruction that made it.
     pub pc: Pc,
     pub next: Pc,
@@ -57,7 +59,17 @@ impl Machine {
     #[inline(always)]
     fn push(&mut self, kind: Kind, pc: Pc, arity: usize, next: Pc, cursor: u64) {
         let (barrier, saved, frame) = (self.barrier, self.saved.len(), self.frame);
-        self.choices.push(Choice { kind, answered: false, pc, next, barrier, saved, frame, cursor });
+        self.choices.push(Choice {
+            kind,
+            answered: false,
+            is_reconsidering: false,
+            pc,
+            next,
+            barrier,
+            saved,
+            frame,
+            cursor,
+        });
         for reg in 0..arity as Reg {
             self.saved.push(self.regs[reg]);
         }
@@ -73,6 +85,7 @@ impl Machine {
         let own = self.choices.len() as u32 + 1;
         let condition = if kind == Kind::Enclosed(Enclosure::Condition) { own } else { self.condition() };
         self.push(kind, pc, arity, FAIL, condition.into());
+        self.choices[own as usize - 1].is_reconsidering = self.is_reconsidering(self.barrier);
         self.barrier = own;
     }
 

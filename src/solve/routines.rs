@@ -47,6 +47,7 @@ impl Machine {
             }
             Routine::Answer => Ok(self.leave(Some(Outcome::Answer), FAIL)),
             Routine::Reconsider => Ok(self.reconsider(code)),
+            Routine::AskAgain => Ok(self.ask_again()),
             Routine::Force => Ok(self.force(code)),
             Routine::Forced => Ok(self.forced()),
             Routine::Settle => Ok(self.settle()),

@@ -2,11 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::compile::declarations::constrained_sort;
 use crate::syntax::ast::{Expr, ExprKind as K, Operator, Statement, StatementKind};
 use crate::syntax::problem::Problem;
+use crate::term::sorts::BUILTIN;
+use crate::term::symbol::Symbol;
 
 pub fn misread(statements: &[&Statement], warnings: &mut Vec<Problem>) {
-    let mut words = FxHashSet::default();
+    let (mut words, sorts) = (FxHashSet::default(), sorts_of_terms(statements));
     for statement in statements {
         let StatementKind::Rule(rule) = &statement.kind else { continue };
         for daughter in &rule.daughters {
@@ -20,6 +23,7 @@ pub fn misread(statements: &[&Statement], warnings: &mut Vec<Problem>) {
     }
     for statement in statements {
         statement.for_each_expr(|expr| warnings.extend(faulty_path(expr).or_else(|| atom_for_word(expr, &words))));
+        statement.for_each_expr(|expr| warnings.extend(sort_for_value(expr, &sorts)));
     }
 }
 
@@ -59,4 +63,32 @@ fn atom_for_word(expr: &Expr, words: &FxHashSet<&str>) -> Option<Problem> {
         ),
         _ => None,
     })
+}
+
+/// The names that a `<|` or a `::` makes into sorts, without the sorts of values.
+fn sorts_of_terms(statements: &[&Statement]) -> FxHashSet<Symbol> {
+    let (mut sorts, mut of_values) = (FxHashSet::default(), FxHashSet::from_iter(BUILTIN));
+    for statement in statements {
+        match &statement.kind {
+            StatementKind::Subsort { below, above } => sorts.extend([below.symbol, above.symbol]),
+            StatementKind::Constraint { shape, .. } => sorts.extend(constrained_sort(shape)),
+            StatementKind::Enumeration { name, .. } => drop(of_values.insert(name.symbol)),
+            _ => {}
+        }
+    }
+    &sorts - &of_values
+}
+
+/// Each mention of a sort is a new open term, so nothing is ever known to equal it.
+fn sort_for_value(expr: &Expr, sorts: &FxHashSet<Symbol>) -> Option<Problem> {
+    let K::Binary(operator @ (Operator::Equal | Operator::NotEqual), left, right) = &expr.kind else { return None };
+    let sort = [left, right].into_iter().find_map(|side| match side.kind {
+        K::Name(name) => sorts.get(&name),
+        _ => None,
+    })?;
+    let message = format!("`{sort}` is a sort, so this waits for ever on a term of that sort");
+    let goal = if *operator == Operator::Equal { "subsumes" } else { "not subsumes" };
+    Some(
+        Problem::new(expr.span, message).with_help(format!("test a term's sort with `{goal}({sort}, X)`, or match it")),
+    )
 }

@@ -74,3 +74,10 @@ fn a_pass_a_kind_or_a_role_that_a_notation_lacks() {
     assert!(marked(rules).is_empty());
     assert!(marked("use diagram. form(_) -> text. passes() -> more(). reading(p, A, [], 0) :- is(A, box).").is_empty());
 }
+
+#[test]
+fn a_comparison_with_a_sort() {
+    let sorts = "dog <| animal. :: cat[lives: 9]. colour := {red}. colour <| thing.";
+    let rule = "p(X) :- X == dog, cat != X, X != red, X != colour, X != int, X = dog.";
+    assert_eq!(marked(&format!("{sorts} {rule}")), ["X == dog", "cat != X"]);
+}
