@@ -8,15 +8,24 @@ use super::answer::Answer;
 use super::engine::Engine;
 use super::error::{Error, ErrorKind, Result};
 use super::query::Goal;
+use super::source::Sources;
 use super::value::{Value, ValueKind};
 use crate::chart::graph::board::{Board, Reading, Wish};
 use crate::chart::graph::choice::Quota;
 use crate::chart::graph::diagram::{Diagram, Finding};
 use crate::chart::graph::form::Form;
 use crate::chart::spatial::scene::Scene;
+use crate::compile::fault::Fault;
+use crate::compile::limits::{Budget, Limits};
 
-/// For each object of a scene, taken to have at least 100. The answers are kept outside the query's limit on memory.
+/// For each object of a scene, taken to have at least 100.
 const MOST_ANSWERS_EACH: usize = 1000;
+
+/// Each pass has the limits on steps and time to itself, so their number bounds the whole.
+const MOST_PASSES: usize = 100;
+
+/// About what the board and the diagram hold for each object.
+const BYTES_FOR_OBJECT: usize = 2 << 10;
 
 /// Pseudo-code is indented no further, or a deep nest would take room by its square.
 const DEEPEST_INDENT: usize = 64;
@@ -48,6 +57,7 @@ pub struct Notation {
     passes: Vec<[Goal; 2]>,
     findings: Goal,
     pseudocode: Option<Goal>,
+    limits: Limits,
 }
 
 impl Engine {
@@ -64,6 +74,11 @@ impl Engine {
         };
         let names = prepare("Passes = passes()")?.query().next().transpose()?.and_then(|answer| answer.value("Passes"));
         let names = names.ok_or_else(|| Error::new(ErrorKind::Load, "`passes()` gives no result"))?;
+        let names = list(&names, "`passes()` gives a list")?;
+        if names.len() > MOST_PASSES {
+            let message = format!("`passes()` lists {} passes, and the limit is {MOST_PASSES}", names.len());
+            return Err(Error::new(ErrorKind::SizeLimit, message).with_help("let one pass do the work of several"));
+        }
         let pass = |name: &Value| {
             let name = atom(name).map(|_| name).ok_or_else(|| misfit("a pass is an atom", name))?;
             let readings = format!(
@@ -76,9 +91,10 @@ impl Engine {
         Ok(Notation {
             kinds: prepare("member(Object, scene_objects()), Kind = classify(Object), Form = form(Kind)")?,
             bare_kinds: prepare("member(Object, scene_objects()), Kind = classify(Object)")?,
-            passes: list(&names, "`passes()` gives a list")?.iter().map(pass).collect::<Result<_>>()?,
+            passes: names.iter().map(pass).collect::<Result<_>>()?,
             findings: prepare("finding(Check, Message, Objects), not excused(Check, Objects)")?,
             pseudocode: self.prepare("pseudocode(Lines)").ok(),
+            limits: self.limits,
         })
     }
 }
@@ -87,15 +103,21 @@ impl Notation {
     /// The best reading of a scene, with what the checks find wrong with it.
     pub fn read(&self, scene: &Scene) -> Result<Diagram> {
         scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
+        let mut room = Room { budget: Budget::new(self.limits), used: 0 };
+        room.budget.check_scene(scene.objects.len(), BYTES_FOR_OBJECT).map_err(unplaced)?;
         let board = Shared::new(Board::new(scene));
         let kinds = self.kinds(&board)?;
         board.change().classify(kinds);
         for [readings, quotas] in &self.passes {
-            let readings = board.all(readings, reading)?;
-            let wishes = board.all(quotas, wish)?;
+            room.used = board.look().relations.bytes_in_use();
+            let readings = board.all(readings, |board, answer| room.keep(reading(board, answer)?, Reading::bytes))?;
+            let wishes = board.all(quotas, |board, answer| room.keep(wish(board, answer)?, Wish::bytes))?;
+            room.take(board.look().bytes_to_settle(&readings, &wishes))?;
             board.change().settle(readings, wishes);
         }
-        let mut findings = board.all(&self.findings, finding)?;
+        room.used = board.look().relations.bytes_in_use();
+        let mut findings =
+            board.all(&self.findings, |board, answer| room.keep(finding(board, answer)?, Finding::bytes))?;
         // A symmetric check finds each pair twice.
         let mut seen = FxHashSet::default();
         findings.retain(|Finding { check, message, objects }| {
@@ -152,6 +174,30 @@ impl Notation {
     }
 }
 
+/// Counts what is kept of a pass's answers, which no query's own limit on memory sees.
+struct Room {
+    budget: Budget,
+    used: usize,
+}
+
+impl Room {
+    fn take(&mut self, bytes: usize) -> Result<()> {
+        self.used = self.used.saturating_add(bytes);
+        if self.used <= self.budget.memory() {
+            return Ok(());
+        }
+        Err(unplaced(self.budget.out_of_memory("the answers about this diagram passed the", "offer fewer readings")))
+    }
+
+    fn keep<T>(&mut self, item: T, bytes: fn(&T) -> usize) -> Result<T> {
+        self.take(bytes(&item)).map(|()| item)
+    }
+}
+
+fn unplaced(fault: Fault) -> Error {
+    Error::of_fault(fault, &Sources::default())
+}
+
 /// The board, which queries look at and which changes only between them.
 struct Shared(Arc<RwLock<Board>>);
 
@@ -182,7 +228,7 @@ impl Shared {
         })
     }
 
-    fn all<T>(&self, goal: &Goal, read: impl Fn(&Board, &Answer) -> Result<T>) -> Result<Vec<T>> {
+    fn all<T>(&self, goal: &Goal, mut read: impl FnMut(&Board, &Answer) -> Result<T>) -> Result<Vec<T>> {
         let most = MOST_ANSWERS_EACH * self.look().objects.len().max(100);
         let too_many = || {
             let message =

@@ -133,9 +133,7 @@ impl Grammar {
 
     fn space(&self, scene: &Scene) -> Result<Space> {
         scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
-        Budget::new(self.limits)
-            .check_memory(Space::bytes_needed(&scene.objects))
-            .map_err(|fault| self.error(fault))?;
+        Space::check_room(&scene.objects, &Budget::new(self.limits)).map_err(|fault| self.error(fault))?;
         let named = || self.rules().options.costs.and_then(built_in_costs);
         let model = self.costs.as_ref().map(|costs| costs.0.clone()).or_else(named);
         Ok(Space::new(&scene.objects, &self.conventions()?.spellings, model))

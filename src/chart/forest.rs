@@ -76,7 +76,7 @@ impl Forest {
                 let node = forest.push(place, alive, automaton);
                 built.insert(visit.edge, visit.above, node);
                 if forest.bytes_in_use() + built.on_cycles.len() * 128 > budget.memory() / 2 {
-                    return Err(too_large(budget.memory(), forest.had_cycles));
+                    return Err(too_large(budget, forest.had_cycles));
                 } else if !built.on_cycles.is_empty() {
                     budget.spend(1)?;
                 }

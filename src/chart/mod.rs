@@ -28,7 +28,8 @@ mod terms;
 mod tests;
 pub mod unpack;
 
-use crate::compile::fault::{Cause, Fault};
+use crate::compile::fault::Fault;
+use crate::compile::limits::Budget;
 pub use edges::Label;
 pub use terms::TermId;
 
@@ -49,8 +50,7 @@ impl Default for Techniques {
     }
 }
 
-fn too_large(limit: usize, for_cycles: bool) -> Fault {
-    let limit = limit as f64 / f64::from(1 << 20);
+fn too_large(budget: &Budget, for_cycles: bool) -> Fault {
     let advice = match for_cycles {
         true => {
             "there are too many ways round the grammar's cycles, so give its rules costs and ask for the best trees"
@@ -59,6 +59,5 @@ fn too_large(limit: usize, for_cycles: bool) -> Fault {
             "restrict a feature that differs from tree to tree, with `parse_option(restrict, FEATURE).` or `--restrict`"
         }
     };
-    Fault::of(Cause::Memory, format!("the chart passed the memory limit of {limit:.1} MiB"))
-        .with_help(format!("{advice}; or raise the limit with `--max-memory`, or with `Limits::memory` in a host"))
+    budget.out_of_memory("the chart passed the", advice)
 }

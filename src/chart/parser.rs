@@ -279,7 +279,7 @@ impl<'a> Parser<'a> {
         // Arrays and tables grow by doubling, so they may hold twice what they use.
         let bytes = 2 * (self.edges.bytes_in_use() + self.layout.bytes_in_use() + self.lookahead.bytes_in_use())
             + self.automaton.bytes_in_use();
-        if bytes > budget.memory() { Err(too_large(budget.memory(), false)) } else { Ok(()) }
+        if bytes > budget.memory() { Err(too_large(budget, false)) } else { Ok(()) }
     }
 
     fn tell(&mut self, event: Event) {

@@ -91,6 +91,7 @@ impl Unpacker {
             for at in (0..branches.len()).rev() {
                 let Some(category) = replay.restore(&branches[at], &categories)? else { return Ok(None) };
                 categories[at] = category;
+                replay.check_limits()?;
             }
             full
         };
@@ -117,6 +118,16 @@ struct Replay<'a> {
 }
 
 impl Replay<'_> {
+    /// Each node has its own copy of what its daughters built, so a deep tree can be far larger than its chart.
+    fn check_limits(&self) -> Outcome<()> {
+        let budget = &self.restricted.runner.setting.budget;
+        budget.spend(0)?;
+        if self.full.bytes_in_use() > budget.memory() {
+            return Err(budget.out_of_memory("the tree passed the", "parse the input in shorter pieces"));
+        }
+        Ok(())
+    }
+
     /// The whole category of a branch, given those of its daughters.
     fn restore(&mut self, branch: &Branch, categories: &[TermId]) -> Outcome<Option<TermId>> {
         let rules = self.rules;

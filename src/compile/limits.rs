@@ -174,9 +174,20 @@ impl Budget {
         if bytes <= self.limits.memory {
             return Ok(());
         }
+        Err(self.out_of_memory("the query passed its", "look for a recursion that never ends"))
+    }
+
+    pub fn check_scene(&self, objects: usize, bytes_each: usize) -> Result<(), Fault> {
+        if objects.saturating_mul(bytes_each) <= self.limits.memory {
+            return Ok(());
+        }
+        Err(self.out_of_memory(&format!("a scene of {objects} objects would pass the"), "split the scene"))
+    }
+
+    /// The limit on memory has been met. `subject` leads up to the words "memory limit".
+    pub fn out_of_memory(&self, subject: &str, advice: &str) -> Fault {
         let limit = self.limits.memory as f64 / f64::from(1 << 20);
-        Err(Fault::of(Cause::Memory, format!("the query passed its memory limit of {limit:.1} MiB")).with_help(
-            "look for a recursion that never ends, or raise the limit with `--max-memory`, or with `Limits::memory` in a host",
-        ))
+        Fault::of(Cause::Memory, format!("{subject} memory limit of {limit:.1} MiB"))
+            .with_help(format!("{advice}, or raise the limit with `--max-memory`, or with `Limits::memory` in a host"))
     }
 }

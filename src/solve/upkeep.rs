@@ -125,7 +125,8 @@ impl Machine {
 
     pub fn bytes_in_use(&self) -> usize {
         let choices = size_of_val(&self.choices[..]) + size_of_val(&self.saved[..]) + size_of_val(&self.extras[..]);
-        self.store.bytes_in_use() + choices + self.extra_bytes
+        let watching = self.observer.as_ref().map_or(0, |observer| observer.bytes_in_use(&self.store));
+        self.store.bytes_in_use() + choices + self.extra_bytes + watching
     }
 
     fn collect(&mut self, arity: usize) -> Result<(), Fault> {

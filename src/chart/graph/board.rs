@@ -40,6 +40,24 @@ pub(crate) struct Wish {
     pub quota: Quota,
 }
 
+/// The bytes of a text that has a place of its own on the heap.
+pub(super) fn text_bytes(text: &str) -> usize {
+    2 * size_of::<String>() + text.len()
+}
+
+impl Reading {
+    pub fn bytes(&self) -> usize {
+        let names = self.links.iter().map(|(name, _)| &**name).chain(self.kind.as_ref().map(|(kind, _)| &**kind));
+        size_of::<Reading>() + names.map(text_bytes).sum::<usize>()
+    }
+}
+
+impl Wish {
+    pub fn bytes(&self) -> usize {
+        size_of::<Wish>() + self.names.iter().map(|name| text_bytes(name)).sum::<usize>()
+    }
+}
+
 impl Board {
     /// Until [`Board::classify`], every object is an ornament.
     pub fn new(scene: &Scene) -> Board {
@@ -76,6 +94,14 @@ impl Board {
     pub fn classify(&mut self, kinds: Vec<(String, Form)>) {
         let figures = self.objects.iter().zip(kinds).map(|(object, (kind, form))| Figure::new(object, kind, form));
         self.sheet = Sheet::new(&self.objects, figures.collect());
+    }
+
+    /// The most that [`Board::settle`] needs, to pair each link with the names that are wished of its target.
+    pub fn bytes_to_settle(&self, readings: &[Reading], wishes: &[Wish]) -> usize {
+        let mut wished = vec![0; self.objects.len()];
+        wishes.iter().for_each(|wish| wished[wish.object] += wish.names.len().max(1) * size_of::<usize>());
+        let links = readings.iter().flat_map(|reading| &reading.links);
+        links.map(|&(_, target)| wished[target]).fold(0, usize::saturating_add)
     }
 
     /// Takes one reading for each object that has any, so that the costs and the fines together are least.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::board::Board;
+use super::board::{Board, text_bytes};
 use super::form::Form;
 use super::plane::{Point, distance_to_line};
 use super::relations::{FROM, IN, LABELS, Relations, TO};
@@ -33,6 +33,12 @@ pub struct Finding {
     pub message: String,
     /// The ids of the objects concerned. There are none if the fault lies with the whole.
     pub objects: Vec<String>,
+}
+
+impl Finding {
+    pub(crate) fn bytes(&self) -> usize {
+        self.objects.iter().chain([&self.check, &self.message]).map(|text| text_bytes(text)).sum()
+    }
 }
 
 /// A node, a group or an arrow of a [`Diagram`].

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::board::text_bytes;
+
 /// The relations that the writers understand. A notation may have others.
 pub(crate) const FROM: &str = "from";
 pub(crate) const TO: &str = "to";
@@ -35,6 +37,10 @@ impl Relations {
             self.incoming[link.1].push((link.0.clone(), source));
             self.outgoing[source].push(link);
         }
+    }
+
+    pub fn bytes_in_use(&self) -> usize {
+        self.outgoing.iter().flatten().map(|(name, _)| size_of::<Link>() + text_bytes(name)).sum()
     }
 
     pub fn of(&self, source: usize) -> &[Link] {

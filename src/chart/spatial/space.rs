@@ -9,6 +9,8 @@ use super::index::Index;
 use super::links::{Judgement, LabelMix, Model};
 use super::rect::{Rect, typical_size};
 use super::scene::Object;
+use crate::compile::fault::Fault;
+use crate::compile::limits::Budget;
 use crate::term::cover::Cover;
 
 /// A candidate with a score of zero is still chosen if no other will do.
@@ -52,9 +54,9 @@ impl Space {
         Space { unit: typical_size(&rects), objects, rects, labels, index: OnceLock::new(), judged }
     }
 
-    /// About the most memory that judging these objects takes, so that too large a scene is refused beforehand.
-    pub fn bytes_needed(objects: &[Object]) -> usize {
-        objects.len().saturating_mul(BYTES_FOR_OBJECT)
+    /// Refuses too large a scene beforehand, by about the most memory that judging its objects takes.
+    pub fn check_room(objects: &[Object], budget: &Budget) -> Result<(), Fault> {
+        budget.check_scene(objects.len(), BYTES_FOR_OBJECT)
     }
 
     pub fn objects(&self) -> &[Object] {

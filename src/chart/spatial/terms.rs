@@ -20,7 +20,7 @@ pub(crate) fn scene(call: &mut Call, items: &[Word]) -> Result<(Space, Vec<Graph
     let objects = items.iter().enumerate().map(|(position, &item)| object(call.store, item, position));
     let scene = Scene::new("", objects.collect::<Result<Vec<_>, _>>()?);
     scene.check().map_err(Stop::error)?;
-    call.setting.budget.check_memory(Space::bytes_needed(&scene.objects))?;
+    Space::check_room(&scene.objects, &call.setting.budget)?;
     let costs = call.setting.program.rules.options.costs.and_then(built_in_costs);
     let space = Space::new(&scene.objects, &table(call.setting, "spelling")?, costs);
     let given: rustc_hash::FxHashMap<_, _> = scene.objects.iter().map(|object| &object.id).zip(items).collect();

@@ -20,7 +20,7 @@ use crate::compile::code::{Code, Enclosure, Instr, Pc, Reg, Wording};
 use crate::compile::fault::PRELUDE;
 use crate::syntax::problem::Span;
 use crate::term::cells::Cells;
-use crate::term::store::{Field, Mark};
+use crate::term::store::{Field, Mark, Store};
 use crate::term::symbol::Symbol;
 use crate::term::word::{Address, Word};
 
@@ -212,6 +212,12 @@ impl Observer {
         for span in self.reached.0.drain(fork.reached..) {
             self.reached.1.remove(&span);
         }
+    }
+
+    /// Origins count even when a collection has just dropped them, since the next step makes room for them again.
+    pub(super) fn bytes_in_use(&self, store: &Store) -> usize {
+        let origins = if self.explains { store.private_cells() * size_of::<Span>() } else { 0 };
+        origins + size_of_val(&self.forks[..]) + self.sleepers.len() * size_of::<(Address, Span, Pc)>()
     }
 
     /// The store is about to move its cells.
