@@ -127,6 +127,20 @@ fn every_runaway_ends_at_the_memory_limit() {
 }
 
 #[test]
+fn what_is_kept_for_explanations_counts_toward_the_memory_limit() {
+    let depth_reached = |with_reasons| {
+        let (mut engine, (sender, lines)) = (engine(), std::sync::mpsc::channel());
+        engine.load("forks.fpatr", "forks(N) :- (true ; true), print(N), forks(N + 1).").unwrap();
+        engine.set_sink(move |_| sender.send(()).unwrap()).set_limits(Limits::default().memory(4 << 20));
+        let query = engine.query("forks(0)").unwrap();
+        let mut query = if with_reasons { query.with_reasons() } else { query };
+        assert_eq!(query.next().unwrap().unwrap_err().kind(), ErrorKind::MemoryLimit);
+        lines.try_iter().count()
+    };
+    assert!(depth_reached(true) < depth_reached(false) * 3 / 4);
+}
+
+#[test]
 fn garbage_made_while_returning_is_reclaimed() {
     for goal in ["_ = fact(2500)", "_ = reverse(long(1000))"] {
         assert!(first(goal, Limits::default().memory(2 << 20)).is_ok(), "{goal}");

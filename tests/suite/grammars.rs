@@ -225,3 +225,19 @@ fn a_failed_parse_names_what_stopped_it() {
     assert!(closest(&digits.clone().restrict("v"), "2 1").ends_with("`2 < 1` is false"));
     assert!(closest(&digits.start("n[v: 2]").unwrap(), "1").ends_with("but the start category is `n[v: 2]`"));
 }
+
+#[test]
+fn a_tree_that_outgrows_its_chart_ends_at_the_memory_limit() {
+    let text = r#"parse_option(restrict, sem).
+        row[sem: [a]] --> "b".
+        row[sem: L ++ L] --> "a", row[sem: L]."#;
+    let grammar = grammar("doubling.fpatr", text).limits(Limits::default().memory(4 << 20));
+    let tree = |length| grammar.parse(std::iter::repeat_n("a", length).chain(["b"])).unwrap().trees().next().unwrap();
+    assert_eq!(tree(2).unwrap().category().to_string(), "row[sem: [a, a, a, a]]");
+    assert_eq!(tree(40).unwrap_err().kind(), ErrorKind::MemoryLimit);
+
+    let text = text.replace("L ++ L", "[a | L]");
+    let grammar = self::grammar("growing.fpatr", &text).limits(Limits::default().memory(4 << 20));
+    let forest = grammar.parse(std::iter::repeat_n("a", 1500).chain(["b"])).unwrap();
+    assert_eq!(forest.trees().next().unwrap().unwrap_err().to_string(), "the tree passed the memory limit of 4.0 MiB");
+}

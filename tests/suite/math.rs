@@ -220,6 +220,7 @@ fn a_faulty_or_oversized_scene_is_refused() {
     let large = Scene::new("large", (0..100).map(|id| object(&id.to_string(), 1.0)));
     let error = MATH.clone().limits(Limits::default().memory(1 << 20)).read(&large).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::MemoryLimit);
+    assert_eq!(error.to_string(), "a scene of 100 objects would pass the memory limit of 1.0 MiB");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use fpatr::Engine;
+use fpatr::{Engine, ErrorKind, Limits};
 
 use super::{Drawing, connected, findings, notation};
 
@@ -47,6 +47,31 @@ fn a_faulty_notation_is_told_what_is_wrong() {
     assert!(error("finding(x, \"\", []) :- between(1, 10 ** 9, _).").contains("more than 100000 answers"));
     assert!(error("finding(x, text(_), []).").contains("still waits"));
     assert!(error("reading(texts, _, [is[arrow]], 0).").contains("from node to arrow"));
+}
+
+#[test]
+fn scenes_answers_and_passes_have_limits() {
+    let refusal = |program: &str, objects: &str| {
+        let mut engine = Engine::new();
+        engine.set_limits(Limits::default().memory(1 << 20)).load("notation.fpatr", program).unwrap();
+        let error = engine.notation().and_then(|notation| notation.read(&connected(objects, "").scene()).map(drop));
+        error.map_err(|error| (error.kind(), error.to_string())).unwrap_err()
+    };
+    let crowd: Vec<_> = (0..600).map(|number| format!("n{number}")).collect();
+    assert_eq!(
+        refusal("use flowchart.", &crowd.join(" ")),
+        (ErrorKind::MemoryLimit, "a scene of 600 objects would pass the memory limit of 1.0 MiB".into())
+    );
+    let wordy = format!("use flowchart. finding(x, {:?}, []) :- between(1, 2000, _).", "a".repeat(1000));
+    assert_eq!(
+        refusal(&wordy, "a"),
+        (ErrorKind::MemoryLimit, "the answers about this diagram passed the memory limit of 1.0 MiB".into())
+    );
+    let tireless = "use diagram. classify(_) -> box. form(box) -> text. passes() -> all(p, between(1, 101, _)).";
+    assert_eq!(
+        refusal(tireless, "a"),
+        (ErrorKind::SizeLimit, "`passes()` lists 101 passes, and the limit is 100".into())
+    );
 }
 
 #[test]
