@@ -50,7 +50,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert_eq!(answers.is_empty(), others.is_empty(), "permuted: {text}\n{answers:?}\n{permuted}\n{others:?}");
 
         // What waits must decide as it would have if its variables had been known from the start.
-        let (Some(first), Some(last)) = (all(query(&format!("{known}, {text}"))), all(query(&format!("{text}, {known}"))))
+        let (Some(first), Some(last)) =
+            (all(query(&format!("{known}, {text}"))), all(query(&format!("{text}, {known}"))))
         else {
             return;
         };
@@ -69,14 +70,16 @@ fn all(query: Query) -> Option<Vec<Answer>> {
     (answers.len() < MOST_ANSWERS).then_some(answers)
 }
 
+/// The order in which goals wait means nothing, and a search may change it.
 fn as_goal(answer: &Answer) -> String {
-    let (whole, waiting) = (answer.to_string(), Vec::from_iter(answer.waiting().iter().map(ToString::to_string)));
+    let (whole, mut waiting) = (answer.to_string(), Vec::from_iter(answer.waiting().iter().map(ToString::to_string)));
     let bindings = whole.strip_suffix(&format!(" if {}", waiting.join(", "))).unwrap_or(&whole);
+    waiting.sort();
     [vec![bindings.replace("yes", "true")], waiting].concat().join(", ")
 }
 
 fn printed(answers: &[Answer]) -> Vec<String> {
-    let mut lines: Vec<_> = answers.iter().map(Answer::to_string).collect();
+    let mut lines: Vec<_> = answers.iter().map(as_goal).collect();
     lines.sort();
     lines
 }

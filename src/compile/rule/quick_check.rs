@@ -63,15 +63,21 @@ struct Path {
     has_branches: bool,
 }
 
-#[derive(Default)]
 pub struct QuickCheck {
     paths: Vec<Path>,
     branches: FxHashMap<(PathId, Symbol), PathId>,
 }
 
+/// Has the root, since a program with no rules can still call `parse`.
+impl Default for QuickCheck {
+    fn default() -> QuickCheck {
+        QuickCheck { paths: vec![Path::default()], branches: FxHashMap::default() }
+    }
+}
+
 impl QuickCheck {
     pub(super) fn new<'a>(daughters: impl Iterator<Item = &'a Expr>, sorts: &Hierarchy) -> QuickCheck {
-        let mut check = QuickCheck { paths: vec![Path::default()], branches: FxHashMap::default() };
+        let mut check = QuickCheck::default();
         let mut demand = FxHashMap::<(PathId, Word), usize>::default();
         daughters.for_each(|daughter| check.survey(daughter, ROOT, 0, sorts, &mut demand));
         let mut demand: Vec<_> = demand.into_iter().collect();
