@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use fpatr::ErrorKind;
 
 use super::program::{Options, programs};
-use super::{Abort, Status, data, judging, report};
+use super::{Abort, Status, counted, data, judging, report};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -44,7 +44,6 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     judging(Status::Success, |status| {
         *status = if errors > 0 { Status::Error } else { Status::failure_if(warnings > 0 && args.deny_warnings) };
         if errors + warnings > 0 {
-            let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
             let rest = if hidden == 0 { String::new() } else { format!(" ({hidden} not shown)") };
             writeln!(io::stderr(), "{}, {}{rest}", counted(errors, "error"), counted(warnings, "warning"))?;
         }

@@ -19,6 +19,11 @@ pub fn warn(message: impl Into<String>) {
     report(MietteDiagnostic::new(message).with_severity(Severity::Warning));
 }
 
+/// `1 scene`, `2 scenes`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// An error without the others of its load, each of which miette would put under an empty heading.
 #[derive(Debug)]
 struct Alone(fpatr::Error);

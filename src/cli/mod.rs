@@ -20,7 +20,7 @@ use std::process::ExitCode;
 use clap::error::{ContextKind, ContextValue};
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use self::diagnostics::{report, warn};
+use self::diagnostics::{counted, report, warn};
 
 /// Runs .fpatr programs: typed feature terms, constraints that wait, and grammars for text and drawings.
 #[derive(Parser)]

@@ -23,7 +23,10 @@ pub struct Watch {
 impl Watch {
     pub fn allow(self, search: &Search) -> Result<(), Report> {
         if (self.why || self.trace || self.stats) && !matches!(search, Search::DepthFirst) {
-            return Err(miette!("only the search `depth` can be explained, traced or counted"));
+            return Err(miette!(
+                help = "leave out `--search`, or in the REPL enter `:search depth`",
+                "only the search `depth` can be explained, traced or counted"
+            ));
         }
         Ok(())
     }

@@ -105,7 +105,15 @@ fn candidate(value: &Value) -> Result<Candidate, String> {
 }
 
 fn scored(label: &Value, score: Option<&Value>) -> Result<Candidate, String> {
-    Ok(Candidate::new(word(label)?.trim(), score.filter(|score| !score.is_null()).map(number).transpose()?))
+    let text = word(label)?;
+    // JSON reads `"\times"` as a tab and `imes`. The excerpt writes the escape as the file does.
+    if let [b'\x08' | b'\x0C' | b'\n' | b'\r' | b'\t', b'a'..=b'z', ..] = text.as_bytes() {
+        return Err(format!(
+            "the label {} starts with a control character; write each backslash twice",
+            excerpt(label)
+        ));
+    }
+    Ok(Candidate::new(text.trim(), score.filter(|score| !score.is_null()).map(number).transpose()?))
 }
 
 fn word(value: &Value) -> Result<String, String> {
@@ -158,6 +166,14 @@ mod tests {
                 all(&format!(r#"{{"objects": [{{"box": [0,0,1,1], "labels": {labels}}}]}}"#)).remove(0).unwrap();
             assert_eq!(scene.objects[0].labels, [Candidate::new("X", Some(0.25)), Candidate::new("x", Some(0.75))]);
             assert_eq!(scene.objects[0].label(), "x");
+        }
+    }
+
+    #[test]
+    fn a_label_that_lost_its_backslash_to_an_escape_is_refused() {
+        for label in [r"\times", r"\frac", r"\beta", r"\neq", r"\rho"] {
+            let cause = all(&CLEAN.replace('é', label)).remove(0).unwrap_err().cause;
+            assert!(cause.contains(label) && cause.ends_with("write each backslash twice"), "{cause}");
         }
     }
 

@@ -120,6 +120,9 @@ fn read_xml(text: &str, id: &str, max_bytes: usize) -> Vec<(String, Result<Scene
         Ok(document) if drawio::is_drawio(document.root_element()) => {
             drawio::read(document.root_element(), id, max_bytes)
         }
+        Ok(document) if document.root_element().has_tag_name("svg") => {
+            vec![(id.to_owned(), Err("this SVG holds no draw.io diagram; export it with a copy of the diagram".into()))]
+        }
         document => vec![(id.to_owned(), document.and_then(|document| inkml::read(&document, id)))],
     }
 }

@@ -144,6 +144,9 @@ impl<R: Read> Lines<R> {
             self.sniffed = true;
             self.utf16 = match chunk[..] {
                 [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(not_text(1, "it is in UTF-32")),
+                [0x89, b'P', b'N', b'G', ..] => return Err(binary("a PNG picture")),
+                [0xFF, 0xD8, 0xFF, ..] => return Err(binary("a JPEG picture")),
+                [0x1F, 0x8B, ..] | [b'P', b'K', 3, 4, ..] => return Err(binary("a compressed file; unpack it first")),
                 [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => Some(UTF_16LE.new_decoder_with_bom_removal()),
                 [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => Some(UTF_16BE.new_decoder_with_bom_removal()),
                 _ => None,
@@ -214,6 +217,10 @@ fn declared_encoding(line: &[u8]) -> Option<&'static Encoding> {
 
 fn not_text(line: usize, cause: &str) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, format!("line {line} cannot be read as text: {cause}; save it as UTF-8"))
+}
+
+fn binary(what: &str) -> io::Error {
+    io::Error::new(ErrorKind::InvalidData, format!("this is not text but {what}"))
 }
 
 pub(super) fn too_large(what: &str, limit: usize) -> io::Error {
@@ -288,6 +295,8 @@ mod tests {
         let message = |bytes: &[u8], limit| read(bytes, limit).unwrap_err().to_string();
         assert!(message(b"ab\ncd\0", 100).starts_with("line 2 cannot be read as text"));
         assert!(message(b"\xFF\xFEa\0\n\0\x00\xD8b\0", 100).starts_with("line 2 cannot be read as text"));
+        assert_eq!(message(b"\x89PNG\r\n\x1A\n\0", 100), "this is not text but a PNG picture");
+        assert!(message(b"\x1F\x8B\x08\0", 100).ends_with("unpack it first"));
         assert!(message(b"ab\ncd\nef\n", 5).contains("limit of 5 bytes"));
         assert_eq!(
             Lines::new(&b"ab\nlong line\ncd\n"[..], 5).map(|line| line.is_ok()).collect::<Vec<_>>(),

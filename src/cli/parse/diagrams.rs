@@ -52,7 +52,10 @@ fn write(notation: &Notation, diagram: &Diagram, format: &str, number: Option<us
             ));
         }
         "bpmn" => diagram.to_bpmn().ok_or_else(|| {
-            miette!(help = "read the diagram with the grammar `bpmn`", "BPMN has no element for some of its nodes")
+            miette!(
+                help = "`--to bpmn` is for diagrams that the grammar `bpmn` reads",
+                "BPMN has no element for this notation's kinds of node"
+            )
         })?,
         "pseudocode" => {
             let text = notation.pseudocode(diagram)?.ok_or_else(|| {

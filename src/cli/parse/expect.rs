@@ -10,7 +10,7 @@ use miette::miette;
 
 use super::folder::Folder;
 use super::scenes::{Outcome, one_line};
-use crate::cli::{Abort, Status};
+use crate::cli::{Abort, Status, counted};
 
 /// Each scene's relations, sorted and without repeats.
 pub type Truth = HashMap<String, Vec<Relation>>;
@@ -91,7 +91,8 @@ impl<'a> Score<'a> {
         writeln!(out, "recall: {}", one_line(&recall.join(", ")))?;
         let unread = self.truth.len().saturating_sub(self.scored);
         if self.without_truth + unread > 0 {
-            writeln!(out, "not scored: {} scenes with no truth, {unread} truths with no scene", self.without_truth)?;
+            let (scenes, truths) = (counted(self.without_truth, "scene"), counted(unread, "truth"));
+            writeln!(out, "not scored: {scenes} with no truth, {truths} with no scene")?;
         }
         writeln!(out, "{} of {} scenes exact: {}", self.exact, self.scored, percent(self.exact, self.scored))?;
         Ok(if self.exact == self.scored { Status::Success } else { Status::Failure })

@@ -33,8 +33,8 @@ pub struct Args {
     /// Files of sentences, one a line, or of scenes [default: standard input]
     inputs: Vec<PathBuf>,
     /// What to print. For sentences: brackets (the default), matrix, term, json, svg or dot. For `math`: latex (the
-    /// default), mathml, term, json or svg. For `flowchart` and `bpmn`: mermaid (the default), dot, json, svg, bpmn or
-    /// pseudocode
+    /// default), mathml, term, json or svg. For `flowchart` and `bpmn`: mermaid (the default), dot, json or svg; also
+    /// pseudocode for the first, and bpmn for the second
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
     /// Print the number of derivations of each input

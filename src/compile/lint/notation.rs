@@ -46,13 +46,22 @@ pub fn unknown_names(statements: &[&Statement], warnings: &mut Vec<Problem>) {
         {
             check(pass, passes.as_deref(), "one of `passes()`, so this clause is never asked");
         }
-        statement.for_each_expr(|expr| match super::call(expr) {
-            Some(("is", [_, kind]) | ("only", [kind, _])) => check(kind, kinds.as_deref(), "a kind: it has no `form`"),
-            Some(("near", [_, _, role]) | ("with_role", [role])) => {
-                check(role, Some(&ROLES), &format!("a role: those are {}", ROLES.join(", ")))
+        statement.for_each_expr(|expr| {
+            if let Some(kind) = kind_in(expr) {
+                check(kind, kinds.as_deref(), "a kind: it has no `form`");
+            } else if let Some(("near", [_, _, role]) | ("with_role", [role])) = super::call(expr) {
+                check(role, Some(&ROLES), &format!("a role: those are {}", ROLES.join(", ")));
             }
-            _ => {}
         });
+    }
+}
+
+/// The kind that `expr` asks for, or that it gives to an object.
+fn kind_in(expr: &Expr) -> Option<&Expr> {
+    match (&expr.kind, super::call(expr)) {
+        (K::Tuple(name, parts), _) if name.as_str() == "is" && parts.len() == 1 => parts.first(),
+        (_, Some(("is", [_, kind]) | ("only", [kind, _]))) => Some(kind),
+        _ => None,
     }
 }
 

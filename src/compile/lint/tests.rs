@@ -71,6 +71,7 @@ fn a_pass_a_kind_or_a_role_that_a_notation_lacks() {
     let rules = "passes() -> [link]. form({person reports}) -> text. staff := {person}. \
                  reading(links, A, [], 0) :- is(A, {report person}), is(A, staff), near(A, 1, person) = with_role(node).";
     assert_eq!(marked(&format!("use diagram. {rules}")), ["links", "report", "person"]);
+    assert_eq!(marked("use diagram. form(ring) -> text. reading(_, _, [is[{ring rng}]], 0)."), ["rng"]);
     assert!(marked(rules).is_empty());
     assert!(marked("use diagram. form(_) -> text. passes() -> more(). reading(p, A, [], 0) :- is(A, box).").is_empty());
 }
