@@ -29,6 +29,26 @@ fn a_query_builds_on_the_last_answer_and_steps_can_be_undone() {
 }
 
 #[test]
+fn the_last_answer_stays_when_a_declaration_moves_it() {
+    let moved = piped("p(1).\np(2).\nq(a).\np(X), q(Y)\nq(b).\n, Z = X");
+    assert_eq!(moved, "X = 1, Y = a\nX = 2, Y = a\nX = 2, Y = a, Z = 2\n");
+    let changed = piped("p(1).\nL = all(_X, p(_X))\np(2).\n, N = length(L)");
+    assert!(changed.contains("L = [1, 2], N = 2") && changed.contains("has another answer"), "{changed}");
+}
+
+#[test]
+fn each_declaration_from_a_pipe_is_a_step() {
+    assert_eq!(piped("f(1) -> a.\nf(2) -> b.\n:undo\nf(2) -> c.\nX = [f(1), f(2)]"), "yes\nX = [a, c]\n");
+    assert_eq!(piped("X = 1\np(1).\np(2).\np(3).\np(4)\n:undo 2\n, p(Y)"), "X = 1\nno\nX = 1\nX = 1, Y = 1\n");
+}
+
+#[test]
+fn neither_length_nor_a_comment_hides_where_an_entry_starts() {
+    assert_eq!(piped(&format!("X = length([{}1])\nY = 2", "1234567,\n".repeat(600))), "X = 601\nY = 2\n");
+    assert_eq!(piped(":one X = 1 ; X = 2\n% next\n;\n% more\n, Y = 2"), "X = 1\nX = 2\nX = 2, Y = 2\n");
+}
+
+#[test]
 fn a_fair_search_gets_past_a_branch_that_never_ends() {
     assert_eq!(piped("loop :- loop.\n:search fair\n:one loop ; X = 1"), "X = 1\n");
 }

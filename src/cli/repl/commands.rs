@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use clap::ValueEnum;
 use fpatr::{NameKind, Progress};
@@ -154,7 +155,8 @@ impl Session {
         let dropped = count.min(self.pending.len());
         self.pending.truncate(self.pending.len() - dropped);
         if let Some(earlier) = self.past.drain(self.past.len() + dropped - count..).next() {
-            self.now = earlier;
+            let (declarations, before) = earlier.declarations;
+            (self.now, self.pending) = (Rc::unwrap_or_clone(earlier.moment), declarations[..before].to_vec());
         }
         self.asked = None;
         self.show_state()

@@ -27,6 +27,18 @@ fn outermost(text: &str) -> impl Iterator<Item = (&str, Highlight)> {
     })
 }
 
+/// `text` without the comments before it.
+pub fn uncommented(text: &str) -> &str {
+    highlight(text).find(|(_, kind)| *kind != Highlight::Comment).map_or("", |(range, _)| &text[range.start..])
+}
+
+/// How many more brackets a line opens than it closes.
+pub fn opened(line: &str) -> isize {
+    let change =
+        |(piece, _)| isize::from(matches!(piece, "(" | "[" | "{")) - isize::from(matches!(piece, ")" | "]" | "}"));
+    pieces(line).map(change).sum()
+}
+
 pub fn is_command(text: &str) -> bool {
     text.trim_start().strip_prefix(':').is_some_and(|rest| !rest.starts_with([':', '-']))
 }
@@ -81,7 +93,7 @@ pub fn statements(text: &str) -> Vec<&str> {
 
 /// Whether the entry goes on in the next line. A query without `?-` needs no full stop.
 pub fn continues(text: &str) -> bool {
-    if is_command(text) || text.trim() == ";" {
+    if is_command(text) || uncommented(text).trim() == ";" {
         return false;
     }
     let needs_stop = |last: &str| classify(last) == Entry::Declaration || pieces(last).any(|piece| piece.0 == "?-");

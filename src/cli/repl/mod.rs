@@ -63,7 +63,7 @@ fn converse(session: &mut Session) -> Outcome {
 }
 
 fn read_pipe(session: &mut Session) -> Outcome {
-    let mut entry = String::new();
+    let (mut entry, mut open) = (String::new(), 0);
     for line in Lines::new(io::stdin().lock(), session.options.max_file_size) {
         let line = line.map_err(|error| miette!("cannot read standard input: {error}"))?;
         // An entry that never ends must not swallow those after it.
@@ -71,9 +71,13 @@ fn read_pipe(session: &mut Session) -> Outcome {
         if (line.starts_with("?-") || input::is_command(&line)) && !is_in_comment() {
             session.enter(&std::mem::take(&mut entry))?;
         }
+        open = input::opened(&line) + if entry.is_empty() { 0 } else { open };
         entry.extend([&line, "\n"]);
         // Looking at all of a long entry after each of its lines would take quadratic time.
-        let may_end = entry.len() < 4096 || line.trim_end().ends_with('.') || line.contains(". ");
+        let may_end = entry.len() < 4096
+            || line.trim_end().ends_with('.')
+            || line.contains(". ")
+            || (open <= 0 && !line.trim_end().ends_with(','));
         // A comment stays with what follows it, for `:doc`.
         if may_end && !line.starts_with('%') && !input::continues(&entry) {
             session.enter(&std::mem::take(&mut entry))?;

@@ -8,9 +8,9 @@ use fpatr::{Engine, Progress, Query, Search, State};
 use miette::miette;
 
 use super::{input, interrupt};
-use crate::cli::Abort;
 use crate::cli::data::Data;
 use crate::cli::program::Options;
+use crate::cli::{Abort, warn};
 
 /// A declaration that was typed, and the name that errors know it by.
 #[derive(Clone)]
@@ -32,6 +32,42 @@ impl Request {
     }
 }
 
+/// How far past its old place an answer is looked for after the program has changed, since the rest may never end.
+const MOST_FURTHER_ANSWERS: usize = 1000;
+const MOST_FURTHER_STEPS: u64 = 100_000;
+
+/// A goal, the number of its answers that were passed over, and the one that was taken.
+#[derive(Clone)]
+struct Answered {
+    request: Rc<Request>,
+    passed_over: usize,
+    state: State,
+}
+
+impl Answered {
+    /// The same answer from `start`, wherever it now comes. If it is gone, the one in its place.
+    fn again(&self, start: &State) -> Result<State, Abort> {
+        let (goal, wanted, mut query) = (&self.request.goal, self.state.to_string(), self.request.start(start)?);
+        let mut in_its_place = start.clone();
+        for _ in 0..=self.passed_over {
+            match interrupt::advance(&mut query)? {
+                Progress::Answer(answer) if answer.state().to_string() == wanted => return Ok(answer.state()),
+                Progress::Answer(answer) => in_its_place = answer.state(),
+                Progress::Paused => return Err(miette!("interrupted").into()),
+                _ => return Err(miette!("since the program changed, `{goal}` no longer has that answer").into()),
+            }
+        }
+        let further = std::iter::from_fn(|| match query.run_for(MOST_FURTHER_STEPS) {
+            Ok(Progress::Answer(answer)) => Some(answer.state()),
+            _ => None,
+        });
+        Ok(further.take(MOST_FURTHER_ANSWERS).find(|state| state.to_string() == wanted).unwrap_or_else(|| {
+            warn(format!("since the program changed, `{goal}` has another answer"));
+            in_its_place
+        }))
+    }
+}
+
 #[derive(Clone)]
 pub struct Moment {
     pub engine: Engine,
@@ -39,8 +75,8 @@ pub struct Moment {
     typed: Vec<Rc<[Typed]>>,
     /// The names of the clauses among those.
     typed_clauses: Rc<BTreeSet<String>>,
-    /// The goals that led to the answer, each with the number of its answers that were passed over.
-    goals: Vec<(Rc<Request>, usize)>,
+    /// The goals that led to the answer.
+    goals: Vec<Answered>,
     /// `None` if the program has changed since.
     state: Option<State>,
 }
@@ -74,8 +110,8 @@ impl Moment {
     }
 
     pub fn with_answer(&self, request: Rc<Request>, passed_over: usize, state: State) -> Moment {
-        let mut next = Moment { state: Some(state), ..self.clone() };
-        next.goals.push((request, passed_over));
+        let mut next = Moment { state: Some(state.clone()), ..self.clone() };
+        next.goals.push(Answered { request, passed_over, state });
         next
     }
 
@@ -102,15 +138,9 @@ impl Moment {
             return Ok(state.clone());
         }
         let mut state = self.engine.state()?;
-        for (request, passed_over) in &self.goals {
-            let (goal, mut query) = (&request.goal, request.start(&state)?);
-            for _ in 0..=*passed_over {
-                match interrupt::advance(&mut query)? {
-                    Progress::Answer(answer) => state = answer.state(),
-                    Progress::Paused => return Err(miette!("interrupted").into()),
-                    _ => return Err(miette!("since the program changed, `{goal}` no longer has that answer").into()),
-                }
-            }
+        for answered in &mut self.goals {
+            state = answered.again(&state)?;
+            answered.state = state.clone();
         }
         Ok(self.state.insert(state).clone())
     }

@@ -37,11 +37,18 @@ pub struct Asked {
     time: Duration,
 }
 
+/// What `:undo` returns to. Declarations are loaded many at a time, yet each is a step.
+pub struct Step {
+    pub moment: Rc<Moment>,
+    /// Those that were loaded together, and how many of them came before this step.
+    pub declarations: (Rc<[Typed]>, usize),
+}
+
 pub struct Session {
     pub options: Options,
     pub data: Data,
     pub now: Moment,
-    pub past: Vec<Moment>,
+    pub past: Vec<Step>,
     pub saved: BTreeMap<String, Moment>,
     /// The files that `:reload` is to add, since they had errors when they were named.
     pub unloaded: Vec<PathBuf>,
@@ -90,9 +97,9 @@ impl Session {
     }
 
     fn statement(&mut self, text: &str) -> Outcome {
-        if text.trim_end_matches('.') == ";" {
+        if input::uncommented(text).trim_end_matches('.') == ";" {
             return self.go_on(false);
-        } else if let Some(goal) = text.strip_prefix(',') {
+        } else if let Some(goal) = input::uncommented(text).strip_prefix(',') {
             return self.ask(goal.trim(), true, self.manner);
         }
         let is_fact = |name| {
@@ -135,8 +142,11 @@ impl Session {
             let error = match self.now.with_declarations(&self.pending) {
                 Ok(next) => {
                     self.warn_of_hidden_rules()?;
-                    self.pending.clear();
-                    self.move_to(next);
+                    let loaded: Rc<[Typed]> = std::mem::take(&mut self.pending).into();
+                    let moment = Rc::new(std::mem::replace(&mut self.now, next));
+                    let step = |before| Step { moment: moment.clone(), declarations: (loaded.clone(), before) };
+                    self.past.extend((0..loaded.len()).map(step));
+                    self.asked = None;
                     break;
                 }
                 Err(error) => error,
@@ -170,7 +180,8 @@ impl Session {
     }
 
     pub fn move_to(&mut self, next: Moment) {
-        self.past.push(std::mem::replace(&mut self.now, next));
+        let moment = Rc::new(std::mem::replace(&mut self.now, next));
+        self.past.push(Step { moment, declarations: Default::default() });
         self.asked = None;
     }
 
