@@ -109,7 +109,7 @@ impl Grammar {
         let Some(value) = self.home.query(&goal)?.next().transpose()?.and_then(|answer| answer.value("Start")) else {
             return Err(refusal());
         };
-        self.start = Some(Arc::new(Graph::without_goals(value.cells(), &[value.word])));
+        self.start = Some(Arc::new(Graph::new(value.cells(), &[value.word], &[])));
         self.home = self.home.holding(&Graph::default(), &value.home.0.code);
         Ok(Grammar { idle: Arc::default(), ..self })
     }

@@ -79,7 +79,7 @@ fn features(tree: &Tree) -> serde_json::Value {
 /// ```
 impl Tree {
     /// One line of JSON. A node has `label`, `category`, `features`, `cost`, `children`, and in a sentence `start` and `end`.
-    /// A leaf has only `label` and `index`.
+    /// A leaf has only `label` and `index`. The root has `waiting` if any goal does.
     pub fn to_json(&self) -> String {
         let mut out = String::new();
         for visit in self.whole.walk(self.at) {
@@ -98,6 +98,11 @@ impl Tree {
                     let _ = write!(out, ",\"category\":{category},\"features\":{},\"cost\":{cost}", features(&part));
                     if !layout.is_spatial() {
                         let _ = write!(out, ",\"start\":{},\"end\":{}", extent.0, extent.1);
+                    }
+                    let waiting = if at == self.at { self.waiting() } else { Vec::new() };
+                    if !waiting.is_empty() {
+                        let goals: Vec<_> = waiting.iter().map(ToString::to_string).collect();
+                        let _ = write!(out, ",\"waiting\":{}", serde_json::json!(goals));
                     }
                     out.push_str(",\"children\":[");
                 }

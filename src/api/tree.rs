@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::answer::Waiting;
 use super::grammar::{label_of, value_of};
 use super::source::Place;
 use super::state::State;
@@ -51,6 +52,23 @@ impl Tree {
     /// Its category as its own daughters made it, or the word as a string. What its mother adds is not there.
     pub fn category(&self) -> Value {
         value_of(&self.home, &self.node().category)
+    }
+
+    /// The goals of its rules that still wait. The tree holds only if they do.
+    ///
+    /// ```
+    /// let mut engine = fpatr::Engine::new();
+    /// engine.load("some.fpatr", r#"s[count: N] --> "several" | N > 1."#)?;
+    /// let tree = engine.grammar()?.parse(["several"])?.trees().next().unwrap()?;
+    /// assert!(tree.waiting()[0].to_string().ends_with("> 1"));
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn waiting(&self) -> Vec<Waiting> {
+        let category = &self.node().category;
+        if category.goals().is_empty() {
+            return Vec::new();
+        }
+        Waiting::all(&self.home.holding(category, &self.home.0.code), &[])
     }
 
     /// The sum of the costs of the rules in it.

@@ -11,6 +11,9 @@ use super::unpack::Tree;
 /// Allows for rounding in sums of costs.
 const FIRST_SLACK: f64 = 1e-3;
 
+/// The share of a large cost that rounding may hide, which can be more than a small detour.
+const ROUNDING: f64 = 1e-12;
+
 pub struct Listing {
     wanted: Wanted,
     forest: Arc<Forest>,
@@ -37,8 +40,9 @@ impl Listing {
             let next = self.ranking.next(forest);
             budget.spend(next.as_ref().map_or(1, |(_, branches)| branches.len() as u64))?;
             budget.check_memory(self.ranking.bytes_in_use())?;
+            let least = forest.cost(forest.top());
             let is_whole_until =
-                forest.left_out.map_or(f64::INFINITY, |detour| forest.cost(forest.top()) + 0.999 * detour);
+                forest.left_out.map_or(f64::INFINITY, |detour| least + 0.999 * detour - ROUNDING * least.abs());
             match (next, forest.left_out) {
                 (Some((cost, _)), _) if cost <= self.listed_until => {}
                 (Some((cost, branches)), _) if cost <= is_whole_until => return Ok(Some(branches)),

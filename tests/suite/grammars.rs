@@ -241,3 +241,32 @@ fn a_tree_that_outgrows_its_chart_ends_at_the_memory_limit() {
     let forest = grammar.parse(std::iter::repeat_n("a", 1500).chain(["b"])).unwrap();
     assert_eq!(forest.trees().next().unwrap().unwrap_err().to_string(), "the tree passed the memory limit of 4.0 MiB");
 }
+
+#[test]
+fn a_start_category_keeps_its_waiting_goals() {
+    let counted = |text, start| count(&grammar("start.fpatr", text).start(start).unwrap(), "a");
+    let text = r#"s[f: 1, g: 1] --> "a".  s[f: 1, g: 2] --> "a"."#;
+    assert_eq!([counted(text, "s[f: X, g: X + 1]"), counted(text, "s[f: X], X > 2")], [1, 0]);
+    assert_eq!(counted(r#":: s[f: X] | X > 2.  t[f: {1 3}] --> "a".  t[f: 1] --> "a".  u <| s.  u <| t."#, "s"), 1);
+}
+
+#[test]
+fn a_repeated_rule_has_its_best_probability() {
+    for text in ["S -> 'a' [0.2] | 'a' [0.8]", "S -> 'a' [0.8] | 'a' [0.2]"] {
+        let costs: Vec<_> = trees(&grammar("twice.pcfg", text), "a").iter().map(Tree::cost).collect();
+        assert_eq!(costs, [-0.8f64.ln()]);
+    }
+}
+
+#[test]
+fn a_small_detour_is_not_lost_beside_a_large_cost() {
+    let text = r#"s --> "a" @ 1e14.  s --> t @ 1.  t --> s.  t --> "a" @ 1e14."#;
+    assert_eq!(count(&grammar("dear.fpatr", text), "a"), 2);
+}
+
+#[test]
+fn a_tree_tells_what_still_waits() {
+    let grammar = grammar("open.fpatr", r#"s[v: N] --> t[v: N].  s[v: 2] --> t[v: 2], "b".  t[v: N] --> "a" | N > 1."#);
+    assert!(trees(&grammar, "a")[0].to_json().contains(r#""waiting":["_ > 1"]"#));
+    assert!(!trees(&grammar, "a b")[0].to_json().contains("waiting"));
+}

@@ -8,6 +8,7 @@ fn a_slip_gets_a_message_that_names_the_fix() {
     let files = [
         ("g.cfg", "S -> 'a'"),
         ("empty.txt", ""),
+        ("open.fpatr", r#"s[v: N] --> "a" | N > 1."#),
         ("plain.svg", "<svg/>"),
         ("one.json", r#"{"objects": [{"id": "a", "label": "process", "box": [0, 0, 9, 9], "in": "zz"}]}"#),
         ("no_passes.fpatr", "use diagram. classify(_) -> person."),
@@ -25,6 +26,10 @@ fn a_slip_gets_a_message_that_names_the_fix() {
         ("parse g.cfg --restrict smm", "a", 0, "no effect on `smm`"),
         ("parse g.cfg empty.txt --suite", "", 0, "there is no sentence in `empty.txt`"),
         ("parse sum.fpatr --why", "2", 0, "refused the word \"2\""),
+        ("parse open.fpatr", "a", 0, "tree 1 holds only if `_ > 1`, from open.fpatr:1:"),
+        ("run -q true --data C=-", "[1e999]", 2, "number out of range"),
+        ("run -q true --data C=-", "a = 0x", 2, "this number has no digits"),
+        ("run --json -q X=np['$sort':a]", "", 0, r#"{"$term":"np['$sort': a]"}"#),
         ("parse math one.json --costs", "", 0, "--costs has no effect on scenes"),
         ("parse math empty.txt", "", 2, "`empty.txt` is empty"),
         ("parse math one.json --expect empty.txt", "", 2, "`empty.txt` is empty"),

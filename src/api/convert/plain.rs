@@ -53,6 +53,7 @@ impl Serialize for Plain {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (value, cells) = (&self.value, self.value.cells());
         let is_choice = value.kind() == ValueKind::Choice;
+        let own_key = if is_choice { Some("$one_of") } else { value.name().map(|_| "$sort") };
         match cells.view(value.word) {
             _ if !self.is_tree || value.rest().is_some() => {}
             View::Int(number) => return serializer.serialize_i64(number),
@@ -74,10 +75,11 @@ impl Serialize for Plain {
                 map.serialize_entry("$items", &Plain::parts(value.items()))?;
                 return map.end();
             }
+            // A feature with the name of our own key would make that key appear twice.
+            View::Open if own_key.is_some_and(|key| value.feature(key).is_some()) => {}
             View::Open if !is_choice || Domain::of(cells, cells.kind(value.word)).count() <= MOST_MEMBERS => {
                 let features = value.features();
-                let mut map = serializer
-                    .serialize_map(Some(features.len() + usize::from(is_choice || value.name().is_some())))?;
+                let mut map = serializer.serialize_map(Some(features.len() + usize::from(own_key.is_some())))?;
                 if is_choice {
                     map.serialize_entry("$one_of", &Plain::parts(value.choices().collect()))?;
                 } else if let Some(sort) = value.name() {

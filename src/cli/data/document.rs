@@ -32,6 +32,9 @@ impl Datum {
     }
 
     pub fn integer(digits: &str, radix: u32) -> Result<Datum, &'static str> {
+        if digits.is_empty() {
+            return Err("this number has no digits");
+        }
         let signed = i128::from_str_radix(digits, radix).map(Datum::Integer);
         signed.or_else(|_| u128::from_str_radix(digits, radix).map(Datum::Unsigned)).map_err(|_| TOO_LARGE)
     }

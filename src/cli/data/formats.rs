@@ -3,7 +3,7 @@
 use std::iter;
 
 use fpatr::formats::text::compose;
-use serde::de::DeserializeSeed;
+use serde::de::{DeserializeSeed, IgnoredAny};
 use serde_saphyr::budget::BudgetBreach;
 use toml::de::{DeTable, DeValue};
 
@@ -42,12 +42,12 @@ pub fn read(text: &str, extension: &str) -> Read {
 }
 
 fn guessed(text: &str) -> Read {
-    if text.trim_start().starts_with('{') {
+    if text.trim_start().starts_with('{') || serde_json::from_str::<IgnoredAny>(text).is_ok() {
         return json(text);
     }
     let is_key = |key: &str| !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
     let has_assignment = || text.lines().any(|line| line.split_once('=').is_some_and(|(key, _)| is_key(key.trim())));
-    json(text).or_else(|_| toml(text)).or_else(|as_toml| match yaml(text) {
+    toml(text).or_else(|as_toml| match yaml(text) {
         // YAML takes nearly any text for one long string, and faulty TOML too.
         Ok((Datum::Text(_), _)) | Err(_) if has_assignment() => Err(as_toml),
         as_yaml => as_yaml,

@@ -192,7 +192,7 @@ impl Job<'_> {
         }
         let outcome = self.grammar.parse(&case.words).and_then(|forest| {
             self.check(&forest, case, place, piece)?;
-            format.into_iter().try_for_each(|format| self.write(&forest, format, piece, send))?;
+            format.into_iter().try_for_each(|format| self.write(&forest, format, place, piece, send))?;
             piece.effort = forest.effort();
             Ok(())
         });
@@ -228,6 +228,7 @@ impl Job<'_> {
         &self,
         forest: &Forest,
         format: Format,
+        place: &str,
         piece: &mut Piece,
         send: &mut dyn FnMut(Piece) -> bool,
     ) -> fpatr::Result<()> {
@@ -240,9 +241,14 @@ impl Job<'_> {
         }
         let is_picture = matches!(format, Format::Svg | Format::Dot);
         let most = self.args.best.map_or(if is_picture { 1 } else { u64::MAX }, |best| best.get());
-        let (mut written, mut outcome) = (0, Ok(()));
+        let (mut written, mut outcome, mut is_noted) = (0, Ok(()), format == Format::Json);
         for (_, tree) in (0..most).zip(forest.trees()) {
             let Ok(tree) = tree.map_err(|error| outcome = Err(error)) else { break };
+            if !is_noted && let Some(goal) = tree.waiting().first() {
+                let source = goal.place().map(|source| format!(", from {source}")).unwrap_or_default();
+                piece.notes += &format!("{place}: tree {} holds only if `{goal}`{source}\n", written + 1);
+                is_noted = true;
+            }
             let cost = if self.args.sentences.costs { format!("{}\t", tree.cost()) } else { String::new() };
             match format {
                 Format::Json => piece.out.extend([if written > 0 { "," } else { "" }, &tree.to_json()]),

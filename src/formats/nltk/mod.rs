@@ -6,7 +6,7 @@ mod scanner;
 mod tests;
 mod variables;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use crate::syntax::ast::{Expr, ExprKind, Head, Name, Rule, Statement, StatementKind};
 use crate::syntax::problem::{Problem, SourceId, Span};
@@ -40,7 +40,7 @@ pub fn parse_grammar(text: &str, source: SourceId, dialect: Dialect) -> (Vec<Sta
     }
     let read = |assumed| {
         let categories = Categories::new(Scanner::new(text, source), assumed);
-        let mut reader = Reader { categories, dialect, start: None, rules: Vec::new(), seen: FxHashSet::default() };
+        let mut reader = Reader { categories, dialect, start: None, rules: Vec::new(), seen: FxHashMap::default() };
         let problems = reader.lines();
         (reader, problems)
     };
@@ -55,13 +55,17 @@ pub fn parse_grammar(text: &str, source: SourceId, dialect: Dialect) -> (Vec<Sta
     (reader.into_statements(), problems)
 }
 
+fn cost_of(rule: &Rule) -> f64 {
+    if let Some(Expr { kind: ExprKind::Float(cost), .. }) = rule.cost { cost } else { 0.0 }
+}
+
 struct Reader<'text> {
     categories: Categories<'text>,
     dialect: Dialect,
     start: Option<Expr>,
     rules: Vec<Statement>,
-    /// The plain rules so far, as categories and words, since NLTK counts a repeated one once.
-    seen: FxHashSet<Vec<Result<Symbol, &'text str>>>,
+    /// The plain rules so far, as categories and words, with their positions. NLTK counts a repeated one once.
+    seen: FxHashMap<Vec<Result<Symbol, &'text str>>, usize>,
 }
 
 impl<'text> Reader<'text> {
@@ -147,7 +151,11 @@ impl<'text> Reader<'text> {
                 ExprKind::Name(category) => Ok(category),
                 _ => Err(scanner.inside_quotes(part.span)),
             });
-            if !self.seen.insert(written.collect()) {
+            let first = *self.seen.entry(written.collect()).or_insert(self.rules.len());
+            if let Some(Statement { kind: StatementKind::Rule(first), .. }) = self.rules.get_mut(first) {
+                if cost_of(&rule) < cost_of(first) {
+                    first.cost = rule.cost;
+                }
                 return;
             }
         } else {
