@@ -39,7 +39,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for answer in answers.iter().take(2) {
         write(answer);
         let read = as_goal(answer);
-        assert!(all(query(&read)).is_none_or(|again| !again.is_empty()), "read back: {text}\n{answer}");
+        if all(query(&read)).is_some_and(|again| again.is_empty()) {
+            // Conditionals that wait may contradict each other, and reading them back may be what shows it.
+            let conditionals = answer.waiting().into_iter().filter(|goal| goal.to_string().contains(" then "));
+            let is_void = conditionals.count() > 1 && !matches!(answer.state().add(&known), Ok(Some(_)));
+            assert!(is_void, "read back: {text}\n{answer}");
+        }
     }
     if !is_ordered {
         goals.reverse();

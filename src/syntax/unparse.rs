@@ -99,20 +99,29 @@ fn is_word(name: &str) -> bool {
 
 /// Writes a name, in quotes only if it needs them.
 pub fn write_name(out: &mut String, name: &str) {
-    if Token::keyword(name).is_some() { write_quoted(out, name, '\'', false) } else { write_feature(out, name) }
+    if Token::keyword(name).is_some() { write_quoted(out, name, '\'') } else { write_feature(out, name) }
 }
 
 /// Writes the name of a feature, which may be a keyword.
 pub fn write_feature(out: &mut String, name: &str) {
-    // Reading composes accents, so a name that is not composed survives only as escapes.
-    if is_word(name) { out.push_str(name) } else { write_quoted(out, name, '\'', !is_nfc(name)) }
+    if is_word(name) { out.push_str(name) } else { write_quoted(out, name, '\'') }
 }
 
 pub fn write_text(out: &mut String, text: &str) {
-    write_quoted(out, text, '"', false);
+    write_quoted(out, text, '"');
 }
 
-fn write_quoted(out: &mut String, text: &str, quote: char, ascii_only: bool) {
+/// Reading composes an accent with what stands before it, even the `r` of `\r`, so such text survives only as escapes.
+fn write_quoted(out: &mut String, text: &str, quote: char) {
+    let start = out.len();
+    write_escaped(out, text, quote, false);
+    if !text.is_ascii() && !is_nfc(&out[start..]) {
+        out.truncate(start);
+        write_escaped(out, text, quote, true);
+    }
+}
+
+fn write_escaped(out: &mut String, text: &str, quote: char, ascii_only: bool) {
     out.push(quote);
     let plain = text.bytes().take_while(|byte| matches!(byte, b' '..=b'~') && !b"\\\"'".contains(byte)).count();
     out.push_str(&text[..plain]);
