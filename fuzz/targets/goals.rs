@@ -38,7 +38,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
     for answer in answers.iter().take(2) {
         write(answer);
-        let read = as_goal(answer);
+        let read = parts(answer).join(", ");
         if all(query(&read)).is_some_and(|again| again.is_empty()) {
             // Conditionals that wait may contradict each other, and reading them back may be what shows it.
             let conditionals = answer.waiting().into_iter().filter(|goal| goal.to_string().contains(" then "));
@@ -75,16 +75,27 @@ fn all(query: Query) -> Option<Vec<Answer>> {
     (answers.len() < MOST_ANSWERS).then_some(answers)
 }
 
-/// The order in which goals wait means nothing, and a search may change it.
-fn as_goal(answer: &Answer) -> String {
-    let (whole, mut waiting) = (answer.to_string(), Vec::from_iter(answer.waiting().iter().map(ToString::to_string)));
+/// The bindings, and then each goal that waits.
+fn parts(answer: &Answer) -> Vec<String> {
+    let (whole, waiting) = (answer.to_string(), Vec::from_iter(answer.waiting().iter().map(ToString::to_string)));
     let bindings = whole.strip_suffix(&format!(" if {}", waiting.join(", "))).unwrap_or(&whole);
-    waiting.sort();
-    [vec![bindings.replace("yes", "true")], waiting].concat().join(", ")
+    [vec![bindings.replace("yes", "true")], waiting].concat()
 }
 
-fn printed(answers: &[Answer]) -> Vec<String> {
-    let mut lines: Vec<_> = answers.iter().map(as_goal).collect();
+/// A search may change the order in which goals wait, and with it the names that hidden variables are given.
+fn printed(answers: &[Answer]) -> Vec<Vec<String>> {
+    let sorted = |answer| {
+        let mut parts: Vec<_> = parts(answer).iter().map(|part| without_hidden_names(part)).collect();
+        parts.sort();
+        parts
+    };
+    let mut lines: Vec<_> = answers.iter().map(sorted).collect();
     lines.sort();
     lines
+}
+
+fn without_hidden_names(text: &str) -> String {
+    let (first, rest) = text.split_once('_').unwrap_or((text, ""));
+    let after_names = rest.split('_').map(|piece| piece.trim_start_matches(char::is_alphanumeric));
+    std::iter::once(first).chain(after_names).collect()
 }
