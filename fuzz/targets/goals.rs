@@ -39,8 +39,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for answer in answers.iter().take(2) {
         write(answer);
         let read = parts(answer).join(", ");
-        // A lazy value that fails is harmless until it is needed, which depends on the order of the goals.
-        if (answer.is_settled() || !read.contains("lazy")) && all(query(&read)).is_some_and(|again| again.is_empty()) {
+        // A waiting goal that takes terms as they stand, or needs a lazy value, sees more when it is read back.
+        if (answer.is_settled() || !is_ordered) && all(query(&read)).is_some_and(|again| again.is_empty()) {
             // Conditionals that wait may contradict each other, and reading them back may be what shows it.
             let conditionals = answer.waiting().into_iter().filter(|goal| goal.to_string().contains(" then "));
             let is_void = conditionals.count() > 1 && !matches!(answer.state().add(&known), Ok(Some(_)));
