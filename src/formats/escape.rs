@@ -40,6 +40,7 @@ pub fn xml(text: &str) -> Cow<'_, str> {
 }
 
 /// For the inside of a double-quoted DOT name or label, in any shape but `record`. The caller adds the quotes.
+#[cfg_attr(not(feature = "formats"), allow(dead_code))]
 pub fn dot(text: &str) -> Cow<'_, str> {
     rewrite(text, |c| {
         Some(Cow::Borrowed(match c {
@@ -57,6 +58,7 @@ pub fn dot(text: &str) -> Cow<'_, str> {
 }
 
 /// For the inside of a double-quoted Mermaid label. The caller adds the quotes; Mermaid refuses an empty pair.
+#[cfg_attr(not(feature = "formats"), allow(dead_code))]
 pub fn mermaid(text: &str) -> Cow<'_, str> {
     rewrite(text, |c| {
         Some(match c {

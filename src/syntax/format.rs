@@ -40,6 +40,7 @@ pub fn format(text: &str, source: SourceId, bounds: Bounds) -> Result<String, Ve
 }
 
 /// One line of an answer, with its large terms as indented matrices. What does not read back is left on one line.
+#[cfg_attr(not(feature = "formats"), allow(dead_code))]
 pub fn indent(line: &str, width: usize) -> String {
     if line.len() <= width || parse_goal(line, 0, Bounds::DEFAULT).is_err() {
         return line.to_owned();

@@ -178,6 +178,7 @@ impl Hierarchy {
         &self.names
     }
 
+    #[cfg_attr(not(feature = "formats"), allow(dead_code))]
     pub fn parents(&self, sort: Symbol) -> impl Iterator<Item = Symbol> {
         self.entry(sort).into_iter().flat_map(|entry| &entry.parents).map(|&index| self.names[index])
     }
