@@ -53,7 +53,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         goals.rotate_left(turn);
         let permuted = goals.join(", ");
         let Some(others) = all(query(&permuted)) else { return };
-        assert_eq!(answers.is_empty(), others.is_empty(), "permuted: {text}\n{answers:?}\n{permuted}\n{others:?}");
+        assert!(both_or_neither(&answers, &others), "permuted: {text}\n{answers:?}\n{permuted}\n{others:?}");
 
         // What waits must decide as it would have if its variables had been known from the start.
         let (Some(first), Some(last)) =
@@ -61,7 +61,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         else {
             return;
         };
-        assert_eq!(first.is_empty(), last.is_empty(), "grounded: {text}\n{known}\n{first:?}\n{last:?}");
+        assert!(both_or_neither(&first, &last), "grounded: {text}\n{known}\n{first:?}\n{last:?}");
     }
 });
 
@@ -74,6 +74,28 @@ fn query(goals: &str) -> Query {
 fn all(query: Query) -> Option<Vec<Answer>> {
     let answers = query.take(MOST_ANSWERS).collect::<Result<Vec<_>, _>>().inspect_err(show).ok()?;
     (answers.len() < MOST_ANSWERS).then_some(answers)
+}
+
+/// Whether both have answers or neither has. As with any error, order may decide whether a test meets one and waits.
+fn both_or_neither(ours: &[Answer], theirs: &[Answer]) -> bool {
+    ours.is_empty() == theirs.is_empty() || ours.iter().chain(theirs).all(waits_on_an_error)
+}
+
+/// Whether the test of a waiting `if` or `not` gives an error when it is run as a goal.
+fn waits_on_an_error(answer: &Answer) -> bool {
+    let parts = parts(answer);
+    let gives_error = |test: &str| {
+        let test = test.trim_start_matches("not ");
+        // The state keeps the order in which goals wake, and the text has the names of hidden variables.
+        [answer.state().query(test), ENGINE.query(&format!("{}, {test}", parts.join(", ")))]
+            .into_iter()
+            .any(|query| query.is_ok_and(|mut query| matches!(query.next(), Some(Err(_)))))
+    };
+    parts[1..].iter().any(|goal| {
+        let rests = goal.match_indices("if ").map(|(start, word)| &goal[start + word.len()..]);
+        let tests = rests.flat_map(|rest| rest.match_indices(" then ").map(|(end, _)| &rest[..end]));
+        tests.chain(goal.strip_prefix("not ")).any(gives_error)
+    })
 }
 
 /// The bindings, and then each goal that waits.
