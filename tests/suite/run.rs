@@ -39,7 +39,7 @@ fn files_that_use_each_other_are_loaded_once() {
 
 #[test]
 fn json_has_a_form_for_every_term() {
-    let goal = "A = t[a, null], B = s[f: {1 2}], C = [1 | C], D = [_], E > 0, F = 2 ** 70";
+    let goal = "A = t[a, null], B = s[f: {1 2}], C = [1 | C], D = [_], E > 0, F = 2 ** 70, G = [0 | C]";
     let expected = serde_json::json!({
         "bindings": {
             "A": {"$tuple": "t", "$items": ["a", null]},
@@ -47,6 +47,7 @@ fn json_has_a_form_for_every_term() {
             "C": {"$term": "_A & [1 | _A]"},
             "D": [{"$term": "_"}],
             "F": {"$term": "1180591620717411303424"},
+            "G": {"$term": "[0 | _A & [1 | _A]]"},
         },
         "waiting": ["E > 0"],
     });

@@ -7,7 +7,7 @@ use super::MAX_DEPTH;
 use crate::api::value::{Value, ValueKind};
 use crate::term::cells::{Cells, View};
 use crate::term::domain::Domain;
-use crate::term::word::{Shape, Word};
+use crate::term::word::{Shape, Word, tag};
 
 /// A disjunction with more members is given as its source text.
 const MOST_MEMBERS: u64 = 10_000;
@@ -40,7 +40,15 @@ fn is_tree(value: &Value) -> bool {
             _ => return false,
         }
         match word.is_pointer().then(|| cells.view(word)) {
-            Some(View::Cons(head, tail)) => pending.extend([(tail, depth), (head, depth + 1)]),
+            Some(View::Cons(..)) => match cells.items(word) {
+                // A cycle of tails gets no deeper, so following it would take the whole allowance.
+                (_, end) if end.tag() == tag::LIST => return false,
+                (items, end) => {
+                    allowance = allowance.saturating_sub(items.len() - 1);
+                    pending.push((end, depth));
+                    pending.extend(items.into_iter().map(|item| (item, depth + 1)));
+                }
+            },
             Some(View::Tuple(_, parts)) => pending.extend(parts.iter().map(|&part| (part, depth + 1))),
             Some(View::Open) => pending.extend(cells.features(word).map(|(_, part)| (part, depth + 1))),
             _ => {}
