@@ -4,15 +4,19 @@ use std::borrow::Cow;
 
 /// Rewrites the characters for which `replacement` gives something. Text with none of them is not copied.
 fn rewrite(text: &str, replacement: impl Fn(char) -> Option<Cow<'static, str>>) -> Cow<'_, str> {
-    let Some(first) = text.find(|c| replacement(c).is_some()) else { return Cow::Borrowed(text) };
-    let mut out = text[..first].to_owned();
-    for c in text[first..].chars() {
-        match replacement(c) {
-            Some(escaped) => out.push_str(&escaped),
-            None => out.push(c),
+    rewrite_in_context(text, |_, c| replacement(c))
+}
+
+/// The same, where `replacement` also sees the text before the character.
+fn rewrite_in_context(text: &str, replacement: impl Fn(&str, char) -> Option<Cow<'static, str>>) -> Cow<'_, str> {
+    let (mut out, mut copied) = (String::new(), 0);
+    for (at, c) in text.char_indices() {
+        if let Some(escaped) = replacement(&text[..at], c) {
+            out.extend([&text[copied..at], &escaped]);
+            copied = at + c.len_utf8();
         }
     }
-    Cow::Owned(out)
+    if copied == 0 { Cow::Borrowed(text) } else { Cow::Owned(out + &text[copied..]) }
 }
 
 /// XML 1.0 has no way to write most of these, not even as references, and DOT and Mermaid are drawn as XML.
@@ -60,18 +64,29 @@ pub fn dot(text: &str) -> Cow<'_, str> {
 /// For the inside of a double-quoted Mermaid label. The caller adds the quotes; Mermaid refuses an empty pair.
 #[cfg_attr(not(feature = "formats"), allow(dead_code))]
 pub fn mermaid(text: &str) -> Cow<'_, str> {
-    rewrite(text, |c| {
-        Some(match c {
-            '\n' => "<br>".into(),
-            '\r' => "".into(),
-            '\t' => " ".into(),
+    // Markdown takes an indented line for code.
+    let text = text.trim();
+    rewrite_in_context(text, |before, c| {
+        let is_markup = match c {
+            '\n' => return Some("<br>".into()),
+            '\r' => return Some("".into()),
             // A label is read as HTML and as Markdown, and searched for directives, formulas and `fa:` icons.
-            '"' | '#' | '&' | '<' | '>' | '`' | '*' | '_' | '~' | '\\' | '%' | '$' | '|' | ':' | '[' | ']' => {
-                format!("#{};", u32::from(c)).into()
-            }
-            _ if is_unwritable(c) => "\u{FFFD}".into(),
-            _ => return None,
-        })
+            '"' | '#' | '&' | '<' | '>' | '`' | '*' | '_' | '~' | '\\' | '%' | '$' | '|' | ':' | '[' | ']' => true,
+            // These start a list or a rule. A label is one line to Markdown, since its breaks are `<br>`.
+            '-' | '+' => before.is_empty(),
+            '.' | ')' if (1..=9).contains(&before.len()) && before.bytes().all(|byte| byte.is_ascii_digit()) => true,
+            // Addresses become links.
+            '.' => before.get(before.len().saturating_sub(3)..).is_some_and(|end| end.eq_ignore_ascii_case("www")),
+            '@' => true,
+            // Any line that holds `direction TB` is taken for that statement, even within quotes.
+            _ if c.is_whitespace() && before.ends_with("direction") => return Some("#32;".into()),
+            // Mermaid holds codes as `ﬂ°…¶ß`, and decodes those in its finished picture. A word joiner parts them unseen.
+            '°' | 'ß' if before.ends_with(['ﬂ', '¶']) => return Some(format!("\u{2060}{c}").into()),
+            '\t' => return Some(" ".into()),
+            _ if is_unwritable(c) => return Some("\u{FFFD}".into()),
+            _ => false,
+        };
+        is_markup.then(|| format!("#{};", u32::from(c)).into())
     })
 }
 
@@ -134,6 +149,24 @@ mod tests {
         assert_eq!(mermaid("\"] --> `b`\n#1;"), "#34;#93; --#62; #96;b#96;<br>#35;1;");
         assert_eq!(latex_text("\\input{x}\n\n5% ^"), r"\textbackslash{}input\{x\}  5\% \textasciicircum{}");
         assert_eq!(latex_math("$\\a_1<2"), r"\$\backslash{}a\_1<2");
+    }
+
+    #[test]
+    fn mermaid_sees_no_markdown_and_no_statement() {
+        let cases = [
+            ("1. Read", "1#46; Read"),
+            ("12) go", "12#41; go"),
+            ("    - check", "#45; check"),
+            ("+ add", "#43; add"),
+            ("---", "#45;--"),
+            ("see WWW.a.org, me@a.org", "see WWW#46;a.org, me#64;a.org"),
+            ("set direction LR", "set direction#32;LR"),
+            ("a¶ßb", "a¶\u{2060}ßb"),
+            ("step 1. a - b + (2)", "step 1. a - b + (2)"),
+        ];
+        for (label, written) in cases {
+            assert_eq!(mermaid(label), written);
+        }
     }
 
     #[test]

@@ -53,7 +53,7 @@ fn body(out: &mut Lines, diagram: &Diagram, prefix: &str) {
 }
 
 fn quoted(text: &str) -> String {
-    format!("\"{}\"", if text.is_empty() { " ".into() } else { escape::mermaid(text) })
+    format!("\"{}\"", if text.trim().is_empty() { " ".into() } else { escape::mermaid(text) })
 }
 
 fn brackets(form: Form) -> [&'static str; 2] {
