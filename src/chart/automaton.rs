@@ -1,7 +1,7 @@
 //! The rules as an automaton that is built as it is used. A state is a stage of a rule with the values of its live
 //! variables, and a category leads from one state to the next.
 //!
-//! No step depends on where in a string it is taken, so each is worked out once and serves every edge and every later
+//! A step that does not depend on where it is taken is worked out once, and serves every edge and every later
 //! sentence. Each thread has an automaton of its own; the rules are shared.
 
 use std::sync::Arc;
@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::categories::Categories;
 use super::edges::NONE;
+use super::layout::Place;
 use super::runner::{Product, Runner};
 use super::terms::{TermId, Terms};
 use super::{Outcome, Techniques};
@@ -17,7 +18,6 @@ use crate::compile::native::Setting;
 use crate::compile::rule::quick_check::{Marks, Signature};
 use crate::compile::rule::{Rule, RuleId, Rules, StageId, Twin};
 use crate::term::cells::Cells;
-use crate::term::cover::Cover;
 use crate::term::domain::{Domain, member_of};
 use crate::term::graph::Graph;
 use crate::term::make::Atomic;
@@ -174,15 +174,9 @@ impl Automaton {
         !refused
     }
 
-    /// Takes a category that fits the state's slot, or `NONE` for an empty rule. `cover` is what the result covers.
+    /// Takes a category that fits the state's slot, or `NONE` for an empty rule. `place` is what the result covers.
     #[inline]
-    pub fn step(
-        &mut self,
-        rules: &Rules,
-        state: StateId,
-        mut category: TermId,
-        cover: Option<&Cover>,
-    ) -> Outcome<Targets> {
+    pub fn step(&mut self, rules: &Rules, state: StateId, mut category: TermId, place: Place) -> Outcome<Targets> {
         self.work.steps += 1;
         let stage = self.stage(rules, state);
         let outline = rules.outlines[stage as usize];
@@ -192,9 +186,9 @@ impl Automaton {
             }
             category = NONE;
         }
-        // The last step in a scene also depends on the cover, which no other edge will bring again.
-        if !self.techniques.sharing || (cover.is_some() && outline.next.is_none()) {
-            return self.learn(rules, state, category, cover);
+        // No other edge will bring the same place again.
+        if !self.techniques.sharing || outline.sees_place {
+            return self.learn(rules, state, category, outline.sees_place.then_some(place));
         } else if let Some(&targets) = self.steps.get(&(state, category)) {
             return Ok(targets);
         }
@@ -204,7 +198,7 @@ impl Automaton {
     }
 
     #[inline(never)]
-    fn learn(&mut self, rules: &Rules, state: StateId, category: TermId, cover: Option<&Cover>) -> Outcome<Targets> {
+    fn learn(&mut self, rules: &Rules, state: StateId, category: TermId, place: Option<Place>) -> Outcome<Targets> {
         self.work.unifications += 1;
         let number = self.stage(rules, state);
         let stage = &rules.stages[number as usize];
@@ -212,7 +206,7 @@ impl Automaton {
         let environment = self.learned(rules, state).map(|(state, _)| state.environment);
         let environment = environment.map(|environment| &*self.environments[environment]);
         let daughter = (category != NONE).then(|| &**self.categories.graph(category));
-        let mut products = self.runner.advance(rules, number as usize, environment, daughter, cover)?;
+        let mut products = self.runner.advance(rules, number as usize, environment, daughter, place)?;
         // Restricted categories do not show whether two instances are equal, so then unpacking decides.
         if let Some(twin) = rule.twin.as_ref().filter(|_| stage.is_last && self.runner.restrictor.is_empty())
             && !products.is_empty()

@@ -24,6 +24,7 @@ pub struct Category {
     pub sort: Option<Symbol>,
     /// It fills only slots of its own head and has no goals, so a daughter that asks for nothing more takes it as it is.
     pub is_plain: bool,
+    pub has_goals: bool,
     /// The rule filter: where its slots lie in `Categories::slots`, and the rules that it may start in `starters`.
     pub slots: Range<u32>,
     pub starters: Range<u32>,
@@ -55,7 +56,8 @@ impl Categories {
             let (term, mut marks) = (graph.deref(graph.roots()[0]), Marks::default());
             rules.quick_check.mark_term(graph, term, ROOT, sorts, &mut marks);
             let head = head(graph, term);
-            let is_plain = graph.goals().is_empty() && !is_loose(&head, sorts);
+            let has_goals = !graph.goals().is_empty();
+            let is_plain = !has_goals && !is_loose(&head, sorts);
             let number = self.heads.len() as u32;
             let (head, slots) = self.heads.entry(head).or_insert_with_key(|head| {
                 let start = self.slots.len() as u32;
@@ -68,7 +70,15 @@ impl Categories {
             let stages = stages.filter(|&&stage| may_start(stage, &marks.has));
             self.starters.extend(stages.map(|&stage| (stage, rules.outlines[stage as usize].next)));
             let starters = first..self.starters.len() as u32;
-            self.all.push(Category { has: marks.has, head: *head, sort, is_plain, slots: slots.clone(), starters });
+            self.all.push(Category {
+                has: marks.has,
+                head: *head,
+                sort,
+                is_plain,
+                has_goals,
+                slots: slots.clone(),
+                starters,
+            });
         }
         id
     }

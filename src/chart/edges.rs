@@ -67,7 +67,7 @@ pub struct Edges {
     links: Vec<Link>,
     /// The edge of each link, until `finish`.
     owners: Vec<EdgeId>,
-    /// Where the links of each edge start, after `finish`.
+    /// Where the links of each edge start. Until `finish`, that is where its first link is.
     starts: Vec<u32>,
     numbers: FxHashMap<(Label, Extent), EdgeId>,
 }
@@ -96,15 +96,16 @@ impl Edges {
         if id == fresh {
             let (status, cost) = (Status::Queued, f64::INFINITY);
             self.all.push(Edge { label, extent, status, cost, packed: NONE });
+            self.starts.push(self.links.len() as u32);
         }
         self.links.push(link);
         self.owners.push(id);
         (id, id == fresh)
     }
 
-    /// The link of an edge, while no edge has been shared.
-    pub fn only_link(&self, edge: EdgeId) -> Link {
-        self.links[edge as usize]
+    /// The link that first made an edge of a chart that is not finished.
+    pub fn first_link(&self, edge: EdgeId) -> Link {
+        self.links[self.starts[edge as usize] as usize]
     }
 
     /// Ends the adding. An ambiguous chart is mostly links, and walks over it are fast only if they lie in order.

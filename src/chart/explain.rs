@@ -53,7 +53,7 @@ impl Refusal {
         let (stage, category) = (automaton.stage(rules, self.state), automaton.categories.graph(self.category).clone());
         let environment = automaton.environment(rules, self.state).cloned();
         let cause =
-            automaton.runner.why_not(rules, stage, environment.as_deref(), &category, layout.cover(self.extent))?;
+            automaton.runner.why_not(rules, stage, environment.as_deref(), &category, layout.place(self.extent))?;
         Ok(Closest::Refused { stage, category, extent: self.daughter, cause })
     }
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::automaton::{Automaton, CompletionId};
-use super::cycles::{Cheapest, cycles};
+use super::cycles::{Cheapest, Cycles};
 use super::edges::{EdgeId, Edges, Label, Link, NONE, Step};
 use super::layout::Extent;
 use super::{Outcome, too_large};
@@ -62,7 +62,8 @@ struct Visit {
 impl Forest {
     /// Leaves out the links within cycles that make a tree dearer by more than `slack`.
     pub fn new(edges: &Edges, roots: &[EdgeId], automaton: &Automaton, slack: f64) -> Outcome<Forest> {
-        let (cycles, budget) = (cycles(edges, roots), &automaton.runner.setting.budget);
+        let (found, budget) = (Cycles::new(edges, roots, automaton), &automaton.runner.setting.budget);
+        let cycles = &found.numbers;
         let mut forest = Forest { had_cycles: cycles.iter().any(|&cycle| cycle != NONE), ..Forest::default() };
         let cheapest = (forest.had_cycles && slack.is_finite()).then(|| Cheapest::new(edges, automaton)).flatten();
         let mut built = Built { plain: vec![None; edges.len()], on_cycles: FxHashMap::default() };
@@ -93,7 +94,9 @@ impl Forest {
                     }
                 }
                 let key = (edge, above);
-                let Some(node) = (if key.1.contains(&edge) { Some(DEAD) } else { built.get(&key) }) else {
+                let Some(node) =
+                    (if cycle != NONE && found.closes(&key.1, edge) { Some(DEAD) } else { built.get(&key) })
+                else {
                     visits.push(Visit { edge, above: key.1, links: links.len(), next: 0 });
                     links.extend(edges.links(edge).filter(|&link| {
                         let stays = cycle != NONE

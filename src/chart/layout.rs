@@ -8,6 +8,13 @@ use crate::term::cover::Cover;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Extent(pub u32, pub u32);
 
+/// An extent as a rule may see it.
+#[derive(Clone, Copy)]
+pub enum Place<'a> {
+    Words(Extent),
+    Objects(&'a Cover),
+}
+
 #[derive(Clone)]
 pub struct Layout {
     /// The number of words or objects.
@@ -84,6 +91,11 @@ impl Layout {
 
     pub fn cover(&self, extent: Extent) -> Option<&Cover> {
         self.covers.as_ref().map(|covers| &covers.all[extent.0 as usize])
+    }
+
+    #[inline]
+    pub fn place(&self, extent: Extent) -> Place<'_> {
+        self.cover(extent).map_or(Place::Words(extent), Place::Objects)
     }
 
     /// The first word or object of an extent.

@@ -54,7 +54,8 @@ fn logic(call: &mut Call) -> Result<Word, Stop> {
     for (at, (piece, is_expression)) in pieces.iter().enumerate() {
         let is_argument = text.trim_end().ends_with(['(', ','])
             && pieces.get(at + 1).is_some_and(|(next, _)| next.trim_start().starts_with([')', ',']));
-        let needs_brackets = *is_expression && !is_argument && !piece.chars().all(|c| c.is_alphanumeric() || c == '_');
+        let needs_brackets =
+            *is_expression && !is_argument && !piece.chars().all(|c| c.is_alphanumeric() || "_@".contains(c));
         text.extend(if needs_brackets { ["(", piece, ")"] } else { ["", piece, ""] });
     }
     let text = call.store.text(&text);

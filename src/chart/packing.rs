@@ -100,7 +100,7 @@ pub fn is_beneath(edges: &Edges, label: Label, extent: Extent, link: Link) -> bo
             if edges[part].label == label {
                 return true;
             }
-            pending.push(edges.only_link(part));
+            pending.push(edges.first_link(part));
         }
     }
     false

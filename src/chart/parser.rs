@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::automaton::{Automaton, StateId};
+use super::cycles::goes_round;
 use super::edges::{Edge, EdgeId, Edges, Label, Link, NONE, Status, Step};
 use super::explain::Refusal;
 use super::index::{Index, Passive};
@@ -225,7 +226,7 @@ impl<'a> Parser<'a> {
         }
         let mut count = 0;
         if category == NONE || self.automaton.passes_quick_check(rules, state, category) {
-            let targets = self.automaton.step(rules, state, category, self.layout.cover(extent))?;
+            let targets = self.automaton.step(rules, state, category, self.layout.place(extent))?;
             count = targets.count;
             for index in 0..count {
                 let target = self.automaton.target(targets, index);
@@ -245,7 +246,9 @@ impl<'a> Parser<'a> {
 
     fn add(&mut self, label: Label, extent: Extent, link: Link) -> Outcome<()> {
         let packs = self.automaton.techniques.packing;
-        if !packs && is_beneath(&self.edges, label, extent, link) {
+        if (!packs && is_beneath(&self.edges, label, extent, link))
+            || goes_round(&self.edges, self.automaton, label, extent, link, packs)
+        {
             return Ok(());
         }
         let parts = [link.left, link.right].into_iter().filter(|&part| part != NONE);

@@ -1,6 +1,7 @@
 //! Runs the stages of rules on a machine. This is the only part of the chart that touches one.
 
 use super::Outcome;
+use super::layout::{Extent, Place};
 use crate::compile::code::Pc;
 use crate::compile::fault::Fault;
 use crate::compile::limits::Budget;
@@ -9,7 +10,6 @@ use crate::compile::rule::{COST, COVER, Clause, DAUGHTER, MOTHER, Rule, Rules, S
 use crate::solve::observe::Explanation;
 use crate::solve::{self, Entry, Finish, Machine};
 use crate::term::cells::Cells;
-use crate::term::cover::Cover;
 use crate::term::graph::Graph;
 use crate::term::make::Atomic;
 use crate::term::store::Store;
@@ -18,7 +18,7 @@ use crate::term::symbol::Symbol;
 use crate::term::word::{Shape, Word, tag};
 
 /// Among more waiting goals than this, repeats are not looked for.
-const COMPARED_GOALS: usize = 64;
+pub const COMPARED_GOALS: usize = 64;
 
 /// What a stage leaves: the variables for the next stage, or the mother and the rule's cost.
 pub struct Product {
@@ -76,7 +76,7 @@ impl Runner {
         stage: usize,
         environment: Option<&Graph>,
         daughter: Option<&Graph>,
-        cover: Option<&Cover>,
+        place: Option<Place>,
     ) -> Outcome<Vec<Product>> {
         let (next, stage) = (rules.stages.get(stage + 1), &rules.stages[stage]);
         let rule = &rules.rules[stage.rule as usize];
@@ -93,8 +93,11 @@ impl Runner {
                     }
                 }
             }
-            if let Some(cover) = cover {
-                machine.roots[COVER] = store.cover(cover);
+            if let Some(place) = place {
+                machine.roots[COVER] = match place {
+                    Place::Objects(cover) => store.cover(cover),
+                    Place::Words(Extent(start, end)) => store.text(&format!("_{}_{start}_{end}", stage.rule + 1)),
+                };
             }
             if let Some(sort) = rule.sort.filter(|_| stage.is_last && rule.has_bare_mother) {
                 machine.roots[MOTHER] = store.node(Word::sort(sort), Word::NIL);
@@ -113,7 +116,7 @@ impl Runner {
         stage: StageId,
         environment: Option<&Graph>,
         daughter: &Graph,
-        cover: Option<&Cover>,
+        place: Place,
     ) -> Outcome<Option<Explanation>> {
         let setting = self.machine.as_ref().map_or(&self.setting, |machine| &machine.setting);
         let mut machine = Box::new(Machine::new(setting.clone()));
@@ -122,7 +125,7 @@ impl Runner {
         observer.names = rules.rules[rules.stages[stage as usize].rule as usize].variables.to_vec();
         observer.names[DAUGHTER] = daughter.kind(daughter.roots()[0]).as_sort().unwrap_or(Symbol::new("daughter"));
         let own = self.machine.replace(machine);
-        self.advance(rules, stage as usize, environment, Some(daughter), cover)?;
+        self.advance(rules, stage as usize, environment, Some(daughter), Some(place))?;
         let watched = std::mem::replace(&mut self.machine, own);
         Ok(watched.and_then(|machine| machine.observer?.failures().next().cloned()))
     }

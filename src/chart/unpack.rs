@@ -135,7 +135,7 @@ impl Replay<'_> {
             return Ok(self.full.adopt(rules, self.restricted, &[branch.category]).pop());
         }
         let rule = &rules.rules[self.restricted.completion(branch.completion).rule as usize];
-        let cover = self.layout.cover(branch.extent);
+        let place = self.layout.place(branch.extent);
         let (mut restricted, mut full): (StateId, StateId) = (rule.first, rule.first);
         for (at, step) in branch.steps.iter().enumerate() {
             let is_last = at + 1 == branch.steps.len();
@@ -145,7 +145,7 @@ impl Replay<'_> {
             let Some(expanded) = self.counterpart(rule, known, chosen, found, false)? else { return Ok(None) };
 
             let daughter = (branch.daughters > 0).then_some(branch.first_daughter + at);
-            let found = self.full.step(rules, expanded, daughter.map_or(NONE, |at| categories[at]), cover)?;
+            let found = self.full.step(rules, expanded, daughter.map_or(NONE, |at| categories[at]), place)?;
             if let Some(at) = daughter.filter(|_| found.count == 0) {
                 let (category, daughter) = (categories[at], self.branches[at].extent);
                 *self.refusal = Some(Refusal { state: expanded, category, extent: branch.extent, daughter });
@@ -156,7 +156,7 @@ impl Replay<'_> {
                     rules,
                     step.state,
                     daughter.map_or(NONE, |at| self.branches[at].category),
-                    cover,
+                    place,
                 )?,
             };
             let chosen = if step.answer == NONE { 0 } else { step.answer };

@@ -43,6 +43,11 @@ pub(super) fn small_int(expr: &Expr) -> Option<i64> {
 pub(super) fn domain(expr: &Expr, sorts: &Hierarchy) -> Option<Domain> {
     match &expr.kind {
         ExprKind::Choice(members) => {
+            // Only a grammar rule's disjunction has `name[]` among its members.
+            let atomic = |member: &Expr, sorts| match member.kind {
+                ExprKind::Record(Some(sort), _) => Some(Atomic::Word(Word::sort(sort))),
+                _ => atomic(member, sorts),
+            };
             let (ranges, single): (Vec<_>, Vec<_>) =
                 members.iter().partition(|one| matches!(one.kind, ExprKind::Range(..)));
             let single = single.into_iter().map(|member| atomic(member, sorts)).collect();

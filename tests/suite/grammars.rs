@@ -270,3 +270,33 @@ fn a_tree_tells_what_still_waits() {
     assert!(trees(&grammar, "a")[0].to_json().contains(r#""waiting":["_ > 1"]"#));
     assert!(!trees(&grammar, "a b")[0].to_json().contains("waiting"));
 }
+
+#[test]
+fn a_binding_variable_is_new_at_each_use_and_one_within_it() {
+    let text = "S[SEM=<see(?a, ?b, ?c, @x)>] -> N[SEM=?a] N[SEM=?b] Gap[SEM=?c]
+                S[SEM=same] -> N[SEM=?a] N[SEM=?a]
+                N[SEM=<on(@x, @y, @x)>] -> 'one'
+                Gap[SEM=<@x>] ->";
+    let expected = "'S'['SEM': logic[\"see(on(@x_3_0_1, @y_3_0_1, @x_3_0_1), on(@x_3_1_2, @y_3_1_2, @x_3_1_2), \
+                    @x_4_2_2, @x_1_0_2)\"]]";
+    for nltk in both_forms("binding.fcfg", text) {
+        assert_eq!(roots(&nltk, "one one"), [expected]);
+        assert_eq!(roots(&nltk.restrict("SEM"), "one one"), [expected]);
+    }
+}
+
+#[test]
+fn a_cycle_of_waiting_tests_adds_no_tree_with_or_without_packing() {
+    let text = r#"a[n: N] --> b[n: N] | twice(N) > 0.  b[n: N] --> a[n: N] | N < 9.  twice(N) -> 2 * N.
+                  a[n: _] --> "x".  b[n: _] --> "x"."#;
+    assert_eq!(count(&grammar("g.fpatr", text), "x"), 2);
+    assert_eq!(count(&grammar("g.fpatr", text).without(Technique::Packing), "x"), 2);
+}
+
+#[test]
+fn a_spatial_daughter_may_be_one_of_several_categories() {
+    let rules = r#"pair[sem: both] ==> {t u}, {t u}.  t ==> "a".  u ==> {"b" "c"}."#;
+    let objects = ["a", "b"].map(|label| fpatr::Object::new(label, label, [0.0, 0.0, 1.0, 1.0]));
+    let reading = grammar("g.fpatr", rules).read(&fpatr::Scene::new("s", objects)).unwrap();
+    assert_eq!(reading.write("term").unwrap(), "both");
+}

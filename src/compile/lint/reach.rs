@@ -30,7 +30,11 @@ pub fn dead_rules(statements: &[&Statement], is_library: impl Fn(SourceId) -> bo
             _ => {}
         }
     }
-    unbuilt_daughters(&rules, &sorts, warnings);
+    let mut calls_parse = false;
+    for statement in statements.iter().filter(|_| !rules.is_empty()) {
+        statement.for_each_child(|expr| calls_parse = calls_parse || has_parse_call(expr));
+    }
+    unbuilt_daughters(&rules, &sorts, calls_parse, warnings);
 }
 
 fn hidden(first: &Head, head: &Head) -> Problem {
@@ -42,23 +46,45 @@ fn hidden(first: &Head, head: &Head) -> Problem {
         )
 }
 
-/// The objects of a scene can be of any sort, so spatial rules are only counted as builders.
-fn unbuilt_daughters(rules: &[&Rule], sorts: &Sorts, warnings: &mut Vec<Problem>) {
+/// The objects of a scene can be of any sort, so spatial rules are only counted as builders. A program that calls
+/// `parse` may give it atoms, which a disjunction takes.
+fn unbuilt_daughters(rules: &[&Rule], sorts: &Sorts, calls_parse: bool, warnings: &mut Vec<Problem>) {
     let Some(mothers) = rules.iter().map(|rule| rule.mother.sort()).collect::<Option<FxHashSet<_>>>() else {
         return;
     };
     let buildable = reachable(&sorts.parents, reachable(&sorts.children, mothers.iter().copied()));
-    for daughter in rules.iter().filter(|rule| !rule.spatial).flat_map(|rule| &rule.daughters) {
+    let daughters = rules.iter().filter(|rule| !rule.spatial).flat_map(|rule| &rule.daughters);
+    for (daughter, is_member) in daughters.flat_map(alternatives) {
         let Some(sort) = daughter.sort().filter(|sort| !buildable.contains(sort) && !sorts.holds_values(*sort)) else {
             continue;
         };
+        if is_member && calls_parse {
+            continue;
+        }
         let help = match nearest(sort.as_str(), mothers.iter().map(|name| name.as_str())) {
             Some(meant) => format!("did you mean `{meant}`?"),
             None => format!("add a rule `{sort} --> ...`; a word is written as a string, `\"{sort}\"`"),
         };
-        let message = format!("this rule can never fire: no rule builds `{sort}`");
+        let message = match is_member {
+            true => format!("this takes only the atom `{sort}`, and no word: no rule builds `{sort}`"),
+            false => format!("this rule can never fire: no rule builds `{sort}`"),
+        };
         warnings.push(Problem::new(daughter.span, message).with_help(help));
     }
+}
+
+/// A daughter, or the members of its disjunction, each with whether it is one.
+fn alternatives(daughter: &Expr) -> Vec<(&Expr, bool)> {
+    match &daughter.kind {
+        ExprKind::Choice(members) => members.iter().map(|member| (member, true)).collect(),
+        _ => vec![(daughter, false)],
+    }
+}
+
+fn has_parse_call(expr: &Expr) -> bool {
+    let mut found = super::call(expr).is_some_and(|(name, _)| name == "parse");
+    expr.for_each_child(|child| found = found || has_parse_call(child));
+    found
 }
 
 type Links = FxHashMap<Symbol, Vec<Symbol>>;

@@ -82,3 +82,9 @@ fn a_comparison_with_a_sort() {
     let rule = "p(X) :- X == dog, cat != X, X != red, X != colour, X != int, X = dog.";
     assert_eq!(marked(&format!("{sorts} {rule}")), ["X == dog", "cat != X"]);
 }
+
+#[test]
+fn a_member_of_a_daughter_that_nothing_builds() {
+    assert_eq!(marked("s --> {t u \"v\"}. t --> \"a\"."), ["u"]);
+    assert!(marked("s --> {t u}. ?- parse(s[], [t]).").is_empty());
+}

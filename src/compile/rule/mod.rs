@@ -4,6 +4,7 @@
 //! That code is the skeleton which all the rule's edges share; an active edge adds only the values of the variables.
 
 mod analysis;
+mod choices;
 pub mod options;
 pub mod quick_check;
 mod stages;
@@ -35,6 +36,7 @@ pub type Variable = usize;
 pub const DAUGHTER: Variable = 0;
 pub const MOTHER: Variable = 1;
 pub const COST: Variable = 2;
+/// In a string, where there are no covers, a text that names the rule and the positions of its words.
 pub const COVER: Variable = 3;
 
 /// The compiler, as rules use it.
@@ -121,6 +123,8 @@ pub struct Outline {
     /// The slot of the stage after it, unless it is the last.
     pub next: Option<SlotId>,
     pub spatial: bool,
+    /// Whether its result depends on what the edge covers.
+    pub sees_place: bool,
     /// Whether the quick check can refuse anything before variables are known.
     pub is_checked: bool,
     /// Whether all daughters that fill the slot exactly, and have no goals, lead to the same result.
@@ -175,6 +179,8 @@ impl Rules {
         }
         let (sorts, coder) = (compiler.sorts, &mut Coder { compiler, problems });
         let options = Options::read(statements, coder);
+        let widened = choices::with_categories(&written, sorts);
+        let written: Vec<&ast::Rule> = widened.iter().map(|rule| &**rule).collect();
         let mut twins = if options.merges_equal_rules { analysis::twins(&written) } else { FxHashMap::default() };
         let mut rules = Rules {
             quick_check: QuickCheck::new(written.iter().flat_map(|rule| &rule.daughters), sorts),
@@ -195,11 +201,12 @@ impl Rules {
     }
 
     /// Outlines the stages of the rule that was added last.
-    fn outline(&mut self, first: StageId, spatial: bool, is_twin: bool) {
+    fn outline(&mut self, first: StageId, spatial: bool, sees_place: bool, is_twin: bool) {
         let stages = &self.stages[first as usize..];
         self.outlines.extend(stages.iter().enumerate().map(|(at, stage)| Outline {
             next: stages.get(at + 1).and_then(|next| next.slot),
             spatial,
+            sees_place: sees_place && stage.is_last,
             is_checked: stage.forbids != Signature::default(),
             ignores_daughter: stage.is_bare && !is_twin,
             only_moves_on: stage.is_bare && !is_twin && !stage.is_last && stage.code.is_none(),

@@ -61,12 +61,35 @@ pub(super) fn as_category(written: &Expr) -> Expr {
 fn as_daughter(written: &Expr, spatial: bool) -> Expr {
     let span = written.span;
     match &written.kind {
+        ExprKind::Choice(members) if members.iter().all(|member| matches!(member.kind, ExprKind::Record(..))) => {
+            written.clone()
+        }
         ExprKind::Text(_) | ExprKind::Choice(_) if spatial => {
             let label = (Name { symbol: Symbol::new("label"), span }, written.clone());
             Expr { kind: ExprKind::Record(Some(Symbol::new("object")), vec![label]), span }
         }
         _ => as_category(written),
     }
+}
+
+/// Makes each of NLTK's binding variables a new one in each edge, by adding the edge's place to its name. Tells whether
+/// there are any.
+fn place_bindings(part: &mut Expr, coder: &Coder) -> bool {
+    if let ExprKind::Call(callee, _) = &part.kind
+        && matches!(callee.kind, ExprKind::Name(name) if name.as_str() == "binding_variable")
+        && coder.builds_value(&part.kind)
+    {
+        part.kind = ExprKind::Binary(Operator::Join, part.clone().into(), own(COVER, part.span).into());
+        return true;
+    }
+    let parts: Vec<&mut Expr> = match &mut part.kind {
+        ExprKind::Record(_, features) => features.iter_mut().map(|(_, value)| value).collect(),
+        ExprKind::Tuple(_, parts) | ExprKind::Call(_, parts) => parts.iter_mut().collect(),
+        ExprKind::List(parts, tail) => parts.iter_mut().chain(tail.as_deref_mut()).collect(),
+        ExprKind::Binary(_, left, right) => vec![left, right],
+        _ => return false,
+    };
+    parts.into_iter().fold(false, |found, part| found | place_bindings(part, coder))
 }
 
 fn features_of(category: &mut Expr) -> Option<&mut Vec<(Name, Expr)>> {
@@ -256,6 +279,7 @@ impl Rules {
         }
 
         let mut mother = as_category(&written.mother);
+        let has_bindings = !spatial && place_bindings(&mut mother, coder);
         if spatial {
             schedule.add_cover(&mut mother);
         }
@@ -290,7 +314,7 @@ impl Rules {
             Some(slot) => self.slots[slot as usize].starters.push(first),
             None => self.empty_rules.push(id),
         }
-        self.outline(first, spatial, twins.is_some());
+        self.outline(first, spatial, spatial || has_bindings, twins.is_some());
         let twin = twins.map(|earlier| Box::new(Twin { earlier, instance: compile_instance(written, span, coder) }));
         self.rules.push(Rule {
             span,

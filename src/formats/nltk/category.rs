@@ -38,6 +38,8 @@ pub struct Categories<'text> {
     /// The reentrancy tags of the category being read, and the variable for each.
     tags: Vec<(&'text str, Symbol)>,
     depth: usize,
+    /// Whether the category is a rule's mother. Only there are binding variables made new.
+    pub in_mother: bool,
 }
 
 /// A category is no number even if it is called `number`. Trees are printed without the space that keeps it apart.
@@ -61,7 +63,15 @@ fn truth(value: bool) -> ExprKind {
 
 impl<'text> Categories<'text> {
     pub fn new(scanner: Scanner<'text>, assumed: Usage) -> Self {
-        Categories { scanner, assumed, found: Usage::default(), calls_library: false, tags: Vec::new(), depth: 0 }
+        Categories {
+            scanner,
+            assumed,
+            found: Usage::default(),
+            calls_library: false,
+            tags: Vec::new(),
+            depth: 0,
+            in_mother: false,
+        }
     }
 
     pub fn plain(&mut self) -> Read<Expr> {
@@ -330,7 +340,7 @@ impl<'text> Categories<'text> {
                 "" => ExprKind::Text("?".into()),
                 _ => ExprKind::Variable(Symbol::new(variable)),
             }));
-            parts.extend((!text.is_empty()).then(|| ExprKind::Text(text.into())));
+            self.add_text(start, text, &mut parts);
         }
         Ok(match parts[..] {
             [] => return Err(Problem::new(self.scanner.span_from(start), "this logic expression is empty")),
@@ -342,10 +352,32 @@ impl<'text> Categories<'text> {
         })
     }
 
+    /// Adds a piece of a logic expression, with a call of `binding_variable` for each `@x`.
+    fn add_text(&mut self, start: usize, mut text: &str, parts: &mut Vec<ExprKind>) {
+        let (mut from, mut previous) = (0, ' ');
+        while let Some(c) = text[from..].chars().next() {
+            if c == '@' && self.in_mother && !is_word_character(previous) {
+                let (before, rest) = text.split_at(from);
+                let end = rest[1..].find(|c| !is_word_character(c)).map_or(rest.len(), |length| length + 1);
+                parts.extend((!before.is_empty()).then(|| ExprKind::Text(before.into())));
+                parts.push(self.call_on(start, "binding_variable", ExprKind::Text(rest[1..end].into())));
+                (text, from) = (&rest[end..], 0);
+            } else {
+                from += c.len_utf8();
+            }
+            previous = c;
+        }
+        parts.extend((!text.is_empty()).then(|| ExprKind::Text(text.into())));
+    }
+
     /// A call of the library's `function` on a list.
     fn call(&mut self, start: usize, function: &str, items: Vec<Expr>) -> ExprKind {
+        self.call_on(start, function, ExprKind::List(items, None))
+    }
+
+    fn call_on(&mut self, start: usize, function: &str, argument: ExprKind) -> ExprKind {
         self.calls_library = true;
         let callee = self.scanner.node(start, ExprKind::Name(Symbol::new(function)));
-        ExprKind::Call(callee.into(), vec![self.scanner.node(start, ExprKind::List(items, None))])
+        ExprKind::Call(callee.into(), vec![self.scanner.node(start, argument)])
     }
 }

@@ -102,7 +102,10 @@ impl<'text> Reader<'text> {
     }
 
     fn production(&mut self) -> Read<()> {
-        let mother = self.category()?;
+        self.categories.in_mother = true;
+        let mother = self.category();
+        self.categories.in_mother = false;
+        let mother = mother?;
         self.scanner().require("->")?;
         self.start.get_or_insert_with(|| mother.clone());
         loop {

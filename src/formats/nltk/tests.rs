@@ -56,6 +56,7 @@ fn values() {
     assert_eq!(value("{b, a}"), "set([b, a])");
     assert_eq!(value("{?x+?y}"), "union([X, Y])");
     assert_eq!(value(r"<\z.(?x(z) -> p)>"), r#"logic(["\\z.(", X, "(z) -> p)"])"#);
+    assert_eq!(value("<f(@x, a@b)>"), r#"logic(["f(", binding_variable("x"), ", a@b)"])"#);
     assert_eq!(value("<app(?x, ?y)>"), r#"logic([X, "(", Y, ")"])"#);
 }
 
