@@ -27,15 +27,15 @@ pub mod formats;
 mod formats {
     pub(crate) mod escape;
 }
+mod notation;
 mod solve;
 mod syntax;
 mod term;
 
 pub use api::*;
-pub use chart::graph::diagram::{Diagram, Finding, Part};
-pub use chart::spatial::rect::Rect;
-pub use chart::spatial::scene::{Candidate, Object, Relation, Scene};
 pub use compile::limits::Limits;
+pub use notation::diagram::graph::{Diagram, Finding, Part};
+pub use notation::scene::{Candidate, Object, Rect, Relation, Scene};
 pub use solve::observe::StepKind;
 
 #[cfg(doctest)]

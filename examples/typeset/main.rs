@@ -3,7 +3,7 @@
 //! `cargo run --example typeset -- COUNT [SYMBOLS [SEED]]`
 //!
 //! With `SYMBOLS`, each formula has at least that many. Without, or with 0, they are short, every other one is set as
-//! by an unsteady hand, and a fifth hold a matrix or cases. `lang/math.costs` is fitted partly on those.
+//! by an unsteady hand, and a fifth hold a matrix or cases. `lang/math/math.costs` is fitted partly on those.
 
 mod formula;
 mod layout;

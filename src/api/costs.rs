@@ -1,20 +1,14 @@
 //! Costs that are fitted to labelled scenes.
 
-use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::error::{Error, ErrorKind, Result};
 use super::grammar::Grammar;
-use crate::chart::spatial::links::{Example, Model, fit};
-use crate::chart::spatial::scene::{Relation, Scene};
-use crate::chart::spatial::space::{Space, Spellings};
-
-/// With this many, and the most labels that get numbers of their own, a file stays under 1 MB.
-const MOST_RELATIONS: usize = 64;
+use crate::notation::layout::fitting::examples;
+use crate::notation::learn::links::{Model, fit};
+use crate::notation::scene::{Relation, Scene};
 
 /// How unlikely it is that one object stands in a named relation to another, given their labels, their boxes and
 /// what is around them. Rules use these through `linked` and `link_cost` of the library `geometry`.
@@ -80,38 +74,10 @@ impl Grammar {
         fitting: Fitting,
         mut report: impl FnMut(usize, f64),
     ) -> Result<Costs> {
-        let refusal = |message: String| Error::new(ErrorKind::Input, message);
-        let spellings = &self.conventions()?.spellings;
-        let scenes = scenes.into_iter().filter(|(scene, _)| !scene.objects.is_empty());
-        let examples = scenes.map(|(scene, truth)| {
-            example(scene, truth, spellings).map_err(|cause| refusal(format!("scene `{}`: {cause}", scene.id)))
-        });
-        let examples: Vec<Example> = examples.collect::<Result<_>>()?;
-        let names: BTreeSet<_> =
-            examples.iter().flat_map(|example| &example.relations).map(|(_, name, _)| name).collect();
-        match names.len() {
-            0 => Err(refusal("there are no relations to fit costs to".into())),
-            1..=MOST_RELATIONS => Ok(Costs(Arc::new(fit(&examples, fitting.epochs, &fitting.credit, &mut report)))),
-            count => Err(refusal(format!("the relations have {count} names, and the fixed limit is {MOST_RELATIONS}"))),
-        }
+        let examples = examples(scenes.into_iter(), &self.conventions()?.spellings);
+        let examples = examples.map_err(|cause| Error::new(ErrorKind::Input, cause))?;
+        Ok(Costs(Arc::new(fit(&examples, fitting.epochs, &fitting.credit, &mut report))))
     }
-}
-
-fn example(scene: &Scene, truth: &[Relation], spellings: &Spellings) -> Result<Example, String> {
-    scene.check()?;
-    let space = Space::new(&scene.objects, spellings, None);
-    let positions: FxHashMap<&String, usize> = space.objects().iter().map(|object| &object.id).zip(0..).collect();
-    let position =
-        |id| positions.get(id).copied().ok_or_else(|| format!("a relation names `{id}`, which is no object"));
-    let mut relations = Vec::new();
-    for Relation { from, name, to } in truth {
-        if name.contains(char::is_control) {
-            return Err(format!("the name of the relation {name:?} holds a control character"));
-        }
-        relations.push((position(from)?, name.clone(), position(to)?));
-    }
-    let labels = (0..positions.len()).map(|at| space.label(at).to_owned()).collect();
-    Ok(Example { rects: space.rects().to_vec(), labels, relations })
 }
 
 impl FromStr for Costs {

@@ -15,6 +15,7 @@ use crate::compile::Program;
 use crate::compile::limits::Limits;
 use crate::compile::names::Scope;
 use crate::compile::native::Native;
+use crate::notation::layout::conventions::unknown_costs;
 use crate::syntax::problem::Problem;
 
 /// A program, with the host's functions that it may call.
@@ -199,6 +200,10 @@ impl Engine {
 
 fn compile(texts: &Texts, limits: Limits) -> Result<Arc<Program>> {
     let program = Program::compile(&texts.modules, &texts.natives, limits.room());
+    let program = program.and_then(|program| match unknown_costs(&program.rules.options) {
+        problems if problems.is_empty() => Ok(program),
+        problems => Err(problems),
+    });
     program.map(Arc::new).map_err(|problems| Error::of_problems(problems, &texts.sources))
 }
 

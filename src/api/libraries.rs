@@ -2,13 +2,12 @@
 
 use std::sync::{Arc, LazyLock};
 
-use crate::chart::graph;
 use crate::chart::nltk_values;
-use crate::chart::spatial;
 use crate::compile::Module;
 use crate::compile::fault::PRELUDE;
 use crate::compile::names::Scope;
 use crate::compile::native::Native;
+use crate::notation::{diagram, layout};
 use crate::solve::builtins;
 use crate::syntax::bounds::Bounds;
 use crate::syntax::parse_program;
@@ -19,18 +18,28 @@ pub struct Library {
     pub natives: fn() -> Vec<Native>,
 }
 
+macro_rules! library {
+    ($folder:literal, $name:literal, $natives:expr) => {
+        Library {
+            name: $name,
+            text: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/lang/", $folder, "/", $name, ".fpatr")),
+            natives: $natives,
+        }
+    };
+}
+
 pub const LIBRARIES: &[Library] = &[
-    Library { name: "diagram", text: include_str!("../../lang/diagram.fpatr"), natives: graph::natives::natives },
-    Library { name: "pseudocode", text: include_str!("../../lang/pseudocode.fpatr"), natives: Vec::new },
-    Library { name: "flowchart", text: include_str!("../../lang/flowchart.fpatr"), natives: Vec::new },
-    Library { name: "bpmn", text: include_str!("../../lang/bpmn.fpatr"), natives: Vec::new },
-    Library { name: "geometry", text: include_str!("../../lang/geometry.fpatr"), natives: spatial::natives::natives },
-    Library { name: "math", text: include_str!("../../lang/math.fpatr"), natives: Vec::new },
-    Library { name: "math_symbols", text: include_str!("../../lang/math_symbols.fpatr"), natives: Vec::new },
-    Library { name: "math_groups", text: include_str!("../../lang/math_groups.fpatr"), natives: Vec::new },
-    Library { name: "math_terms", text: include_str!("../../lang/math_terms.fpatr"), natives: Vec::new },
-    Library { name: "math_writers", text: include_str!("../../lang/math_writers.fpatr"), natives: Vec::new },
-    Library { name: "nltk", text: include_str!("../../lang/nltk.fpatr"), natives: nltk_values::natives },
+    library!("diagram", "diagram", diagram::natives::natives),
+    library!("diagram", "pseudocode", Vec::new),
+    library!("diagram", "flowchart", Vec::new),
+    library!("diagram", "bpmn", Vec::new),
+    library!("std", "geometry", layout::natives::natives),
+    library!("math", "math", Vec::new),
+    library!("math", "math_symbols", Vec::new),
+    library!("math", "math_groups", Vec::new),
+    library!("math", "math_terms", Vec::new),
+    library!("math", "math_writers", Vec::new),
+    library!(".", "nltk", nltk_values::natives),
 ];
 
 /// The libraries that define `name`, among those for grammars to build on, which are the ones with natives.
@@ -43,7 +52,7 @@ pub fn offering(name: &str) -> impl Iterator<Item = &'static str> {
     LIBRARIES.iter().filter(offers).map(|library| library.name)
 }
 
-pub const PRELUDE_TEXT: &str = include_str!("../../lang/prelude.fpatr");
+pub const PRELUDE_TEXT: &str = include_str!("../../lang/std/prelude.fpatr");
 
 pub struct Prelude {
     pub module: Module,
@@ -58,7 +67,7 @@ pub static PARSED_PRELUDE: LazyLock<Prelude> = LazyLock::new(|| Prelude {
     },
     natives: builtins::natives()
         .into_iter()
-        .chain([crate::chart::goal::native()])
+        .chain([crate::notation::goal::native()])
         .map(|native| (Scope::Prelude, Arc::new(native)))
         .collect(),
 });

@@ -18,6 +18,7 @@ mod host;
 mod libraries;
 mod load;
 mod notation;
+mod notation_answers;
 mod parse_failure;
 #[cfg(feature = "formats")]
 mod picture;

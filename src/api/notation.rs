@@ -1,31 +1,24 @@
-//! Reads scenes as graphs, by asking a notation's rules what each object may be.
-
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
-
-use rustc_hash::FxHashSet;
+//! A notation of nodes and arrows, as the goals that put each question to its rules.
 
 use super::answer::Answer;
 use super::engine::Engine;
 use super::error::{Error, ErrorKind, Result};
+use super::notation_answers::{
+    answers, atom, count, each, finding, kind, list, misfit, object, reading, variable, wish,
+};
 use super::query::Goal;
 use super::source::Sources;
-use super::value::{Value, ValueKind};
-use crate::chart::graph::board::{Board, Reading, Wish};
-use crate::chart::graph::choice::Quota;
-use crate::chart::graph::diagram::{Diagram, Finding};
-use crate::chart::graph::form::Form;
-use crate::chart::spatial::scene::Scene;
+use super::value::Value;
 use crate::compile::fault::Fault;
 use crate::compile::limits::{Budget, Limits};
-
-/// For each object of a scene, taken to have at least 100.
-const MOST_ANSWERS_EACH: usize = 1000;
+use crate::notation::diagram::board::{Board, Reading, Wish};
+use crate::notation::diagram::form::Form;
+use crate::notation::diagram::graph::{Diagram, Finding};
+use crate::notation::diagram::passes::{self, Rules, Shared};
+use crate::notation::scene::Scene;
 
 /// Each pass has the limits on steps and time to itself, so their number bounds the whole.
 const MOST_PASSES: usize = 100;
-
-/// About what the board and the diagram hold for each object.
-const BYTES_FOR_OBJECT: usize = 2 << 10;
 
 /// Pseudo-code is indented no further, or a deep nest would take room by its square.
 const DEEPEST_INDENT: usize = 64;
@@ -103,29 +96,7 @@ impl Notation {
     /// The best reading of a scene, with what the checks find wrong with it.
     pub fn read(&self, scene: &Scene) -> Result<Diagram> {
         scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
-        let mut room = Room { budget: Budget::new(self.limits), used: 0 };
-        room.budget.check_scene(scene.objects.len(), BYTES_FOR_OBJECT).map_err(unplaced)?;
-        let board = Shared::new(Board::new(scene));
-        let kinds = self.kinds(&board)?;
-        board.change().classify(kinds);
-        for [readings, quotas] in &self.passes {
-            room.used = board.look().relations.bytes_in_use();
-            let readings = board.all(readings, |board, answer| room.keep(reading(board, answer)?, Reading::bytes))?;
-            let wishes = board.all(quotas, |board, answer| room.keep(wish(board, answer)?, Wish::bytes))?;
-            room.take(board.look().bytes_to_settle(&readings, &wishes))?;
-            board.change().settle(readings, wishes);
-        }
-        room.used = board.look().relations.bytes_in_use();
-        let mut findings =
-            board.all(&self.findings, |board, answer| room.keep(finding(board, answer)?, Finding::bytes))?;
-        // A symmetric check finds each pair twice.
-        let mut seen = FxHashSet::default();
-        findings.retain(|Finding { check, message, objects }| {
-            let mut objects = objects.clone();
-            objects.sort_unstable();
-            seen.insert((check.clone(), message.clone(), objects))
-        });
-        Ok(Diagram::new(&scene.id, &board.look(), findings))
+        passes::read(self, scene, Budget::new(self.limits))
     }
 
     /// Whether the notation can write its diagrams as pseudo-code, as `flowchart` can.
@@ -136,7 +107,7 @@ impl Notation {
     /// A diagram that this notation has read, as nested statements. There are none if it is not structured.
     pub fn pseudocode(&self, diagram: &Diagram) -> Result<Option<String>> {
         let Some(goal) = &self.pseudocode else { return Ok(None) };
-        let Some(answer) = Shared::new(Board::of(diagram)).answers(goal).next().transpose()? else { return Ok(None) };
+        let Some(answer) = answers(&Shared::new(diagram.board()), goal).next().transpose()? else { return Ok(None) };
         let line = |line: &Value| {
             let [depth, text] = <[Value; 2]>::try_from(line.items()).ok()?;
             let indent = "    ".repeat(count(&depth)?.min(DEEPEST_INDENT));
@@ -146,19 +117,28 @@ impl Notation {
         let lines = lines.iter().map(|item| line(item).ok_or_else(|| misfit("a line is `line[Depth, Text]`", item)));
         lines.collect::<Result<_>>().map(Some)
     }
+}
+
+impl Rules for Notation {
+    type Error = Error;
 
     fn kinds(&self, board: &Shared) -> Result<Vec<(String, Form)>> {
         let mut kinds = vec![None; board.look().objects.len()];
         let classified = |board: &Board, answer: &Answer| {
             Ok((object(board, &variable(answer, "Object")?)?, kind(&variable(answer, "Kind")?, answer)?))
         };
-        for (at, kind) in board.all(&self.kinds, classified)? {
+        for classified in each(board, &self.kinds, classified) {
+            let (at, kind) = classified?;
             kinds[at].get_or_insert(kind);
         }
         let Some(at) = kinds.iter().position(Option::is_none) else { return Ok(kinds.into_iter().flatten().collect()) };
         let bare =
             |board: &Board, answer: &Answer| Ok((object(board, &variable(answer, "Object")?)?, answer.value("Kind")));
-        let kind = board.all(&self.bare_kinds, bare)?.into_iter().find(|found| found.0 == at).and_then(|found| found.1);
+        let kind = each(board, &self.bare_kinds, bare)
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .find(|found| found.0 == at)
+            .and_then(|found| found.1);
         let object = &board.look().objects[at];
         let (cause, help) = match kind {
             Some(kind) => (
@@ -172,165 +152,24 @@ impl Notation {
         };
         Err(Error::new(ErrorKind::Input, format!("object `{}`: {cause}", object.id)).with_help(help))
     }
-}
 
-/// Counts what is kept of a pass's answers, which no query's own limit on memory sees.
-struct Room {
-    budget: Budget,
-    used: usize,
-}
-
-impl Room {
-    fn take(&mut self, bytes: usize) -> Result<()> {
-        self.used = self.used.saturating_add(bytes);
-        if self.used <= self.budget.memory() {
-            return Ok(());
-        }
-        Err(unplaced(self.budget.out_of_memory("the answers about this diagram passed the", "offer fewer readings")))
+    fn passes(&self) -> usize {
+        self.passes.len()
     }
 
-    fn keep<T>(&mut self, item: T, bytes: fn(&T) -> usize) -> Result<T> {
-        self.take(bytes(&item)).map(|()| item)
-    }
-}
-
-fn unplaced(fault: Fault) -> Error {
-    Error::of_fault(fault, &Sources::default())
-}
-
-/// The board, which queries look at and which changes only between them.
-struct Shared(Arc<RwLock<Board>>);
-
-impl Shared {
-    fn new(board: Board) -> Shared {
-        Shared(Arc::new(RwLock::new(board)))
+    fn readings(&self, pass: usize, board: &Shared) -> impl Iterator<Item = Result<Reading>> {
+        each(board, &self.passes[pass][0], reading)
     }
 
-    fn look(&self) -> RwLockReadGuard<'_, Board> {
-        self.0.read().unwrap_or_else(PoisonError::into_inner)
+    fn wishes(&self, pass: usize, board: &Shared) -> impl Iterator<Item = Result<Wish>> {
+        each(board, &self.passes[pass][1], wish)
     }
 
-    fn change(&self) -> RwLockWriteGuard<'_, Board> {
-        self.0.write().unwrap_or_else(PoisonError::into_inner)
+    fn findings(&self, board: &Shared) -> impl Iterator<Item = Result<Finding>> {
+        each(board, &self.findings, finding)
     }
 
-    fn answers(&self, goal: &Goal) -> impl Iterator<Item = Result<Answer>> + use<> {
-        let mut query = goal.query();
-        query.machine.setting.context = Some(self.0.clone());
-        query.map(|answer| {
-            let answer = answer?;
-            let Some(waiting) = answer.waiting().into_iter().next() else { return Ok(answer) };
-            let place = waiting.place().map(|place| format!(" at {place}")).unwrap_or_default();
-            Err(Error::new(
-                ErrorKind::Runtime,
-                format!("`{waiting}`{place} still waits for a value when its rule is done"),
-            ))
-        })
+    fn error(fault: Fault) -> Error {
+        Error::of_fault(fault, &Sources::default())
     }
-
-    fn all<T>(&self, goal: &Goal, mut read: impl FnMut(&Board, &Answer) -> Result<T>) -> Result<Vec<T>> {
-        let most = MOST_ANSWERS_EACH * self.look().objects.len().max(100);
-        let too_many = || {
-            let message =
-                format!("a pass or a check gives more than {most} answers, the limit for a scene of this size");
-            Error::new(ErrorKind::SizeLimit, message)
-                .with_help("look for a rule that never ends, or offer fewer readings")
-        };
-        let answers = self.answers(goal).enumerate();
-        answers
-            .map(|(count, answer)| if count < most { read(&self.look(), &answer?) } else { Err(too_many()) })
-            .collect()
-    }
-}
-
-fn reading(board: &Board, answer: &Answer) -> Result<Reading> {
-    let (cost, own) = (variable(answer, "Cost")?, object(board, &variable(answer, "Object")?)?);
-    let cost = number(&cost).ok_or_else(|| misfit("the cost of a reading is a number", &cost))?;
-    let mut reading = Reading { object: own, links: Vec::new(), kind: None, cost };
-    for relation in list(&variable(answer, "Relations")?, "the relations of a reading are a list")? {
-        match (relation.name(), &relation.items()[..]) {
-            (Some("is"), [name]) => reading.kind = reading.kind.or(Some(kind(name, answer)?)),
-            (Some(name), [other]) => reading.links.push((name.into(), object(board, other)?)),
-            _ => return Err(misfit("a relation is `name[Object]`", &relation)),
-        }
-    }
-    let role = board.sheet.figures[own].form.role();
-    match &reading.kind {
-        Some((kind, form)) if form.role() != role && *form != Form::Ornament => Err(Error::new(
-            ErrorKind::Runtime,
-            format!(
-                "`is[{kind}]` would change an object's role from {role} to {}, but it can only become an ornament",
-                form.role()
-            ),
-        )),
-        _ => Ok(reading),
-    }
-}
-
-fn wish(board: &Board, answer: &Answer) -> Result<Wish> {
-    let [own, names, least, most, fine] =
-        ["Object", "Names", "Least", "Most", "Fine"].map(|name| variable(answer, name));
-    let (least, most, fine) = (least?, most?, fine?);
-    let name = |name: &Value| atom(name).map(String::from).ok_or_else(|| misfit("a relation's name is an atom", name));
-    let quota = Quota {
-        least: count(&least).ok_or_else(|| misfit("the least of a quota is a count", &least))?,
-        most: (count(&most).or((atom(&most) == Some("many")).then_some(usize::MAX)))
-            .ok_or_else(|| misfit("the most of a quota is a count or `many`", &most))?,
-        fine: number(&fine).filter(|&fine| fine >= 0.0).ok_or_else(|| misfit("a fine is zero or more", &fine))?,
-    };
-    let names = list(&names?, "the names of a quota are a list")?.iter().map(name).collect::<Result<_>>()?;
-    Ok(Wish { object: object(board, &own?)?, names, quota })
-}
-
-fn finding(board: &Board, answer: &Answer) -> Result<Finding> {
-    let (check, message) = (variable(answer, "Check")?, variable(answer, "Message")?);
-    let objects = list(&variable(answer, "Objects")?, "the objects of a finding are a list")?;
-    Ok(Finding {
-        check: atom(&check).ok_or_else(|| misfit("the name of a check is an atom", &check))?.to_owned(),
-        message: (message.as_string().ok_or_else(|| misfit("the message of a finding is a string", &message))?)
-            .replace(char::is_control, " "),
-        objects: objects.iter().map(|id| Ok(board.objects[object(board, id)?].id.clone())).collect::<Result<_>>()?,
-    })
-}
-
-/// A kind, with the form that the answer gives it.
-fn kind(name: &Value, answer: &Answer) -> Result<(String, Form)> {
-    let not_atom = || match name.name().filter(|_| name.items().is_empty() && name.features().is_empty()) {
-        Some(sort) => Error::new(ErrorKind::Runtime, format!("`{sort}` is a sort, but a kind must be an atom"))
-            .with_help(format!("`<|` makes a sort of each side; to group kinds, write `several := {{{sort} other}}.`")),
-        None => misfit("a kind is an atom", name),
-    };
-    let (name, form) = (atom(name).ok_or_else(not_atom)?, variable(answer, "Form")?);
-    let known = form.name().and_then(|role| Form::named(role, form.items().first().and_then(Value::name)));
-    let not_form = || misfit(&format!("a form is {}", Form::CHOICES), &form).with_help(format!("see `form({name})`"));
-    Ok((name.to_owned(), known.ok_or_else(not_form)?))
-}
-
-fn variable(answer: &Answer, name: &str) -> Result<Value> {
-    answer.value(name).ok_or_else(|| Error::new(ErrorKind::Runtime, format!("a rule leaves its `{name}` unbound")))
-}
-
-fn object(board: &Board, id: &Value) -> Result<usize> {
-    id.as_string().and_then(|id| board.position(&id)).ok_or_else(|| misfit("an object is an id in the scene", id))
-}
-
-fn list(value: &Value, rule: &str) -> Result<Vec<Value>> {
-    let is_whole = value.kind() == ValueKind::List && value.rest().is_none();
-    if is_whole { Ok(value.items()) } else { Err(misfit(rule, value)) }
-}
-
-fn atom(value: &Value) -> Option<&'static str> {
-    value.name().filter(|_| value.kind() == ValueKind::Atom)
-}
-
-fn number(value: &Value) -> Option<f64> {
-    value.as_f64().filter(|number| number.is_finite())
-}
-
-fn count(value: &Value) -> Option<usize> {
-    value.as_i64()?.try_into().ok()
-}
-
-fn misfit(rule: &str, found: &Value) -> Error {
-    Error::new(ErrorKind::Runtime, format!("{rule}, but the notation gives `{:.80}`", found.to_string()))
 }

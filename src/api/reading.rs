@@ -9,9 +9,9 @@ use super::forest::Forest;
 use super::scene::Format;
 use super::tree::Tree;
 use super::value::{Value, ValueKind};
-use crate::chart::spatial::natives::Context;
-use crate::chart::spatial::scene::{Object, Relation};
 use crate::compile::limits::Budget;
+use crate::notation::layout::context::Context;
+use crate::notation::scene::{Object, Relation};
 use crate::term::cells::Cells;
 use crate::term::cover::Cover;
 

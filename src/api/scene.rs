@@ -11,17 +11,16 @@ use super::host::guarded;
 use super::query::Goal;
 use super::reading::{Attempt, Reading};
 use super::tree::Tree;
-use crate::chart::spatial::attempts::{FAR_FETCHED, built_in_costs, contexts, is_worth_widening, leaf, table};
-use crate::chart::spatial::natives::{Context, any_of, cover};
-use crate::chart::spatial::scene::{Object, Scene};
-use crate::chart::spatial::space::{Space, Spellings};
 use crate::compile::fault::{Cause, Fault};
 use crate::compile::limits::Budget;
 use crate::compile::native::{Call, Native, Setting, Stop};
+use crate::notation::layout::context::Context;
+use crate::notation::layout::conventions::{named_costs, table};
+use crate::notation::layout::natives::{any_of, cover};
+use crate::notation::layout::space::{Space, Spellings};
+use crate::notation::layout::{leaves, widening};
+use crate::notation::scene::{Object, Scene};
 use crate::term::cover::Cover;
-use crate::term::graph::Graph;
-use crate::term::snapshot::Snapshot;
-use crate::term::store::Store;
 
 /// What a grammar says of labels and formats, asked once for all scenes.
 pub(super) struct Conventions {
@@ -73,29 +72,18 @@ impl Grammar {
     /// ```
     pub fn readings(&self, scene: &Scene, most: usize) -> Result<Vec<Reading>> {
         let space = Arc::new(self.space(scene)?);
-        let leaves = self.leaves(&space);
-        let mut best: Option<(Arc<Attempt>, Vec<Tree>)> = None;
-        let merit = |trees: &[Tree]| (trees.first().map(|tree| tree.covered().len()), trees.len());
-        let mut contexts = contexts(&space);
-        let mut last_resort = space.judged().map(|_| FAR_FETCHED);
-        loop {
-            let is_whole = best.as_ref().is_some_and(|(_, trees)| merit(trees).0 == Some(leaves.len()));
-            let far_fetched = || Some(Arc::new(Context::new(space.clone(), last_resort.take().filter(|_| is_whole)?)));
-            let Some(context) = contexts.next().or_else(far_fetched) else { break };
+        let (leaves, wanted) = (leaves::of_space(&space, self.home.0.program.sorts.clone()), most.max(1));
+        let (attempt, trees) = widening::search(&space, &self.rules().options.widening, wanted, |context| {
             let forest = self.parse_objects(leaves.clone(), context.clone())?;
-            let mut trees: Vec<Tree> = forest.trees().take(most.max(1)).collect::<Result<_>>()?;
-            let is_last = trees.len() >= most.max(1) || !is_worth_widening(&space, forest.effort().edges as usize);
+            let mut trees: Vec<Tree> = forest.trees().take(wanted).collect::<Result<_>>()?;
+            let (readings, edges) = (trees.len(), forest.effort().edges as usize);
             if trees.is_empty() {
                 trees.extend(self.largest_part(&forest)?);
             }
-            if best.as_ref().is_none_or(|(_, earlier)| merit(&trees) > merit(earlier)) {
-                best = Some((Arc::new(Attempt { forest, context }), trees));
-            }
-            if is_last {
-                break;
-            }
-        }
-        let (attempt, trees) = best.expect("there is always a first context");
+            let covered = trees.first().map(|tree| tree.covered().len());
+            let found = (Arc::new(Attempt { forest, context }), trees);
+            Ok::<_, Error>(widening::Attempt { found, readings, covered, edges })
+        })?;
         if trees.is_empty() {
             return Ok(vec![Reading::new(attempt, None)?]);
         }
@@ -134,15 +122,9 @@ impl Grammar {
     fn space(&self, scene: &Scene) -> Result<Space> {
         scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
         Space::check_room(&scene.objects, &Budget::new(self.limits)).map_err(|fault| self.error(fault))?;
-        let named = || self.rules().options.costs.and_then(built_in_costs);
+        let named = || named_costs(&self.rules().options);
         let model = self.costs.as_ref().map(|costs| costs.0.clone()).or_else(named);
         Ok(Space::new(&scene.objects, &self.conventions()?.spellings, model))
-    }
-
-    fn leaves(&self, space: &Space) -> Vec<Graph> {
-        let mut store = Store::new(self.home.0.program.sorts.clone(), Snapshot::default());
-        let leaves: Vec<_> = (0..space.objects().len()).map(|index| leaf(space, index, &mut store)).collect();
-        leaves.into_iter().map(|leaf| Graph::without_goals(&store, &[leaf])).collect()
     }
 
     pub(super) fn conventions(&self) -> Result<&Conventions> {

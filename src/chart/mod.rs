@@ -9,8 +9,6 @@ mod cycles;
 mod edges;
 pub mod explain;
 pub mod forest;
-pub mod goal;
-pub(crate) mod graph;
 mod index;
 pub mod layout;
 pub mod listing;
@@ -21,8 +19,7 @@ pub mod parse;
 mod parser;
 mod pruning;
 mod ranking;
-mod runner;
-pub(crate) mod spatial;
+pub mod runner;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -60,4 +57,18 @@ fn too_large(budget: &Budget, for_cycles: bool) -> Fault {
         }
     };
     budget.out_of_memory("the chart passed the", advice)
+}
+
+/// The former paths of what the readers of InkML and the writer of Mermaid use.
+#[cfg(feature = "formats")]
+pub(crate) mod spatial {
+    pub(crate) use crate::notation::{scene, scene as rect};
+}
+#[cfg(feature = "formats")]
+pub(crate) mod graph {
+    pub(crate) use crate::notation::diagram::graph as diagram;
+    pub(crate) mod form {
+        pub(crate) use crate::notation::diagram::form::{Form, Line};
+        pub(crate) use crate::notation::scene::Outline;
+    }
 }

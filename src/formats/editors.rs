@@ -1,10 +1,7 @@
 //! What the readers of drawing editors' files have in common.
 
-use crate::chart::graph::form::Outline;
-use crate::chart::graph::plane;
-use crate::chart::graph::relations::{FROM, TO};
-use crate::chart::spatial::rect::Rect;
-use crate::chart::spatial::scene::Object;
+use crate::notation::diagram::relations::{FROM, TO};
+use crate::notation::scene::{Object, Outline, Rect, plane};
 
 /// The label of a text to which an arrow is connected: it is a node, though it has no frame.
 pub(super) const NODE_OF_TEXT: &str = "rectangle";
@@ -30,7 +27,7 @@ pub(super) fn turned(rect: &Rect, radians: f64) -> Rect {
     if radians == 0.0 {
         return *rect;
     }
-    let turn = |corner| plane::turn(corner, [rect.centre_x(), rect.centre_y()], radians);
+    let turn = |corner| plane::turn(corner, rect.centre(), radians);
     let corners: Vec<_> = Outline::Rectangle.polygon(rect).into_iter().map(turn).collect();
     Rect::around_points(&corners).unwrap_or(*rect)
 }

@@ -8,10 +8,8 @@ use serde_json::Value;
 
 use super::editors::{NODE_OF_TEXT, record_heads, turned};
 use super::json_records::{excerpt, name, number};
-use crate::chart::graph::plane::{self, Point};
-use crate::chart::graph::relations::{FROM, IN, LABELS, TO};
-use crate::chart::spatial::rect::Rect;
-use crate::chart::spatial::scene::{Object, Scene, name_the_nameless};
+use crate::notation::diagram::relations::{FROM, IN, LABELS, TO};
+use crate::notation::scene::{Object, Point, Rect, Scene, name_the_nameless, plane};
 
 pub(crate) fn is_excalidraw(file: &Value) -> bool {
     file["type"].as_str().is_some_and(|kind| kind.starts_with("excalidraw"))
@@ -60,7 +58,7 @@ fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected:
         points = vec![[x, y], far_corner];
     }
     let rect = Rect::around_points(&points).unwrap_or(Rect::between([x, y], far_corner));
-    points.iter_mut().for_each(|point| *point = plane::turn(*point, [rect.centre_x(), rect.centre_y()], angle));
+    points.iter_mut().for_each(|point| *point = plane::turn(*point, rect.centre(), angle));
 
     let label = match kind {
         "text" if connected => NODE_OF_TEXT,

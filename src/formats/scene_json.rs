@@ -3,8 +3,7 @@
 use serde_json::{Map, Value};
 
 use super::json_records::{excerpt, name, number};
-use crate::chart::spatial::rect::Rect;
-use crate::chart::spatial::scene::{Candidate, Object, Relation, Scene, name_the_nameless};
+use crate::notation::scene::{Candidate, Object, Rect, Relation, Scene, name_the_nameless};
 
 const OBJECT_KEYS: [&str; 9] = ["id", "label", "labels", "score", "scores", "box", "text", "points", "strokes"];
 

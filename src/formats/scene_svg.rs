@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::escape::xml;
-use crate::chart::spatial::rect::{Rect, typical_size};
-use crate::chart::spatial::scene::{Object, Relation};
+use crate::notation::scene::{Object, Rect, Relation, typical_size};
 
 /// The size of a typical object, and the most that a picture may measure, in pixels.
 const UNIT: f64 = 56.0;

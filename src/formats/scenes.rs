@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::json_records::{Record, is_cut_short, records};
 use super::text::Lines;
 use super::{drawio, excalidraw, inkml, scene_json, xml};
-use crate::chart::spatial::scene::{Relation, Scene};
+use crate::notation::scene::{Relation, Scene};
 
 /// A scene or a record that cannot be read. Those after it still are.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,7 +6,7 @@ use super::Coder;
 use super::stages::{as_category, equation, variable};
 use crate::compile::code::Pc;
 use crate::compile::names::Scope;
-use crate::syntax::ast::{Expr, ExprKind, Statement, StatementKind};
+use crate::syntax::ast::{Expr, ExprKind, Name, Statement, StatementKind};
 use crate::syntax::problem::Problem;
 use crate::term::symbol::Symbol;
 
@@ -20,10 +20,71 @@ pub struct Options {
     pub beam: Option<f64>,
     /// How many edges of one sort, width and first object go on.
     pub keep: Option<usize>,
-    /// The name of the built-in costs that spatial rules use, unless others are given.
-    pub costs: Option<Symbol>,
+    /// Each name that is given for fitted costs, of which the last holds. Which there are is not known here.
+    pub costs: Vec<Name>,
+    pub widening: Widening,
     /// Whether two rules count as one where they read the same with their variables filled in, as in NLTK.
     pub merges_equal_rules: bool,
+}
+
+/// How often a scene with fitted costs is parsed, and what each attempt lets pass.
+#[derive(Clone, Default)]
+pub struct Widening {
+    pub tolerances: Vec<Tolerance>,
+    /// For more readings of a scene that has some.
+    pub last_resort: Option<Tolerance>,
+    /// No attempt follows one whose chart has more edges than this for each object.
+    pub edges_each: usize,
+}
+
+/// How much an attempt lets pass.
+#[derive(Clone, Copy, Debug)]
+pub struct Tolerance {
+    /// The most that a link may cost.
+    pub dearest: f32,
+    /// A link may cost this much more than the cheapest that reaches the same object.
+    pub margin: f32,
+    /// How many such second choices a small scene may have. Each can double the covers around it.
+    pub alternatives: usize,
+    /// This many of the most doubtful objects may be left behind. One of them is where the whole starts.
+    pub loose: usize,
+}
+
+impl Widening {
+    fn read(value: &Expr) -> Option<Widening> {
+        let [attempts, last_resort, edges_each] = features(value, ["attempts", "last_resort", "edges_each"])?;
+        let ExprKind::List(attempts, None) = &attempts.kind else { return None };
+        let tolerances = attempts.iter().map(Tolerance::read).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty());
+        let last_resort = Some(Tolerance::read(last_resort)?);
+        Some(Widening { tolerances: tolerances?, last_resort, edges_each: count(edges_each)? })
+    }
+}
+
+impl Tolerance {
+    fn read(value: &Expr) -> Option<Tolerance> {
+        let [dearest, margin, alternatives, loose] = features(value, ["dearest", "margin", "alternatives", "loose"])?;
+        let cost = |expr| number(expr).filter(|&cost| cost >= 0.0).map(|cost| cost as f32);
+        Some(Tolerance {
+            dearest: cost(dearest)?,
+            margin: cost(margin)?,
+            alternatives: count(alternatives)?,
+            loose: count(loose)?,
+        })
+    }
+}
+
+/// The values of a feature term that has just these features.
+fn features<'a, const N: usize>(term: &'a Expr, names: [&str; N]) -> Option<[&'a Expr; N]> {
+    let ExprKind::Record(None, given) = &term.kind else { return None };
+    let value =
+        |name: &&str| given.iter().find(|(feature, _)| feature.symbol.as_str() == *name).map(|(_, value)| value);
+    names.iter().map(value).collect::<Option<Vec<_>>>().filter(|_| given.len() == N)?.try_into().ok()
+}
+
+/// Small enough that sums of a few cannot overflow.
+fn count(expr: &Expr) -> Option<usize> {
+    let ExprKind::Int(value) = &expr.kind else { return None };
+    value.to_i32()?.try_into().ok()
 }
 
 pub(super) fn number(expr: &Expr) -> Option<f64> {
@@ -67,15 +128,24 @@ impl Options {
             ("beam", ..) => return needs("a number that is not negative"),
             ("keep", ExprKind::Int(_), Some(count)) if count >= 1.0 => self.keep = Some(count as usize),
             ("keep", ..) => return needs("a positive integer"),
-            ("costs", &ExprKind::Name(costs), _) if costs.as_str() == "math" => self.costs = Some(costs),
-            ("costs", ..) => return needs("the name of built-in costs, which is `math`"),
+            ("costs", &ExprKind::Name(symbol), _) => self.costs.push(Name { symbol, span: value.span }),
+            ("costs", ..) => return needs("the name of built-in costs"),
+            ("widening", ..) => match Widening::read(value) {
+                Some(widening) => self.widening = widening,
+                None => {
+                    return needs(
+                        "`[attempts: [T, …], last_resort: T, edges_each: Count]`, where each T is \
+                     `[dearest: Cost, margin: Cost, alternatives: Count, loose: Count]`",
+                    );
+                }
+            },
             ("merge_equal_rules", &ExprKind::Name(truth @ (Symbol::TRUE | Symbol::FALSE)), _) => {
                 self.merges_equal_rules = truth == Symbol::TRUE;
             }
             ("merge_equal_rules", ..) => return needs("`true` or `false`"),
             _ => {
                 return Err(Problem::new(option.span, "the parser has no such option").with_help(
-                    "its options are `start`, `restrict`, `beam`, `keep`, `costs` and `merge_equal_rules`",
+                    "its options are `start`, `restrict`, `beam`, `keep`, `costs`, `widening` and `merge_equal_rules`",
                 ));
             }
         }

@@ -1,37 +1,19 @@
 //! Writes a diagram as BPMN 2.0 XML, with the places of its shapes, so that a modeller opens it as it was drawn.
 //!
-//! Kinds are BPMN's element names in snake case. The format has no way to write a flow with a loose end.
+//! `bpmn_elements` says which element each kind is. The format has no way to write a flow with a loose end.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::bpmn_elements::element;
 use super::{Lines, Visit, is_frame, is_loose_text, name, rounded, walk, walk_shapes};
-use crate::chart::graph::diagram::{Diagram, Part};
-use crate::chart::graph::relations::{LABELS, ON};
-use crate::chart::spatial::rect::Rect;
 use crate::formats::escape;
+use crate::notation::diagram::graph::{Diagram, Part};
+use crate::notation::diagram::relations::{LABELS, ON};
+use crate::notation::scene::Rect;
 
 const DEFINITIONS: &str = "<definitions xmlns=\"http://www.omg.org/spec/BPMN/20100524/MODEL\" \
 xmlns:bpmndi=\"http://www.omg.org/spec/BPMN/20100524/DI\" xmlns:dc=\"http://www.omg.org/spec/DD/20100524/DC\" \
 xmlns:di=\"http://www.omg.org/spec/DD/20100524/DI\" id=\"definitions\" targetNamespace=\"urn:fpatr:bpmn\" exporter=\"fpatr\"";
-
-/// Each kind of node, its element, and whether data may flow into it and out of it.
-const NODES: [(&str, &str, [bool; 2]); 15] = [
-    ("task", "task", [true, true]),
-    ("call_activity", "callActivity", [true, true]),
-    ("sub_process", "subProcess", [true, true]),
-    ("start_event", "startEvent", [false, true]),
-    ("intermediate_catch_event", "intermediateCatchEvent", [false, true]),
-    ("boundary_event", "boundaryEvent", [false, true]),
-    ("intermediate_throw_event", "intermediateThrowEvent", [true, false]),
-    ("end_event", "endEvent", [true, false]),
-    ("exclusive_gateway", "exclusiveGateway", [false, false]),
-    ("parallel_gateway", "parallelGateway", [false, false]),
-    ("inclusive_gateway", "inclusiveGateway", [false, false]),
-    ("event_based_gateway", "eventBasedGateway", [false, false]),
-    ("complex_gateway", "complexGateway", [false, false]),
-    ("data_object", "dataObjectReference", [false, false]),
-    ("data_store", "dataStoreReference", [false, false]),
-];
 
 /// The pool or sub-process that holds something; none for the process of whatever lies in no pool.
 type Scope = Option<usize>;
@@ -56,8 +38,7 @@ struct Writer<'a> {
 }
 
 pub(crate) fn write(diagram: &Diagram) -> Option<String> {
-    let is_known = |part: &Part| matches!(part.kind(), "pool" | "lane" | "text_annotation") || node(*part).is_some();
-    if diagram.parts().any(|part| part.is_shape() && !is_known(&part)) {
+    if diagram.parts().any(|part| part.is_shape() && !element(part).is_shape) {
         return None;
     }
     let flows: Vec<Flow> =
@@ -66,7 +47,7 @@ pub(crate) fn write(diagram: &Diagram) -> Option<String> {
     writer.sort_into_scopes(diagram, &flows);
     writer.out.add("<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
     writer.out.open(format!("{DEFINITIONS} name=\"{}\">", escape::xml(diagram.id())));
-    let pools: Vec<Part> = diagram.groups().filter(|group| group.kind() == "pool").collect();
+    let pools: Vec<Part> = diagram.groups().filter(|group| tag(*group) == "participant").collect();
     let collaborates = !pools.is_empty() || !writer.messages.is_empty();
     if collaborates {
         writer.collaboration(&pools);
@@ -81,34 +62,36 @@ pub(crate) fn write(diagram: &Diagram) -> Option<String> {
     Some(writer.out.text)
 }
 
-fn node(part: Part) -> Option<(&'static str, [bool; 2])> {
-    let kind = if part.kind() == "boundary_event" && part.related(ON).is_none() {
-        "intermediate_catch_event"
-    } else {
-        part.kind()
-    };
-    NODES.iter().find(|(known, ..)| *known == kind).map(|&(_, element, data)| (element, data))
+/// The schema has no boundary event without a shape to sit on.
+fn tag(part: Part) -> &'static str {
+    match element(part).tag.as_str() {
+        "boundaryEvent" if part.related(ON).is_none() => "intermediateCatchEvent",
+        tag => tag,
+    }
 }
 
 fn is_data(part: Part) -> bool {
-    matches!(part.kind(), "data_object" | "data_store")
+    element(part).is_data
 }
 
 fn is_flow_node(part: Part) -> bool {
-    node(part).is_some() && !is_data(part)
+    element(part).is_flow_node
+}
+
+fn is_node(part: Part) -> bool {
+    is_flow_node(part) || is_data(part)
 }
 
 impl<'a> Flow<'a> {
     fn is_sequence(self) -> bool {
-        self.arrow.kind() == "sequence_flow" && is_flow_node(self.from) && is_flow_node(self.to)
+        tag(self.arrow) == "sequenceFlow" && is_flow_node(self.from) && is_flow_node(self.to)
     }
 
     /// The node within which a data association is written.
     fn host(self) -> Option<Part<'a>> {
-        let takes = |part, direction: usize| node(part).is_some_and(|(_, data)| data[direction]);
-        let reader = (is_data(self.from) && takes(self.to, 0)).then_some(self.to);
-        let host = reader.or((is_data(self.to) && takes(self.from, 1)).then_some(self.from));
-        host.filter(|_| self.arrow.kind() == "data_association")
+        let reader = (is_data(self.from) && element(self.to).reads).then_some(self.to);
+        let host = reader.or((is_data(self.to) && element(self.from).writes).then_some(self.from));
+        host.filter(|_| tag(self.arrow) == "dataAssociation")
     }
 
     fn element(self, tag: &str, attributes: String) -> String {
@@ -135,7 +118,7 @@ impl<'a> Writer<'a> {
         let mut parts = Vec::new();
         for visit in walk_shapes(diagram) {
             let Visit::Enter(part) = visit else { continue };
-            let holds = |parent: Part| matches!(parent.kind(), "pool" | "sub_process");
+            let holds = |parent: Part| matches!(tag(parent), "participant" | "subProcess");
             let scope =
                 part.parent().and_then(|parent| if holds(parent) { Some(parent.at) } else { scopes[&parent.at] });
             scopes.insert(part.at, scope);
@@ -147,11 +130,11 @@ impl<'a> Writer<'a> {
                 scopes.insert(loose.at, scopes[&tied.at]);
             }
         }
-        for part in parts.into_iter().filter(|part| part.kind() != "pool") {
+        for part in parts.into_iter().filter(|part| tag(*part) != "participant") {
             self.contents.entry(scopes[&part.at]).or_default().push(part);
         }
         for &flow in flows {
-            if flow.arrow.kind() == "message_flow" {
+            if tag(flow.arrow) == "messageFlow" {
                 self.messages.push(flow);
             } else if let Some(host) = flow.host() {
                 self.touching.entry(host.at).or_default().push(flow);
@@ -184,14 +167,13 @@ impl<'a> Writer<'a> {
         self.out.open(format!("<process id=\"{}\" isExecutable=\"false\">", process_id(pool)));
         let scope = pool.map(|pool| pool.at);
         self.lanes(scope);
-        let nodes =
-            |scope| self.contents.get(&scope).into_iter().flatten().copied().filter(|&p| node(p).is_some()).collect();
+        let nodes = |scope| self.contents.get(&scope).into_iter().flatten().copied().filter(|&p| is_node(p)).collect();
         for visit in walk(nodes(scope), |part| nodes(Some(part.at))).collect::<Vec<_>>() {
             match visit {
                 Visit::Enter(part) => self.open_node(part),
                 Visit::Leave(part) => {
                     self.flows_and_artifacts(Some(part.at));
-                    self.close_element(node(part).map_or("", |(element, _)| element));
+                    self.close_element(tag(part));
                 }
             }
         }
@@ -204,7 +186,7 @@ impl<'a> Writer<'a> {
     }
 
     fn lanes(&mut self, scope: Scope) {
-        let is_lane = |part: &Part| part.kind() == "lane";
+        let is_lane = |part: &Part| tag(*part) == "lane";
         let lanes = self.contents.get(&scope).into_iter().flatten().copied().filter(is_lane);
         let outermost: Vec<Part> = lanes.filter(|lane| !lane.parent().is_some_and(|parent| is_lane(&parent))).collect();
         let Some(&first) = outermost.first() else { return };
@@ -231,7 +213,7 @@ impl<'a> Writer<'a> {
 
     /// The schema fixes the order of what a node holds.
     fn open_node(&mut self, part: Part) {
-        let (own, element) = (name(part), node(part).map_or("", |(element, _)| element));
+        let (own, element) = (name(part), tag(part));
         let reference = match (element, part.related(ON)) {
             ("boundaryEvent", Some(host)) => format!(" attachedToRef=\"{}\"", name(host)),
             ("dataObjectReference", _) => {
@@ -267,9 +249,7 @@ impl<'a> Writer<'a> {
         let (sequences, others): (Vec<Flow>, _) =
             self.flows.get(&scope).into_iter().flatten().partition(|f| f.is_sequence());
         sequences.iter().for_each(|flow| self.out.add(flow.element("sequenceFlow", id_and_name(flow.arrow))));
-        for &part in
-            self.contents.get(&scope).into_iter().flatten().filter(|p| p.kind() != "lane" && node(**p).is_none())
-        {
+        for &part in self.contents.get(&scope).into_iter().flatten().filter(|p| tag(**p) != "lane" && !is_node(**p)) {
             self.out.add(format!(
                 "<textAnnotation {}><text>{}</text></textAnnotation>",
                 id(part),
@@ -290,9 +270,9 @@ impl<'a> Writer<'a> {
         self.out.open(format!("<bpmndi:BPMNPlane id=\"plane\" bpmnElement=\"{subject}\">"));
         for part in diagram.parts().filter(|&part| part.is_shape() || is_loose_text(part)) {
             let rect = part.object().rect;
-            let look = match part.kind() {
-                "pool" | "lane" => format!(" isHorizontal=\"{}\"", rect.width() >= rect.height()),
-                "sub_process" => format!(" isExpanded=\"{}\"", is_frame(part)),
+            let look = match tag(part) {
+                "participant" | "lane" => format!(" isHorizontal=\"{}\"", rect.width() >= rect.height()),
+                "subProcess" => format!(" isExpanded=\"{}\"", is_frame(part)),
                 _ => String::new(),
             };
             let inside = bounds(&rect) + &label(part).unwrap_or_default();

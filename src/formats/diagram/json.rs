@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::is_loose_text;
-use crate::chart::graph::diagram::{Diagram, Part};
+use crate::notation::diagram::graph::{Diagram, Part};
 
 pub(crate) fn write(diagram: &Diagram) -> String {
     let findings = diagram.findings().iter();

@@ -1,15 +1,16 @@
 //! Writes a diagram's graph in the languages of other tools.
 
 mod bpmn;
+mod bpmn_elements;
 mod dot;
 mod json;
 mod mermaid;
 mod svg;
 
 use super::editors::HEADS;
-use crate::chart::graph::diagram::{Diagram, Part};
-use crate::chart::graph::form::Form;
-use crate::chart::graph::relations::LABELS;
+use crate::notation::diagram::form::Form;
+use crate::notation::diagram::graph::{Diagram, Part};
+use crate::notation::diagram::relations::LABELS;
 
 /// Deeper levels are indented no further, or a deep nest would take room by its square.
 const DEEPEST_INDENT: usize = 16;

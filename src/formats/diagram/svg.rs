@@ -3,12 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::{Lines, heads, rounded};
-use crate::chart::graph::diagram::{Diagram, Part};
-use crate::chart::graph::form::{Form, Line, Outline};
-use crate::chart::graph::plane::{self, Point};
-use crate::chart::graph::relations::LABELS;
-use crate::chart::spatial::rect::Rect;
 use crate::formats::escape;
+use crate::notation::diagram::form::{Form, Line};
+use crate::notation::diagram::graph::{Diagram, Part};
+use crate::notation::diagram::relations::LABELS;
+use crate::notation::scene::{Outline, Point, Rect, plane};
 
 /// How many pixels the shorter side of a typical node gets.
 const NODE_PIXELS: f64 = 60.0;
@@ -169,7 +168,7 @@ impl Canvas {
 }
 
 fn centre(part: Part) -> Point {
-    [part.object().rect.centre_x(), part.object().rect.centre_y()]
+    part.object().rect.centre()
 }
 
 fn nearest_on(line: &[Point], point: Point) -> Point {

@@ -6,7 +6,7 @@ use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 use super::html;
-use crate::chart::graph::plane::Point;
+use crate::notation::scene::Point;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {

@@ -4,12 +4,9 @@
 //! in others.
 
 use super::cell::{Cell, Role};
-use crate::chart::graph::form::Outline;
-use crate::chart::graph::plane::{self, Point};
-use crate::chart::graph::relations::{FROM, IN, LABELS, TO};
-use crate::chart::spatial::rect::Rect;
-use crate::chart::spatial::scene::{Object, name_the_nameless};
 use crate::formats::editors::{NODE_OF_TEXT, record_heads, turned};
+use crate::notation::diagram::relations::{FROM, IN, LABELS, TO};
+use crate::notation::scene::{Object, Outline, Point, Rect, name_the_nameless, plane};
 
 /// About what a letter takes in the editor's usual font, for labels whose size is not saved.
 const LETTER: Point = [6.5, 14.0];

@@ -17,7 +17,7 @@ use roxmltree::Node;
 use rustc_hash::FxHashSet;
 
 use super::xml;
-use crate::chart::spatial::scene::Scene;
+use crate::notation::scene::Scene;
 
 /// Whether a document with this root is one for [`read`].
 pub(crate) fn is_drawio(root: Node) -> bool {

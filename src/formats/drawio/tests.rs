@@ -4,8 +4,8 @@ use base64::Engine;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::*;
-use crate::chart::spatial::scene::Object;
 use crate::formats::escape;
+use crate::notation::scene::Object;
 
 const MODEL: &str = r#"<mxGraphModel><root><mxCell id="0"/><mxCell id="1" parent="0"/>
   <mxCell id="l" value="no" style="edgeLabel" vertex="1" parent="e"><mxGeometry x="0" y="10" relative="1"/></mxCell>

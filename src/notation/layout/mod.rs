@@ -1,0 +1,14 @@
+//! Grammars over covers, such as math: what the chart needs in order to parse a scene.
+//!
+//! A scene becomes a [`space`], whose objects are the chart's [`leaves`]. [`widening`] parses it in one [`context`]
+//! after another, each with more `prospects` than the last, and the rules look at it through [`natives`]. This folder
+//! may use `scene`, `learn` and the chart.
+
+pub(crate) mod context;
+pub(crate) mod conventions;
+pub(crate) mod fitting;
+pub(crate) mod leaves;
+pub(crate) mod natives;
+mod prospects;
+pub(crate) mod space;
+pub(crate) mod widening;

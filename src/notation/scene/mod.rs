@@ -1,0 +1,17 @@
+//! Scenes and their geometry, which every reader of notation and every file format for scenes shares: objects, boxes,
+//! polylines, the outlines of shapes, and the spatial index. It uses nothing else in the crate.
+
+mod index;
+mod objects;
+mod outline;
+pub(crate) mod plane;
+mod rect;
+
+pub(crate) use index::Index;
+#[cfg(feature = "formats")]
+pub(crate) use objects::name_the_nameless;
+pub use objects::{Candidate, Object, Relation, Scene};
+pub(crate) use outline::Outline;
+pub(crate) use plane::Point;
+pub use rect::Rect;
+pub(crate) use rect::typical_size;

@@ -1,0 +1,155 @@
+//! What a notation reads: a set of labelled objects with boxes.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use super::plane::Point;
+use super::rect::Rect;
+
+/// Squares of lengths must stay finite.
+const LARGEST_COORDINATE: f64 = 1e100;
+
+/// A set of labelled objects. Their order means nothing, y grows downward, and any unit will do.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scene {
+    /// The name under which its result is reported.
+    pub id: String,
+    /// The objects, each with an id of its own.
+    pub objects: Vec<Object>,
+}
+
+/// One symbol, shape, line or text of a [`Scene`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Object {
+    /// The name by which relations refer to it.
+    pub id: String,
+    /// What it may be. The grammar chooses among several.
+    pub labels: Vec<Candidate>,
+    /// Its bounding box.
+    pub rect: Rect,
+    /// The words written on it.
+    pub text: Option<String>,
+    /// A polyline from tail to head, or nothing.
+    pub points: Vec<[f64; 2]>,
+    /// The pen's strokes, in any order and direction, or nothing.
+    pub strokes: Vec<Vec<[f64; 2]>>,
+    /// Anything else that is known of it. A grammar sees each as a feature that holds a string.
+    pub attributes: BTreeMap<String, String>,
+}
+
+/// A label that an [`Object`] may have.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The label.
+    pub label: String,
+    /// How likely it is, in proportion to the scores of the object's other candidates.
+    pub score: Option<f64>,
+}
+
+impl Candidate {
+    /// A label, with or without a score.
+    pub fn new(label: impl Into<String>, score: Option<f64>) -> Candidate {
+        Candidate { label: label.into(), score }
+    }
+}
+
+impl Object {
+    /// An object with one label. The box may be given as `[left, top, right, bottom]`.
+    pub fn new(id: impl Into<String>, label: impl Into<String>, rect: impl Into<Rect>) -> Object {
+        Object {
+            id: id.into(),
+            labels: vec![Candidate::new(label, None)],
+            rect: rect.into(),
+            text: None,
+            points: Vec::new(),
+            strokes: Vec::new(),
+            attributes: BTreeMap::new(),
+        }
+    }
+
+    /// The label with the highest score, or the first of those that tie.
+    pub fn label(&self) -> &str {
+        let best = self.labels.iter().reduce(|best, next| if next.score > best.score { next } else { best });
+        best.map_or("", |candidate| &candidate.label)
+    }
+
+    /// Every point of its polyline and its strokes.
+    pub(crate) fn drawn(&self) -> impl Iterator<Item = &Point> {
+        self.points.iter().chain(self.strokes.iter().flatten())
+    }
+
+    fn check(&self) -> Result<(), String> {
+        let Rect { left, top, right, bottom } = self.rect;
+        let out_of_range = |value: &&f64| value.is_nan() || value.abs() > LARGEST_COORDINATE;
+        if let Some(value) = [left, top, right, bottom].iter().chain(self.drawn().flatten()).find(out_of_range) {
+            return Err(format!("the coordinate {value:e} is not a number within ±{LARGEST_COORDINATE:e}"));
+        }
+        if left > right || top > bottom {
+            return Err(format!(
+                "the box [{left}, {top}, {right}, {bottom}] has its corners swapped, or holds a width and a height; \
+                 write left, top, right, bottom, with y growing downward"
+            ));
+        }
+        if self.labels.is_empty() || self.labels.iter().any(|candidate| candidate.label.is_empty()) {
+            return Err("it has no label".into());
+        }
+        match self.labels.iter().filter_map(|candidate| candidate.score).find(|s| !s.is_finite() || *s < 0.0) {
+            Some(score) => Err(format!("the score {score} is not a probability or a weight of zero or more")),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Scene {
+    /// A scene of these objects.
+    pub fn new(id: impl Into<String>, objects: impl IntoIterator<Item = Object>) -> Scene {
+        Scene { id: id.into(), objects: objects.into_iter().collect() }
+    }
+
+    /// Says what, if anything, makes the scene unfit to parse.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        let mut ids = FxHashSet::default();
+        for object in &self.objects {
+            if !ids.insert(&object.id) {
+                return Err(format!("two objects have the id `{}`", object.id));
+            }
+            object.check().map_err(|cause| format!("object `{}`: {cause}", object.id))?;
+        }
+        Ok(())
+    }
+}
+
+/// Gives each object with an empty id its position as one, counted from 0, primed if another object has that id.
+#[cfg(feature = "formats")]
+pub(crate) fn name_the_nameless(objects: &mut [Object]) {
+    let taken: FxHashSet<String> = objects.iter().map(|object| object.id.clone()).collect();
+    for (position, object) in objects.iter_mut().enumerate().filter(|(_, object)| object.id.is_empty()) {
+        object.id = position.to_string();
+        while taken.contains(&object.id) {
+            object.id.push('\'');
+        }
+    }
+}
+
+/// That one object stands in a named relation to another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Relation {
+    /// The id of the first object.
+    pub from: String,
+    /// The relation, such as `sup`.
+    pub name: String,
+    /// The id of the second object.
+    pub to: String,
+}
+
+impl Relation {
+    /// The relation `[from, name, to]`.
+    pub fn new(from: impl Into<String>, name: impl Into<String>, to: impl Into<String>) -> Relation {
+        Relation { from: from.into(), name: name.into(), to: to.into() }
+    }
+}
