@@ -58,17 +58,3 @@ fn too_large(budget: &Budget, for_cycles: bool) -> Fault {
     };
     budget.out_of_memory("the chart passed the", advice)
 }
-
-/// The former paths of what the readers of InkML and the writer of Mermaid use.
-#[cfg(feature = "formats")]
-pub(crate) mod spatial {
-    pub(crate) use crate::notation::{scene, scene as rect};
-}
-#[cfg(feature = "formats")]
-pub(crate) mod graph {
-    pub(crate) use crate::notation::diagram::graph as diagram;
-    pub(crate) mod form {
-        pub(crate) use crate::notation::diagram::form::{Form, Line};
-        pub(crate) use crate::notation::scene::Outline;
-    }
-}

@@ -126,3 +126,13 @@ fn costs_fitted_to_a_users_own_relations_are_found_beside_the_grammar() {
     assert!(refusal(&text.replacen("costs 1", "costs 2", 1)).contains("format version 2"));
     assert!(refusal(&text[..text.len() / 2]).contains("damaged"));
 }
+
+#[test]
+fn a_stroke_in_no_symbol_is_reported() {
+    let ink = "<ink><traceGroup><annotation>x</annotation><trace>0 0, 9 9</trace></traceGroup>
+               <trace>12 5, 20 5</trace></ink>";
+    let (code, out, errors) = fpatr(&["parse", "math"], ink);
+    assert_eq!((code, out.as_str()), (0, "x\n"));
+    assert!(errors.ends_with("1 stroke is in no labelled group, and is not read; it starts at 12, 5\n"), "{errors}");
+    assert_eq!(fpatr(&["parse", "math", "--strict"], ink).0, 1);
+}

@@ -105,6 +105,11 @@ fn read_all(
         Ok((scene, file)) => {
             let truth = truth.as_ref().filter(|_| args.scenes.misses.is_some()).and_then(|truth| truth.get(&scene.id));
             let outcome = work(&scene, truth.map(Vec::as_slice), is_shared.then_some(number));
+            let outcome = outcome.map(|mut outcome| {
+                outcome.notes.extend(loose_strokes(&scene));
+                outcome.fails |= args.scenes.strict && !scene.loose_strokes.is_empty();
+                outcome
+            });
             let place = format!("scene `{}`", scene.id);
             (scene.id, Some(file).filter(|_| !args.inputs.is_empty()), outcome.map_err(|error| error.wrap_err(place)))
         }
@@ -160,6 +165,14 @@ fn read_all(
     }
     status.worsen(score.map_or(Ok(Status::Success), |score| score.finish(&mut verdicts()))?);
     Ok(())
+}
+
+fn loose_strokes(scene: &Scene) -> Option<String> {
+    let [x, y] = scene.loose_strokes.first()?.first()?;
+    Some(match scene.loose_strokes.len() {
+        1 => format!("1 stroke is in no labelled group, and is not read; it starts at {x}, {y}"),
+        count => format!("{count} strokes are in no labelled group, and are not read; the first starts at {x}, {y}"),
+    })
 }
 
 fn extension(format: &str) -> &str {

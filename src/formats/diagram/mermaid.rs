@@ -1,9 +1,10 @@
 //! Writes diagrams as a Mermaid flowchart.
 
 use super::{Lines, Visit, attached_arrows, heads, is_frame, name, runs_across, walk_shapes};
-use crate::chart::graph::diagram::{Diagram, Part};
-use crate::chart::graph::form::{Form, Line, Outline};
 use crate::formats::escape;
+use crate::notation::diagram::form::{Form, Line};
+use crate::notation::diagram::graph::{Diagram, Part};
+use crate::notation::scene::Outline;
 
 pub(crate) fn write(diagram: &Diagram) -> String {
     let mut out = Lines::default();

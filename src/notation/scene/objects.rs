@@ -18,6 +18,8 @@ pub struct Scene {
     pub id: String,
     /// The objects, each with an id of its own.
     pub objects: Vec<Object>,
+    /// The pen's strokes that belong to no object. A grammar does not see them.
+    pub loose_strokes: Vec<Vec<[f64; 2]>>,
 }
 
 /// One symbol, shape, line or text of a [`Scene`].
@@ -107,7 +109,7 @@ impl Object {
 impl Scene {
     /// A scene of these objects.
     pub fn new(id: impl Into<String>, objects: impl IntoIterator<Item = Object>) -> Scene {
-        Scene { id: id.into(), objects: objects.into_iter().collect() }
+        Scene { id: id.into(), objects: objects.into_iter().collect(), loose_strokes: Vec::new() }
     }
 
     /// Says what, if anything, makes the scene unfit to parse.
