@@ -7,6 +7,14 @@ pub const PROGRAM: &str = r#"
     :: adult[f: A] | A >= 1.
     :: chain[f: chain].
     :: twin[f: A, g: A].
+    :: tree[f: N, g: tree] | N != 0.
+    stump <| tree. :: stump[g: [f: 0]].
+    shoot <| tree. :: shoot[f: N, g: [g: [f: N - 1]]].
+    :: grove[f: N, g: tree[f: N]].
+    :: stair[f: N & {0..3}, g: stair[f: N + 1]].
+    :: wheel[f: N & {0..2}, g: wheel[f: (N + 1) mod 3]].
+    :: P & couple[f: N, g: couple[g: P]] | N != 1.
+    :: one[f: 1]. :: two[f: 2, g: int].
     even(N) -> N mod 2 == 0.
     next(N) -> N + 1.
     add(A, B) -> A + B.
@@ -34,8 +42,10 @@ pub const VARIABLES: [&str; 5] = ["I", "J", "X", "Y", "Z"];
 const NUMBERS: &str = "I¦J¦0¦1¦2¦3¦-1¦2.0¦0.5¦576460752303423487¦X‖(# + #)¦(# - #)¦(# * #)¦(# // #)¦(# mod #)¦(# / #)¦\
     -(#)¦abs(#)¦min(#, #)¦next(#)¦add(#)(#)¦kind(@)¦sign(@)¦length(@)¦(if ^ then # else #)¦(fn(N) -> N + #)(#)";
 const DATA: &str = "X¦Y¦Z¦I¦J¦_¦1¦2¦1.0¦red¦green¦'A b'¦\"s\"¦\"a longer string\"¦[]¦true¦a¦b¦c¦d¦int¦number¦atom¦\
-    list¦colour¦bool¦{0..3}¦{1 2}¦{red 2}¦{red green \"s\"}¦{1..1000}¦adult¦chain¦twin‖[f: $]¦[g: $]¦[f: $, g: $]¦\
-    b[f: $]¦c[g: $]¦twin[f: $]¦t[$, $]¦[$, $]¦[$ | $]¦($ & $)";
+    list¦colour¦bool¦{0..3}¦{1 2}¦{red 2}¦{red green \"s\"}¦{1..1000}¦adult¦chain¦twin¦tree¦stump¦shoot¦grove¦\
+    stair¦wheel¦couple¦{one two}¦{one tree}¦{stump two}‖shoot[f: $]¦grove[f: $]¦wheel[f: $]¦couple[g: $]¦\
+    [f: $]¦[g: $]¦[f: $, g: $]¦\
+    b[f: $]¦c[g: $]¦twin[f: $]¦({one two} & [f: $])¦t[$, $]¦[$, $]¦[$ | $]¦($ & $)";
 const TERMS: &str = "X¦Y¦Z¦I¦X.f¦Y.g¦X.f.f¦{I..J}¦add(1)‖$¦$¦$¦#¦?¦[@ | @]¦t[@, @]¦[f: @]¦first(@)¦pair(@)¦(@ ++ @)¦\
     (if ^ then @ else @)¦map(next, @)";
 const BOOLEANS: &str = "true¦false¦(I < J)¦(X != Y)‖(# < #)¦(# >= #)¦(# == #)¦(# != #)¦(@ == @)¦(@ != @)¦even(#)¦\

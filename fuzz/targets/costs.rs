@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use fpatr::{Costs, Engine, Grammar, Object, Scene};
 
-const BUILT_IN: &str = include_str!("../../lang/math.costs");
+const BUILT_IN: &str = include_str!("../../lang/math/math.costs");
 
 static MATH: LazyLock<Grammar> = LazyLock::new(|| {
     let mut engine = Engine::new();

@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use fpatr::{Answer, Engine, Query, Search, editing};
+use fpatr::{Answer, Engine, Error, ErrorKind, Query, Search, Value, ValueKind, editing};
 use fpatr_fuzz::writer::{PROGRAM, VARIABLES, Writer};
 use fpatr_fuzz::{engine, show, write};
 
@@ -26,60 +26,94 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         goals.push(writer.goal(is_ordered));
     }
     let text = goals.join(", ");
-    let Some(answers) = all(query(&text)) else { return };
-    let agrees = |other: Query, how: &str| {
-        let (ours, theirs) = (printed(&answers), all(other).map(|answers| printed(&answers)));
-        assert!(theirs.as_ref().is_none_or(|theirs| *theirs == ours), "{how}: {text}\n{ours:?}\n{theirs:?}");
+    let Run::Whole(answers) = run(query(&text)) else { return };
+    let agrees = |other: Query, how: &str, summary: fn(&Answer) -> String| match run(other) {
+        Run::Whole(others) => assert_eq!(sorted(&answers, summary), sorted(&others, summary), "{how}: {text}"),
+        Run::Faulty(_, error) => panic!("{how}: {text}\n{error}"),
+        Run::TooMany => panic!("{how}: {text}\nhas more answers than {answers:?}"),
+        Run::Limited => {}
     };
-    agrees(query(&text).with_search(Search::Fair).unwrap(), "fair");
-    agrees(query(&text).with_reasons().with_trace(|_| {}), "observed");
+    agrees(query(&text).with_search(Search::Fair).unwrap(), "fair", |answer| bindings(answer) + &what_waits(answer));
+    agrees(query(&text).with_reasons().with_trace(|_| {}), "observed", Answer::to_string);
     let formatted = editing::format("fuzz.fpatr", &format!("?- {text}.")).unwrap();
-    agrees(query(formatted.trim_start_matches("?-")), "formatted");
+    agrees(query(formatted.trim_start_matches("?-")), "formatted", Answer::to_string);
 
     for answer in answers.iter().take(2) {
         write(answer);
         let read = parts(answer).join(", ");
-        // A waiting goal that takes terms as they stand, or needs a lazy value, sees more when it is read back.
-        if (answer.is_settled() || !is_ordered) && all(query(&read)).is_some_and(|again| again.is_empty()) {
-            // Conditionals that wait may contradict each other, and reading them back may be what shows it.
-            let conditionals = answer.waiting().into_iter().filter(|goal| goal.to_string().contains(" then "));
-            let is_void = conditionals.count() > 1 && !matches!(answer.state().add(&known), Ok(Some(_)));
-            let may_repeat_a_fn = read.matches("fn(").count() > 1;
-            assert!(is_void || may_repeat_a_fn, "read back: {text}\n{answer}");
+        // A `fn` that is printed twice reads back as two, which are not equal.
+        if read.matches("fn(").count() > 1 {
+            continue;
+        }
+        match run(query(&read)) {
+            Run::Faulty(_, error) => assert!(!answer.is_settled(), "read back: {text}\n{answer}\n{error}"),
+            // A waiting goal that takes terms as they stand, or needs a lazy value, sees more when it is read back.
+            Run::Whole(again) if again.is_empty() && (answer.is_settled() || !is_ordered) => {
+                // Conditionals that wait may contradict each other, and reading them back may be what shows it.
+                let conditionals = answer.waiting().into_iter().filter(|goal| goal.to_string().contains(" then "));
+                let is_void = conditionals.count() > 1 && !matches!(answer.state().add(&known), Ok(Some(_)));
+                assert!(is_void, "read back: {text}\n{answer}");
+            }
+            _ => {}
         }
     }
+
     if !is_ordered {
         goals.reverse();
         let turn = turn % goals.len();
         goals.rotate_left(turn);
-        let permuted = goals.join(", ");
-        let Some(others) = all(query(&permuted)) else { return };
-        assert!(both_or_neither(&answers, &others), "permuted: {text}\n{answers:?}\n{permuted}\n{others:?}");
+        compare_orders(&answers, &text, &goals.join(", "));
 
         // What waits must decide as it would have if its variables had been known from the start.
-        let (Some(first), Some(last)) =
-            (all(query(&format!("{known}, {text}"))), all(query(&format!("{text}, {known}"))))
-        else {
-            return;
-        };
-        assert!(both_or_neither(&first, &last), "grounded: {text}\n{known}\n{first:?}\n{last:?}");
+        let (first, last) = (format!("{known}, {text}"), format!("{text}, {known}"));
+        if let Run::Whole(answers) = run(query(&first)) {
+            compare_orders(&answers, &first, &last);
+        }
     }
 });
+
+/// The same goals in another order give as many answers, with the same bindings. Only errors depend on the order.
+fn compare_orders(answers: &[Answer], text: &str, reordered: &str) {
+    let (others, is_whole) = match run(query(reordered)) {
+        Run::Whole(others) => (others, true),
+        Run::Faulty(others, _) => (others, false),
+        Run::TooMany => panic!("reordered: {text}\n{reordered}\nhas more answers than {answers:?}"),
+        Run::Limited => return,
+    };
+    let (ours, theirs) = (sorted(answers, bindings), sorted(&others, bindings));
+    let agrees = if is_whole { ours == theirs } else { theirs.iter().all(|answer| ours.contains(answer)) };
+    // A test that meets an error under a guess waits, so the order decides that as it does any error.
+    let has_error = || answers.iter().chain(&others).any(waits_on_an_error);
+    assert!(agrees || has_error(), "reordered: {text}\n{answers:?}\n{reordered}\n{others:?}");
+}
 
 fn query(goals: &str) -> Query {
     let text = format!("_ = [{}], {goals}", VARIABLES.join(", "));
     ENGINE.query(&text).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
-/// `None` after an error, or if there are too many.
-fn all(query: Query) -> Option<Vec<Answer>> {
-    let answers = query.take(MOST_ANSWERS).collect::<Result<Vec<_>, _>>().inspect_err(show).ok()?;
-    (answers.len() < MOST_ANSWERS).then_some(answers)
+enum Run {
+    Whole(Vec<Answer>),
+    /// The answers that came before an error.
+    Faulty(Vec<Answer>, Error),
+    TooMany,
+    /// It passed a limit, which depends on the clock and on how it is run.
+    Limited,
 }
 
-/// Whether both have answers or neither has. As with any error, order may decide whether a test meets one and waits.
-fn both_or_neither(ours: &[Answer], theirs: &[Answer]) -> bool {
-    ours.is_empty() == theirs.is_empty() || ours.iter().chain(theirs).all(waits_on_an_error)
+fn run(query: Query) -> Run {
+    let mut answers = Vec::new();
+    for answer in query {
+        match answer.inspect_err(show) {
+            Ok(_) if answers.len() == MOST_ANSWERS => return Run::TooMany,
+            Ok(answer) => answers.push(answer),
+            Err(error) if matches!(error.kind(), ErrorKind::Runtime | ErrorKind::SizeLimit) => {
+                return Run::Faulty(answers, error);
+            }
+            Err(_) => return Run::Limited,
+        }
+    }
+    Run::Whole(answers)
 }
 
 /// Whether the test of a waiting `if` or `not` gives an error when it is run as a goal.
@@ -106,18 +140,50 @@ fn parts(answer: &Answer) -> Vec<String> {
     [vec![bindings.replace("yes", "true")], waiting].concat()
 }
 
-/// The bindings of each answer, and the sorted characters of what waits. A search may change the order in which goals
-/// wait, and with it the names of hidden variables and the goal in which a shared term is written out.
-fn printed(answers: &[Answer]) -> Vec<(String, String)> {
-    let sorted = |answer| {
-        let parts = parts(answer);
-        let mut waiting = Vec::from_iter(without_hidden_names(&parts[1..].join(", ")).chars());
-        waiting.sort_unstable();
-        (without_hidden_names(&parts[0]), String::from_iter(waiting))
-    };
-    let mut lines: Vec<_> = answers.iter().map(sorted).collect();
+fn sorted(answers: &[Answer], summary: fn(&Answer) -> String) -> Vec<String> {
+    let mut lines: Vec<_> = answers.iter().map(summary).collect();
     lines.sort();
     lines
+}
+
+/// The values of the variables, with their open parts numbered in order, so that equal bindings read the same.
+fn bindings(answer: &Answer) -> String {
+    let mut open = Vec::new();
+    answer.variables().iter().map(|(name, value)| format!("{name} = {}\n", outline(value, 6, &mut open))).collect()
+}
+
+fn outline(value: &Value, depth: usize, open: &mut Vec<Value>) -> String {
+    let (top, parts) = match value.kind() {
+        ValueKind::Unbound | ValueKind::Record | ValueKind::Choice => {
+            if let Some(number) = open.iter().position(|earlier| earlier.is_same(value)) {
+                return format!("#{number}");
+            }
+            open.push(value.clone());
+            let members = value.choices().take(if value.kind() == ValueKind::Choice { 2000 } else { 0 });
+            let (names, parts): (Vec<_>, Vec<_>) = value.features().into_iter().unzip();
+            (format!("{:?}{:?}{names:?}", value.name(), Vec::from_iter(members)), parts)
+        }
+        ValueKind::List | ValueKind::Tuple if depth == 0 => return "...".to_owned(),
+        ValueKind::List | ValueKind::Tuple => {
+            let rest = value.rest();
+            (
+                format!("{}{}", value.name().unwrap_or_default(), rest.is_some()),
+                [value.items(), Vec::from_iter(rest)].concat(),
+            )
+        }
+        _ => return without_hidden_names(&value.to_string()),
+    };
+    let parts = Vec::from_iter(parts.iter().map(|part| outline(part, depth.saturating_sub(1), open)));
+    format!("{top}({})", parts.join(", "))
+}
+
+/// The number of goals that wait, and their sorted characters. A fair search may change the order in which they wait,
+/// and with it the names of hidden variables and the goal in which a shared term is written out.
+fn what_waits(answer: &Answer) -> String {
+    let goals = &parts(answer)[1..];
+    let mut characters = Vec::from_iter(without_hidden_names(&goals.join(", ")).chars());
+    characters.sort_unstable();
+    format!("{} {}", goals.len(), String::from_iter(characters))
 }
 
 fn without_hidden_names(text: &str) -> String {
