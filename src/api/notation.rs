@@ -56,7 +56,7 @@ pub struct Notation {
 impl Engine {
     /// Whether the program is a [`Notation`], which it says by using the library `diagram` and defining `passes()`.
     pub fn is_notation(&self) -> bool {
-        self.prepare("_ = passes(), _ = scene_objects()").is_ok()
+        self.prepare("_ = passes(), '$object'(_)").is_ok()
     }
 
     /// The program as a [`Notation`].
@@ -73,17 +73,17 @@ impl Engine {
             return Err(Error::new(ErrorKind::SizeLimit, message).with_help("let one pass do the work of several"));
         }
         let pass = |name: &Value| {
-            let name = atom(name).map(|_| name).ok_or_else(|| misfit("a pass is an atom", name))?;
+            let name = atom(name).map(|_| name.in_any_program()).ok_or_else(|| misfit("a pass is an atom", name))?;
             let readings = format!(
-                "member(Object, scene_objects()), reading({name}, Object, Relations, Cost), \
-                 (if member(is[_Kind], Relations) then Form = form(_Kind) else Form = none)"
+                "'$object'(Object), reading({name}, Object, Relations, Cost), \
+                 (if '$gives_kind'(Relations, _Kind) then Form = form(_Kind) else true)"
             );
-            let quotas = format!("member(Object, scene_objects()), quota({name}, Object, Names, Least, Most, Fine)");
+            let quotas = format!("'$object'(Object), quota({name}, Object, Names, Least, Most, Fine)");
             Ok([prepare(&readings)?, prepare(&quotas)?])
         };
         Ok(Notation {
-            kinds: prepare("member(Object, scene_objects()), Kind = classify(Object), Form = form(Kind)")?,
-            bare_kinds: prepare("member(Object, scene_objects()), Kind = classify(Object)")?,
+            kinds: prepare("'$object'(Object), Kind = classify(Object), Form = form(Kind)")?,
+            bare_kinds: prepare("'$object'(Object), Kind = classify(Object)")?,
             passes: names.iter().map(pass).collect::<Result<_>>()?,
             findings: prepare("finding(Check, Message, Objects), not excused(Check, Objects)")?,
             pseudocode: self.prepare("pseudocode(Lines)").ok(),

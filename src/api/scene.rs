@@ -134,8 +134,9 @@ impl Grammar {
             let mut formats = Vec::new();
             for answer in self.home.query("format(Name)").into_iter().flatten() {
                 let Some(name) = answer?.value("Name") else { continue };
-                let goal = Goal::read(self.home.clone(), &format!("Text = written({name}, Sem)"), false)?;
-                let empty = Goal::read(self.home.clone(), &format!("Text = written_empty({name})"), false).ok();
+                let written = name.in_any_program();
+                let goal = Goal::read(self.home.clone(), &format!("Text = written({written}, Sem)"), false)?;
+                let empty = Goal::read(self.home.clone(), &format!("Text = written_empty({written})"), false).ok();
                 formats.extend(name.name().map(|name| Format { name: name.to_owned(), goal, empty }));
             }
             Ok(Conventions {

@@ -87,6 +87,14 @@ impl Value {
         Value::new(self.home.clone(), word)
     }
 
+    /// Its source text, in which an atom stays one even if the program has a sort of that name.
+    pub(crate) fn in_any_program(&self) -> String {
+        let Some(name) = self.word.as_atom() else { return self.to_string() };
+        let mut text = "'$atom'(".to_owned();
+        crate::syntax::unparse::write_text(&mut text, name.as_str());
+        text + ")"
+    }
+
     /// What it is at its top.
     pub fn kind(&self) -> ValueKind {
         match self.cells().view(self.word) {

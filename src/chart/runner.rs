@@ -3,6 +3,7 @@
 use super::Outcome;
 use super::layout::{Extent, Place};
 use crate::compile::code::Pc;
+use crate::compile::code::Routine;
 use crate::compile::fault::Fault;
 use crate::compile::limits::Budget;
 use crate::compile::native::{Setting, describe};
@@ -293,7 +294,10 @@ fn detach(machine: &mut Machine, variables: &[Variable]) -> Graph {
 fn waiting_goals(store: &mut Store) -> Vec<Word> {
     let mut goals = Vec::new();
     for goal in store.waiting() {
-        if goals.len() < COMPARED_GOALS && goals.iter().any(|&earlier| identical(store, earlier, goal)) {
+        // A note on a term goes wherever that term does, and is of no use without it.
+        if [Routine::Unproven.pc(), Routine::Joined.pc()].contains(&store.read(goal.address()).name()) {
+            continue;
+        } else if goals.len() < COMPARED_GOALS && goals.iter().any(|&earlier| identical(store, earlier, goal)) {
             store.retire(goal);
         } else {
             goals.push(goal);

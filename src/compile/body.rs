@@ -170,7 +170,7 @@ impl<'c, 'p> Body<'c, 'p> {
             Meaning::Once => self.once(goal, &args[0], position),
             Meaning::Minimize => self.minimize(goal, &args[0], &args[1], position),
             _ if definition.is_goal() => {
-                let args = self.operands(args)?;
+                let args = self.arguments(definition, args)?;
                 self.call(definition.label, args, position, goal.span);
                 Ok(())
             }

@@ -307,6 +307,13 @@ routines! {
     DelayedUnify,
     /// The goal that stands for anyone's wish to have a lazy value evaluated.
     Demand,
+    /// The note on a term that may break a constraint which has not run.
+    Unproven,
+    /// The note that a list has been joined to a term which is not known yet.
+    Joined,
+    Examine,
+
+    Deepen,
     /// The code of a lazy value while it is being evaluated.
     Busy,
 }
@@ -314,6 +321,12 @@ routines! {
 impl Routine {
     pub const fn pc(self) -> Pc {
         self as Pc
+    }
+
+    /// Whether a goal that sleeps at `pc` is the engine's own note, which no answer is said to wait for.
+    #[inline]
+    pub fn is_note(pc: Pc) -> bool {
+        (Routine::Demand.pc()..=Routine::Joined.pc()).contains(&pc)
     }
 }
 

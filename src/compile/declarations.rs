@@ -8,7 +8,7 @@ use crate::syntax::ast::{Expr, ExprKind, Name, Operator, Statement, StatementKin
 use crate::syntax::problem::Problem;
 use crate::term::components::{NO_CYCLE, cycles};
 use crate::term::make::Atomic;
-use crate::term::sorts::{BUILTIN, Declarations, Flaw, Hierarchy};
+use crate::term::sorts::{BUILTIN, Declarations, Flaw, Hierarchy, Recursion};
 use crate::term::symbol::Symbol;
 
 /// The constraints in the hierarchy are numbered in the order of the statements.
@@ -73,7 +73,7 @@ pub(super) fn hierarchy<'a>(
         }
     })?;
     if !constrained.is_empty() {
-        sorts.set_recursive(recursive_constraints(&constrained, &declared.subsorts, statements));
+        sorts.set_recursion(recursion(&constrained, &declared.subsorts, statements));
     }
     Ok(sorts)
 }
@@ -138,12 +138,12 @@ impl Leads {
     }
 }
 
-/// For each constraint, whether it can make a term which it applies to, directly or through calls and other constraints.
-fn recursive_constraints<'a>(
+/// For each constraint, what it has to do with making terms that it applies to, directly or through calls and others.
+fn recursion<'a>(
     constrained: &[(Symbol, &Statement)],
     subsorts: &[(Symbol, Symbol)],
     statements: impl Iterator<Item = &'a Statement>,
-) -> Vec<bool> {
+) -> Vec<Recursion> {
     let mut leads = Leads::default();
     subsorts.iter().for_each(|&(below, above)| leads.add(Part::Sort(below), Part::Sort(above)));
     for (number, &(sort, statement)) in constrained.iter().enumerate() {
@@ -167,7 +167,20 @@ fn recursive_constraints<'a>(
     }
     let roots: Vec<u32> = (0..constrained.len()).map(|number| leads.number(Part::Constraint(number))).collect();
     let cycles = cycles(leads.successors.len(), &roots, |part| leads.successors[part as usize].iter().copied());
-    roots.iter().map(|&root| cycles[root as usize] != NO_CYCLE).collect()
+    let is_recursive = |root: &u32| cycles[*root as usize] != NO_CYCLE;
+    let (mut follows, mut pending) =
+        (vec![false; cycles.len()], Vec::from_iter(roots.iter().copied().filter(is_recursive)));
+    while let Some(part) = pending.pop() {
+        if !std::mem::replace(&mut follows[part as usize], true) {
+            pending.extend(&leads.successors[part as usize]);
+        }
+    }
+    let recursion = |root: &u32| match follows[*root as usize] {
+        _ if is_recursive(root) => Recursion::Recursive,
+        true => Recursion::Follows,
+        false => Recursion::Apart,
+    };
+    roots.iter().map(recursion).collect()
 }
 
 fn beneath_the_top(shape: &Expr, visit: &mut impl FnMut(&Expr)) {

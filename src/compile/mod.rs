@@ -1,5 +1,6 @@
 //! From syntax to skeletons and code, with the checks that are made at load time.
 
+mod applied;
 mod body;
 pub mod code;
 mod declarations;
@@ -7,6 +8,7 @@ mod depth;
 pub mod fault;
 pub mod formula;
 mod formulas;
+mod hygiene;
 pub mod limits;
 pub mod lint;
 pub mod names;
@@ -23,5 +25,6 @@ mod spill;
 mod terms;
 pub mod variables;
 
+pub use names::Module;
 pub use procedure::Compiler;
-pub use program::{Module, Program};
+pub use program::Program;

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::applied::Applied;
 use super::code::Pc;
 use super::native::Native;
-use crate::syntax::ast::Name;
+use crate::syntax::ast::{Name, Statement, StatementKind};
 use crate::syntax::habits;
 use crate::syntax::problem::Problem;
 use crate::syntax::suggest::nearest;
@@ -29,6 +30,37 @@ pub enum Scope {
     /// All the program's files together.
     Main,
     Library(Symbol),
+}
+
+/// The statements of one file or library.
+#[derive(Clone)]
+pub struct Module {
+    pub scope: Scope,
+    pub statements: Arc<Vec<Statement>>,
+}
+
+/// Each library, with one that it uses, directly or through others.
+#[derive(Clone, Default)]
+pub struct Uses(FxHashSet<(Scope, Scope)>);
+
+impl Uses {
+    /// A library comes after those that it uses.
+    pub(super) fn of(modules: &[Module]) -> Uses {
+        let mut uses = FxHashSet::default();
+        for module in modules.iter().filter(|module| matches!(module.scope, Scope::Library(_))) {
+            for statement in module.statements.iter() {
+                let StatementKind::UseLibrary(name) = statement.kind else { continue };
+                let used = Scope::Library(name.symbol);
+                let further = Vec::from_iter(uses.iter().filter(|(user, _)| *user == used).map(|&(_, other)| other));
+                uses.extend(further.into_iter().chain([used]).map(|other| (module.scope, other)));
+            }
+        }
+        Uses(uses)
+    }
+
+    pub(super) fn sees(&self, from: Scope, other: Scope) -> bool {
+        from == other || self.0.contains(&(from, other))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -66,25 +98,30 @@ impl Definition {
 }
 
 #[derive(Clone, Default)]
-pub struct Names(FxHashMap<Symbol, SmallVec<[Definition; 1]>>);
+pub struct Names {
+    definitions: FxHashMap<Symbol, SmallVec<[Definition; 1]>>,
+    pub(super) uses: Uses,
+    pub(super) applied: Applied,
+}
 
 impl Names {
     pub(super) fn define(&mut self, name: Symbol, definition: Definition) {
-        self.0.entry(name).or_default().push(definition);
+        self.definitions.entry(name).or_default().push(definition);
     }
 
     pub(super) fn own(&self, scope: Scope, name: Symbol, arity: usize) -> Option<&Definition> {
-        self.0.get(&name)?.iter().find(|definition| (definition.scope, definition.arity) == (scope, arity))
+        self.definitions.get(&name)?.iter().find(|definition| (definition.scope, definition.arity) == (scope, arity))
     }
 
     /// The definitions of `name` that `from` can see, each with how far away it is.
     fn visible(&self, from: Scope, name: Symbol) -> impl Iterator<Item = (u8, &Definition)> {
         // A library is loaded after those that it uses, and hides them.
-        self.0.get(&name).into_iter().flatten().rev().filter_map(move |definition| {
+        self.definitions.get(&name).into_iter().flatten().rev().filter_map(move |definition| {
             let distance = match (from, definition.scope) {
                 (from, scope) if from == scope => 0,
                 (Scope::Main, Scope::Host) => 1,
-                (Scope::Main | Scope::Library(_), Scope::Library(_)) => 2,
+                (Scope::Main, Scope::Library(_)) => 2,
+                (from, used) if self.uses.sees(from, used) => 2,
                 (_, Scope::Prelude) => 3,
                 _ => return None,
             };
@@ -102,7 +139,7 @@ impl Names {
 
     /// The names that `from` can call, without the private ones.
     pub fn callable(&self, from: Scope) -> impl Iterator<Item = (Symbol, &Definition)> {
-        let public = self.0.keys().filter(|name| !name.as_str().starts_with('$'));
+        let public = self.definitions.keys().filter(|name| !name.as_str().starts_with('$'));
         public.flat_map(move |&name| self.visible(from, name).map(move |(_, definition)| (name, definition)))
     }
 

@@ -168,7 +168,7 @@ impl Body<'_, '_> {
         }
         let values = self.skeletons(sorted.iter().map(|(_, value)| value), parts)?;
         let features = sorted.iter().map(|(name, _)| Word::atom(name.symbol)).zip(values).collect();
-        let reached = !sorted.is_empty() && !self.compiler.in_constraint;
+        let reached = !sorted.is_empty() && !self.compiler.in_unfolding;
         Ok(Skeleton::Record { kind: sort.map_or(Word::ANY, Word::sort), features, reached })
     }
 

@@ -40,7 +40,8 @@ pub struct Compiler<'p> {
     pub(super) sorts: &'p Hierarchy,
     pub(super) names: &'p Names,
     pub(super) scope: Scope,
-    pub(super) in_constraint: bool,
+    /// The code is that of a constraint which can run again and again as a recursive sort unfolds.
+    pub(super) in_unfolding: bool,
     pub(super) out: Output,
     numbers: u32,
     /// The bytes that may go to what nested goals repeat, and those that have.
@@ -50,7 +51,7 @@ pub struct Compiler<'p> {
 
 impl<'p> Compiler<'p> {
     pub(super) fn new(sorts: &'p Hierarchy, names: &'p Names, out: Output, room: usize) -> Self {
-        Compiler { sorts, names, scope: Scope::Main, in_constraint: false, out, numbers: 0, room, repeated: 0 }
+        Compiler { sorts, names, scope: Scope::Main, in_unfolding: false, out, numbers: 0, room, repeated: 0 }
     }
 
     /// Each level of a nest repeats the text and the variables of all that is inside it, so a large and deep one

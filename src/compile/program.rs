@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::applied::Applied;
 use super::code::{Code, Instr, Operand, Pc, Reg, Routine, Site, Wording};
 use super::declarations::hierarchy;
 use super::depth::Depth;
 use super::formula::{Formula, Tree};
-use super::names::{Definition, Meaning, Names, Scope};
+use super::names::{Definition, Meaning, Module, Names, Scope, Uses};
 use super::native::Native;
 use super::patterns::small_int;
 use super::procedure::{ClauseText, Compiler, RuleText};
@@ -16,15 +17,8 @@ use super::registers::Output;
 use super::rule::Rules;
 use crate::syntax::ast::{ExprKind, Head, Statement, StatementKind};
 use crate::syntax::problem::{MOST_PROBLEMS, Problem, Span};
-use crate::term::sorts::Hierarchy;
+use crate::term::sorts::{Hierarchy, Recursion};
 use crate::term::symbol::Symbol;
-
-/// The statements of one file or library.
-#[derive(Clone)]
-pub struct Module {
-    pub scope: Scope,
-    pub statements: Arc<Vec<Statement>>,
-}
 
 /// Compiled code that never changes, and that any number of threads can run at once.
 pub struct Program {
@@ -56,14 +50,23 @@ impl Program {
     }
 
     fn lower(modules: &[Module], natives: &[(Scope, Arc<Native>)], room: usize) -> Result<Program, Vec<Problem>> {
+        let uses = Uses::of(modules);
+        let (modules, taken) = super::hygiene::shield(modules, &uses);
         let statements =
             modules.iter().flat_map(|module| module.statements.iter().map(|statement| (module.scope, statement)));
-        let sorts = hierarchy(statements.clone().map(|(_, statement)| statement), room)?;
+        let mut sorts = hierarchy(statements.clone().map(|(_, statement)| statement), room)?;
+        sorts.has_own_object = taken.contains(&Symbol::OBJECT);
         let (mut out, mut names, mut problems) = (Output::default(), Names::default(), Vec::new());
         Routine::ALL.iter().for_each(|&routine| out.push(Instr::Routine(routine), Span::default()));
         define_special_forms(&mut out, &mut names);
         natives.iter().for_each(|(scope, native)| define_native(*scope, native, &mut out, &mut names));
         let groups = gather(statements.clone(), &mut out, &mut names, &mut problems);
+        names.uses = uses;
+        let mut applied = Applied::default();
+        let labelled =
+            groups.iter().flat_map(|group| group.statements.iter().map(|&(scope, one)| (group.label, scope, one)));
+        applied.add(labelled, &names);
+        names.applied = applied;
 
         let mut compiler = Compiler::new(&sorts, &names, out, room);
         for group in groups {
@@ -80,12 +83,12 @@ impl Program {
         for (scope, statement) in statements {
             compiler.scope = scope;
             if let StatementKind::Constraint { shape, guard } = &statement.kind {
-                compiler.in_constraint = true;
+                compiler.in_unfolding = sorts.recursion(constraints.len() as u32) != Recursion::Apart;
                 match compiler.clause(std::slice::from_ref(shape), guard.as_ref().as_slice(), statement.span) {
                     Ok(entry) => constraints.push(entry),
                     Err(problem) => problems.push(problem),
                 }
-                compiler.in_constraint = false;
+                compiler.in_unfolding = false;
             }
         }
         if !problems.is_empty() {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::body::{Body, Lowered, Position};
 use super::code::{Instr, Operand, Reg};
-use super::names::{Meaning, Scope};
+use super::names::{Definition, Meaning, Scope};
 use super::patterns::Parts;
 use super::skeleton::Skeleton;
 use crate::syntax::ast::{Expr, ExprKind, Name, Operator};
@@ -18,6 +18,23 @@ const MOST_HELD_ITEMS: usize = 32;
 impl Body<'_, '_> {
     pub fn operands(&mut self, exprs: &[Expr]) -> Lowered<Vec<Operand>> {
         exprs.iter().map(|expr| self.term(expr, Position::Inner)).collect()
+    }
+
+    /// The arguments of a call, in which a name that gets applied is a function value.
+    pub fn arguments(&mut self, callee: &Definition, args: &[Expr]) -> Lowered<Vec<Operand>> {
+        let (names, scope) = (self.compiler.names, self.compiler.scope);
+        let argument = |(position, arg): (usize, &Expr)| {
+            let (ExprKind::Name(name) | ExprKind::Atom(name)) = arg.kind else {
+                return self.term(arg, Position::Inner);
+            };
+            match names.applied.count(callee.label, position).and_then(|count| names.find(scope, name, count)) {
+                None => self.term(arg, Position::Inner),
+                // An atom that is applied is looked up among the program's own names.
+                Some(_) if scope == Scope::Main => Ok(Operand::constant(Word::atom(name))),
+                Some(meant) => Ok(Operand::register(self.closure(meant.label, &[], arg.span))),
+            }
+        };
+        args.iter().enumerate().map(argument).collect()
     }
 
     pub fn register(&mut self, expr: &Expr) -> Lowered<Reg> {
@@ -65,7 +82,7 @@ impl Body<'_, '_> {
                 return Err(self.compiler.names.refusal(self.compiler.scope, name, args.len()));
             }
             _ if definition.arity > args.len() => {
-                let args = self.operands(args)?;
+                let args = self.arguments(definition, args)?;
                 self.closure(definition.label, &args, expr.span)
             }
             _ if definition.is_goal() => {
@@ -81,7 +98,7 @@ impl Body<'_, '_> {
                 let is_subsumes = definition.scope == Scope::Prelude && name.symbol.as_str() == "subsumes";
                 let args = match is_subsumes.then(|| self.as_compared(&args[0])).flatten() {
                     Some(general) => self.operands(&[general, args[1].clone()])?,
-                    None => self.operands(args)?,
+                    None => self.arguments(definition, args)?,
                 };
                 return Ok(self.call(definition.label, args, position, expr.span));
             }

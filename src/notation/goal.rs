@@ -46,7 +46,7 @@ fn begin(call: &mut Call) -> Result<Box<dyn Answers>, Stop> {
         .into());
     }
     let rules = &call.setting.program.rules;
-    let object = Word::sort(Symbol::new("object"));
+    let object = Word::sort(Symbol::OBJECT);
     let has_objects = items.first().is_some_and(|&item| call.store.kind(item) == object);
     let spatial = rules.has_rules(true) && (has_objects || !rules.has_rules(false));
     let (leaves, space) = match spatial {

@@ -31,7 +31,10 @@ impl Machine {
     pub(super) fn apply(&mut self, code: &Code, site: &Site, pc: Pc) -> Next {
         let (function, count) = (self.store.deref(self.regs[0]), site.values.len() - 1);
         let mut args: SmallVec<[Word; 8]> = SmallVec::new();
-        let label = match self.store.view(function) {
+        // The name of a sort stands for a term of that sort, which is applied as the name would be.
+        let sort = self.store.kind(function).as_sort();
+        let name = sort.filter(|&sort| self.setting.program.names.find(Scope::Main, sort, count).is_some());
+        let label = match name.map_or_else(|| self.store.view(function), View::Atom) {
             View::Variable | View::Lazy(..) => return Ok(self.sleep_at(pc, site, &[function])),
             View::Open if self.store.runs(function) == Word::NIL => return Ok(self.sleep_at(pc, site, &[function])),
             View::Closure(label, given) => {

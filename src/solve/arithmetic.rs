@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
-use num_bigint::{BigInt, BigUint};
+use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{FromPrimitive, Signed, ToPrimitive, Zero};
 
+use super::huge;
 use crate::compile::fault::{Cause, Fault};
 use crate::compile::formula::Unary;
 use crate::compile::native::describe;
@@ -71,6 +72,14 @@ impl Number {
         }
     }
 
+    fn negated(self) -> Number {
+        match self {
+            Number::Int(value) => Number::Int(-value),
+            Number::Big(value) => Number::Big(-value),
+            Number::Float(value) => Number::Float(-value),
+        }
+    }
+
     /// The number, unless it is an integer of more than `most_bits`.
     #[inline]
     pub fn within(self, most_bits: u64) -> Result<Number, Fault> {
@@ -128,12 +137,7 @@ pub(super) fn small(operator: Operator, a: i64, b: i64) -> Option<i64> {
 pub(super) fn unary(store: &mut Store, operation: Unary, word: Word) -> Result<Word, Fault> {
     let name = if operation == Unary::Abs { "abs" } else { "-" };
     let number = Number::of(store, word).ok_or_else(|| mismatch(store, name, "a number", word))?;
-    match number {
-        _ if operation == Unary::Abs && number.to_float() >= 0.0 => Ok(word),
-        Number::Int(value) => Number::Int(-value).store(store),
-        Number::Big(value) => Number::Big(-value).store(store),
-        Number::Float(value) => Number::Float(-value).store(store),
-    }
+    if operation == Unary::Abs && number.to_float() >= 0.0 { Ok(word) } else { number.negated().store(store) }
 }
 
 pub(super) fn binary(store: &mut Store, operator: Operator, a: Word, b: Word, most_bits: u64) -> Result<Word, Fault> {
@@ -143,7 +147,7 @@ pub(super) fn binary(store: &mut Store, operator: Operator, a: Word, b: Word, mo
         return Err(Fault::new("division by zero"));
     }
     let result = match (&a, &b) {
-        (Number::Float(_), _) | (_, Number::Float(_)) => Number::Float(floats(operator, a.to_float(), b.to_float())?),
+        (Number::Float(_), _) | (_, Number::Float(_)) => Number::Float(inexact(operator, &a, &b)?),
         (&Number::Int(a), &Number::Int(b)) if operator == Operator::Divide && a.abs().max(b.abs()) < 1 << 53 => {
             if a % b == 0 { Number::Int(a / b) } else { Number::Float(a as f64 / b as f64) }
         }
@@ -173,6 +177,34 @@ pub(super) fn plain_float(operator: Operator, a: f64, b: f64) -> Option<f64> {
     }
 }
 
+/// An operation whose result is a float, though an operand may be an integer that no float comes near.
+fn inexact(operator: Operator, a: &Number, b: &Number) -> Result<f64, Fault> {
+    let (first, second) = (a.to_float(), b.to_float());
+    match (operator, a, b) {
+        // As a float, a large odd power would be even.
+        (Operator::Power, _, Number::Int(_) | Number::Big(_)) if first < 0.0 => {
+            let size = inexact(operator, &a.clone().negated(), b)?;
+            Ok(if b.to_integer().is_some_and(|power| power.is_odd()) { -size } else { size })
+        }
+        (Operator::Power, Number::Big(base), _) if first.is_infinite() => Ok(huge::power(base, second)),
+        (Operator::Power, ..) => floats(operator, first, second),
+        (_, Number::Big(a), &Number::Float(b)) if first.is_infinite() => {
+            Ok(huge::exactly(operator, (a.clone(), 0), huge::parts(b)))
+        }
+        (_, &Number::Float(a), Number::Big(b)) if second.is_infinite() => {
+            Ok(huge::exactly(operator, huge::parts(a), (b.clone(), 0)))
+        }
+        _ => floats(operator, first, second),
+    }
+}
+
+pub(super) fn square_root(number: &Number) -> f64 {
+    match (number, number.to_float()) {
+        (Number::Big(value), f64::INFINITY) => huge::power(value, 0.5),
+        (_, value) => value.sqrt(),
+    }
+}
+
 fn floats(operator: Operator, a: f64, b: f64) -> Result<f64, Fault> {
     if let Some(result) = plain_float(operator, a, b) {
         return Ok(result);
@@ -196,17 +228,7 @@ fn integers(operator: Operator, a: BigInt, b: BigInt, most_bits: u64) -> Result<
         Operator::FloorDivide => a.div_floor(&b),
         Operator::Modulo => a.mod_floor(&b),
         Operator::Divide if a.is_multiple_of(&b) => a / b,
-        Operator::Divide => {
-            // Either side may be too large for a float where the quotient is not.
-            let scale = 64 + b.bits() as i64 - a.bits() as i64;
-            let (a, b) = if scale > 0 { (a << scale as usize, b) } else { (a, b << -scale as usize) };
-            let (quotient, remainder) = a.div_rem(&b);
-            // The last bit stands for all that was cut off, so that it is not taken for a tie.
-            let quotient =
-                BigInt::from_biguint(quotient.sign(), quotient.magnitude() | BigUint::from(!remainder.is_zero()));
-            let half = |scale: i64| 2f64.powi(-scale.clamp(-2000, 2000) as i32);
-            return Ok(Number::Float(Number::Big(quotient).to_float() * half(scale / 2) * half(scale - scale / 2)));
-        }
+        Operator::Divide => return Ok(Number::Float(huge::quotient(a, b))),
         _ if a.bits() <= 1 && !a.is_zero() => {
             if b.is_even() {
                 a.abs()
@@ -214,9 +236,7 @@ fn integers(operator: Operator, a: BigInt, b: BigInt, most_bits: u64) -> Result<
                 a
             }
         }
-        _ if b.is_negative() => {
-            return floats(operator, Number::Big(a).to_float(), Number::Big(b).to_float()).map(Number::Float);
-        }
+        _ if b.is_negative() => return inexact(operator, &Number::Big(a), &Number::Big(b)).map(Number::Float),
         _ if a.is_zero() => BigInt::from(u8::from(b.is_zero())),
         _ => {
             // The logarithm is exact enough to refuse a large power without computing it.

@@ -21,7 +21,9 @@ pub fn natives() -> Vec<Native> {
         Native::function("abs", 1, |call| Ok(arithmetic::unary(call.store, Unary::Abs, call.args[0])?)),
         Native::function("min", 2, |call| Ok(call.args[usize::from(order(call)?.is_gt())])),
         Native::function("max", 2, |call| Ok(call.args[usize::from(order(call)?.is_lt())])),
-        Native::function("sqrt", 1, |call| Ok(Number::Float(number(call, 0)?.to_float().sqrt()).store(call.store)?)),
+        Native::function("sqrt", 1, |call| {
+            Ok(Number::Float(arithmetic::square_root(&number(call, 0)?)).store(call.store)?)
+        }),
         Native::function("floor", 1, floor),
         Native::function("features", 1, features).without_waiting(),
         Native::function("subsumes", 2, subsumes).without_waiting(),

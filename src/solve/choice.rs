@@ -28,6 +28,8 @@ pub(super) enum Kind {
     Predicate,
     Narrowing,
     Force,
+    /// Constraints are being tried ahead of their time.
+    Trial,
 }
 
 #[derive(Clone, Copy)]
@@ -98,6 +100,12 @@ impl Machine {
     #[inline(always)]
     pub(super) fn condition(&self) -> u32 {
         if self.barrier == 0 { 0 } else { self.choices[self.barrier as usize - 1].cursor as u32 }
+    }
+
+    /// The kinds of the barriers around the running goal, innermost first.
+    pub(super) fn barriers(&self) -> impl Iterator<Item = Kind> {
+        let choice = |barrier: u32| self.choices.get((barrier as usize).checked_sub(1)?);
+        std::iter::successors(choice(self.barrier), move |inner| choice(inner.barrier)).map(|choice| choice.kind)
     }
 
     #[inline(always)]
@@ -220,6 +228,7 @@ impl Machine {
                 self.pop_choice();
                 Ok(FAIL)
             }
+
             (Kind::Enclosed(Enclosure::All), _) if choice.answered => Ok(self.leave(Some(Outcome::Exhausted), FAIL)),
             (Kind::Enclosed(Enclosure::Minimize), _) => Ok(self.adopt_best(choice.pc)),
             (_, Instr::Select(selector)) => match &selector.method {

@@ -10,11 +10,13 @@ use crate::term::cells::Cells;
 use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 
-pub fn natives() -> [Native; 3] {
+pub fn natives() -> [Native; 4] {
     [
         Native::function("to_number", 1, to_number),
         Native::function("to_text", 1, to_text),
         Native::function("to_atom", 1, to_atom),
+        // The same, by a name that no program hides.
+        Native::function("$atom", 1, to_atom),
     ]
 }
 

@@ -63,7 +63,7 @@ impl Machine {
     }
 
     fn refuse_waiting(&self, code: &Code, refusal: &str) -> Result<(), Fault> {
-        let is_shown = |record: &Word| self.goal_pc(*record) != Routine::Demand.pc();
+        let is_shown = |record: &Word| !Routine::is_note(self.goal_pc(*record));
         let mark = self.mark_of(self.barrier);
         // A goal from outside that the answer woke and that sleeps again is not the answer's own.
         let is_own = |record: &Word| !self.store.retired_since(mark).any(|outer| self.continues(*record, outer));

@@ -10,6 +10,7 @@ use crate::compile::formula::{Relation, Tree, Unary};
 use crate::compile::native::{Behaviour, Call, Native, Needs, Setting, Stop};
 use crate::syntax::ast::Operator;
 use crate::term::cells::Cells;
+use crate::term::domain::admits;
 use crate::term::store::Store;
 use crate::term::word::{Word, tag};
 
@@ -44,6 +45,17 @@ pub fn unknowns_beneath(store: &Store, words: &[Word]) -> Unknowns {
     unknowns
 }
 
+/// Checks the dereferenced right side of a join of lists, and gives it back if it is not known yet.
+pub(super) fn may_be_list(store: &Store, word: Word) -> Result<Option<Word>, Fault> {
+    let may_be = || store.runs(word) == Word::NIL && admits(store, store.kind(word), store, Word::NIL, &store.sorts);
+    match word.tag() {
+        _ if word == Word::NIL => Ok(None),
+        tag::LIST => Ok(None),
+        tag::VARIABLE | tag::NODE if store.is_lazy(word) || may_be() => Ok(Some(word)),
+        _ => Err(mismatch(store, "++", "two strings or two lists", word)),
+    }
+}
+
 /// Why a formula has no value.
 pub(super) enum Halt {
     Unknown,
@@ -65,11 +77,13 @@ pub(super) struct Evaluation<'a> {
     pub unknowns: Unknowns,
     /// A native was called, or something large may have been made.
     pub was_costly: bool,
+    /// The terms that lists were joined to, and that are not known yet.
+    pub tails: SmallVec<[Word; 1]>,
 }
 
 impl<'a> Evaluation<'a> {
     pub fn new(store: &'a mut Store, setting: &'a Setting, values: &'a [Word]) -> Self {
-        Evaluation { store, setting, values, unknowns: Unknowns::new(), was_costly: false }
+        Evaluation { store, setting, values, unknowns: Unknowns::new(), was_costly: false, tails: SmallVec::new() }
     }
 
     fn wait(&mut self, word: Word) -> Halt {
@@ -198,11 +212,13 @@ impl<'a> Evaluation<'a> {
         let is_list = |word: Word| word == Word::NIL || word.tag() == tag::LIST;
         match self.store.items(first) {
             _ if !is_list(first) => Err(mismatch(self.store, "++", "two strings or two lists", first).into()),
-            _ if !is_list(second) && !second.is_open() => {
-                Err(mismatch(self.store, "++", "two strings or two lists", second).into())
+            (items, Word::NIL) => {
+                self.tails.extend(may_be_list(self.store, second)?);
+                Ok(self.store.list(&items, second))
             }
-            (items, Word::NIL) => Ok(self.store.list(&items, second)),
-            (_, end) if end.is_open() => Err(self.wait(end)),
+            (_, end) if end.is_open() => {
+                Err(may_be_list(self.store, second).map_or_else(Halt::from, |_| self.wait(end)))
+            }
             _ => Err(Fault::new("`++` needs a list that ends in `[]` on its left").into()),
         }
     }

@@ -4,9 +4,9 @@
 //! a demand is left, so that it is tried again before an answer is given and not each time an argument is bound.
 
 use super::choice::Kind;
-use super::machine::{FAIL, Machine, RETURN};
+use super::machine::{FAIL, Finish, Machine, RETURN};
 use crate::compile::code::{Code, Pc, Reg, Routine};
-use crate::term::cells::{Cells, goal, node};
+use crate::term::cells::{Cells, goal};
 use crate::term::store::Event;
 use crate::term::word::{Shape, Word};
 
@@ -40,33 +40,17 @@ impl Machine {
         true
     }
 
-    fn waiters(&self, lazy: Word) -> impl Iterator<Item = Word> {
-        let first = self.store.load(lazy.address() + node::WAITERS);
-        let lists = std::iter::successors(Some(first), |&list| (list != Word::NIL).then(|| self.store.pair(list).1));
-        let records = lists.take_while(|&list| list != Word::NIL).map(|list| self.store.pair(list).0);
-        records.filter(|&record| self.store.is_waiting(record))
-    }
-
     /// Notes that something waits for `lazy`, where the innermost enclosed goal will see it.
     pub(super) fn demand(&mut self, lazy: Word) {
-        let floor = if self.barrier == 0 { 0 } else { self.mark_of(self.barrier).top };
-        let is_demand = |record: Word| record.address() >= floor && self.goal_pc(record) == Routine::Demand.pc();
-        if !self.waiters(lazy).take(8).any(is_demand) {
-            let record = self.new_goal(Routine::Demand.pc(), Word::NONE, &[lazy]);
-            self.store.watch(lazy, record);
-        }
+        self.leave_note(Routine::Demand, lazy, &[]);
     }
 
     fn is_passive_demand(&self, record: Word) -> bool {
         self.goal_pc(record) == Routine::Demand.pc() && self.store.read(record.address() + goal::RESULT) == Word::NONE
     }
 
-    pub(super) fn demanded(&self, record: Word) -> Word {
-        self.store.deref(self.store.read(record.address() + goal::VALUES))
-    }
-
     pub(super) fn wake_demand(&mut self, record: Word) {
-        let word = self.demanded(record);
+        let word = self.noted(record);
         match (self.store.is_lazy(word), self.is_passive_demand(record)) {
             (true, false) => self.store.events.push(Event::Needed(word)),
             (true, true) => {}
@@ -134,8 +118,7 @@ impl Machine {
         }
         self.begin_frame(pc + 1, values.len());
         values.iter().for_each(|&reg| self.store.push(self.regs[reg]));
-        self.push_frame(Routine::Settle.pc(), &[Word::NIL]);
-        self.push_frame(Routine::Reconsider.pc(), &[Word::NIL]);
+        self.push_finish(Finish::Settled);
         Routine::Reconsider.pc()
     }
 
@@ -148,7 +131,7 @@ impl Machine {
         }
         let mut wanted = self.own_waiting_goals();
         wanted.retain(|&record| self.goal_pc(record) == Routine::Demand.pc());
-        wanted.iter_mut().for_each(|word| *word = self.demanded(*word));
+        wanted.iter_mut().for_each(|word| *word = self.noted(*word));
         // A predicate evaluates only the values that it has made itself.
         let floor = match self.choices.get((self.barrier as usize).wrapping_sub(1)).map(|choice| choice.kind) {
             Some(Kind::Predicate | Kind::Narrowing) => self.mark_of(self.barrier).top,

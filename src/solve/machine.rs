@@ -181,10 +181,7 @@ impl Machine {
     pub fn start(&mut self, entry: Pc, args: &[Word], finish: Finish) {
         self.frame = Word::NIL;
         self.push_frame(Routine::Answer.pc(), &[]);
-        if finish == Finish::Settled {
-            self.push_frame(Routine::Settle.pc(), &[Word::NIL]);
-            self.push_frame(Routine::Reconsider.pc(), &[Word::NIL]);
-        }
+        self.push_finish(finish);
         self.regs.first(args.len()).copy_from_slice(args);
         self.push_call(entry, args.len());
         self.pc = RETURN;

@@ -10,6 +10,7 @@ mod cost;
 mod enclosed;
 mod equality;
 mod evaluate;
+mod huge;
 mod instantiate;
 mod lazy;
 mod machine;
@@ -23,6 +24,7 @@ mod routines;
 mod run;
 mod scheduler;
 pub mod search;
+mod unproven;
 mod upkeep;
 mod wake;
 

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use super::arithmetic::{Inverse, Number, invert};
 use super::bounds::solutions;
-use super::evaluate::{Evaluation, Halt, Unknowns};
+use super::evaluate::{Evaluation, Halt, Unknowns, may_be_list};
 use super::machine::{FAIL, Machine, Next, RETURN};
 use super::quick::scalar;
-use crate::compile::code::{Conditional, Pc, Reg};
+use crate::compile::code::{Conditional, Pc, Reg, Routine};
 use crate::compile::fault::Fault;
 use crate::compile::formula::{Formula, Tree, Unary};
 use crate::compile::native::describe;
@@ -52,14 +52,25 @@ impl Machine {
 
     /// The value of a formula, or with `Halt::Unknown` its unknowns.
     #[inline]
-    fn value_of(&mut self, tree: &Tree, values: &[Word]) -> (Result<Word, Halt>, Unknowns) {
+    fn value_of(&mut self, tree: &Tree, values: &[Word], pc: Pc) -> (Result<Word, Halt>, Unknowns) {
         let mut evaluation = Evaluation::new(&mut self.store, &self.setting, values);
         let value = evaluation.term(tree);
-        let Evaluation { unknowns, was_costly, .. } = evaluation;
+        let Evaluation { unknowns, was_costly, tails, .. } = evaluation;
+        tails
+            .into_iter()
+            .for_each(|tail| self.leave_note(Routine::Joined, self.store.deref(tail), &[Word::small(pc.into())]));
         if was_costly && let Err(fault) = self.weigh() {
             return (Err(fault.into()), unknowns);
         }
         (value, unknowns)
+    }
+
+    /// The term that the formula at `pc` joined a list to has changed.
+    pub(super) fn expect_list(&mut self, tail: Word, pc: Pc) -> Result<(), Fault> {
+        if let Some(tail) = may_be_list(&self.store, tail)? {
+            self.leave_note(Routine::Joined, tail, &[Word::small(pc.into())]);
+        }
+        Ok(())
     }
 
     #[inline(never)]
@@ -69,7 +80,7 @@ impl Machine {
             return Ok(pc + 1);
         }
         let values = self.inputs(formula);
-        self.regs[to] = match self.value_of(&formula.tree, &values) {
+        self.regs[to] = match self.value_of(&formula.tree, &values, pc) {
             (Ok(value), _) => value,
             (Err(Halt::Failed), _) => return Ok(FAIL),
             (Err(Halt::Unknown), unknowns) => {
@@ -113,7 +124,7 @@ impl Machine {
             return Ok(if truth == Word::TRUE { pc + 1 } else { otherwise });
         }
         let (tree, values) = (&conditional.test.tree, self.inputs(&conditional.test));
-        let (value, unknowns) = self.value_of(tree, &values);
+        let (value, unknowns) = self.value_of(tree, &values, pc);
         let fault = match value {
             Ok(Word::TRUE) => return Ok(pc + 1),
             Ok(Word::FALSE) | Err(Halt::Failed) => return Ok(otherwise),
@@ -146,7 +157,7 @@ impl Machine {
     /// Makes a formula equal `result`, or with `NONE` hold, now or later. False if that fails.
     pub(super) fn post(&mut self, formula: &Formula, values: &[Word], result: Word, pc: Pc) -> Result<bool, Fault> {
         let values: Values = values.iter().map(|&value| self.store.deref(value)).collect();
-        Ok(match self.advance(formula, &values, result)? {
+        Ok(match self.advance(formula, &values, result, pc)? {
             Progress::Waits(unknowns) => {
                 self.sleep_formula(formula, &values, result, &unknowns, pc);
                 true
@@ -178,7 +189,7 @@ impl Machine {
     pub(super) fn wake_slowly(&mut self, formula: &Formula, record: Word, result: Word) -> Result<bool, Fault> {
         let values: Values =
             self.store.object(record).1[goal::VALUES - 1..].iter().map(|&word| self.store.deref(word)).collect();
-        match self.advance(formula, &values, result)? {
+        match self.advance(formula, &values, result, self.goal_pc(record))? {
             Progress::Failed => return Ok(false),
             Progress::Done => self.store.retire(record),
             // It is on the lists of its inputs already.
@@ -194,8 +205,8 @@ impl Machine {
     }
 
     /// Does what can be done now for a formula over dereferenced `values`.
-    fn advance(&mut self, formula: &Formula, values: &[Word], result: Word) -> Result<Progress, Fault> {
-        let unknowns = match self.value_of(&formula.tree, values) {
+    fn advance(&mut self, formula: &Formula, values: &[Word], result: Word, pc: Pc) -> Result<Progress, Fault> {
+        let unknowns = match self.value_of(&formula.tree, values, pc) {
             (Ok(value), _) if result != Word::NONE => return Ok(progress(self.store.unify(result, value))),
             (Ok(value), _) if self.store.is_lazy(value) => return Ok(Progress::Waits(Unknowns::from_slice(&[value]))),
             (Ok(value), _) if value.is_open() => return Ok(progress(self.store.bind(value, Word::TRUE))),
@@ -214,7 +225,7 @@ impl Machine {
             Some(left) if left.is_decided => Progress::Done,
             Some(left) if !left.is_all => {
                 let values: Values = values.iter().map(|&value| self.store.deref(value)).collect();
-                self.advance(formula, &values, result)?
+                self.advance(formula, &values, result, pc)?
             }
             _ => Progress::Waits(unknowns),
         })

@@ -55,8 +55,7 @@ impl Machine {
     /// one, they are evaluated now and `routine` runs again, with a value in its frame to say so.
     fn settles_first(&mut self, routine: Routine) -> bool {
         let (is_settled, mark) = (self.pop_frame_with(|values, _| !values.is_empty()), self.mark_of(self.barrier));
-        let is_own =
-            |record| self.goal_pc(record) == Routine::Demand.pc() && self.demanded(record).address() >= mark.top;
+        let is_own = |record| self.goal_pc(record) == Routine::Demand.pc() && self.noted(record).address() >= mark.top;
         if is_settled || !self.store.waiting_since(mark).any(is_own) {
             return false;
         }

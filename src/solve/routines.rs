@@ -2,6 +2,7 @@
 
 use super::machine::{FAIL, Machine, Next, Outcome, RETURN};
 use crate::compile::code::{Code, Pc, Reg, Routine};
+use crate::term::cells::Cells;
 use crate::term::word::Word;
 
 impl Machine {
@@ -19,6 +20,12 @@ impl Machine {
                 return Ok(RETURN);
             }
             Routine::Need => return Ok(self.need()),
+
+            Routine::Joined => {
+                let (tail, pc) = (self.store.deref(self.regs[0]), self.regs[1].to_int() as Pc);
+                self.expect_list(tail, pc).map_err(|fault| fault.at(code.span(pc)))?;
+                return Ok(RETURN);
+            }
             Routine::DelayedUnify => return unified(self.store.unify(self.regs[0], self.regs[1])),
             _ => {}
         }
@@ -51,6 +58,9 @@ impl Machine {
             Routine::Force => Ok(self.force(code)),
             Routine::Forced => Ok(self.forced()),
             Routine::Settle => Ok(self.settle()),
+            Routine::Examine => Ok(self.examine()),
+
+            Routine::Deepen => Ok(self.deepen()),
             Routine::Checked => self.checked(code),
             Routine::Tried => self.tried(),
             _ => Ok(FAIL),

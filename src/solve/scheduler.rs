@@ -12,7 +12,7 @@ use super::choice::Kind;
 use super::machine::{FAIL, Machine, Next, RETURN};
 use crate::compile::code::{Code, Enclosure, Instr, Pc, Routine, Site};
 use crate::compile::fault::{Cause, Fault};
-use crate::term::cells::{Cells, goal};
+use crate::term::cells::{Cells, goal, node};
 use crate::term::store::{Event, Mark};
 use crate::term::word::{Shape, Word, tag};
 
@@ -94,13 +94,37 @@ impl Machine {
         self.store.events.push(Event::Wake(waiters));
     }
 
+    /// The goals that wait on a dereferenced term, newest first.
+    pub(super) fn waiters(&self, word: Word) -> impl Iterator<Item = Word> {
+        let first = if word.tag() == tag::NODE { self.store.load(word.address() + node::WAITERS) } else { Word::NIL };
+        let lists = std::iter::successors(Some(first), |&list| (list != Word::NIL).then(|| self.store.pair(list).1));
+        let records = lists.take_while(|&list| list != Word::NIL).map(|list| self.store.pair(list).0);
+        records.filter(|&record| self.store.is_waiting(record))
+    }
+
+    /// Leaves a note on an open term, unless the innermost enclosed goal has lately left one of that kind.
+    pub(super) fn leave_note(&mut self, note: Routine, word: Word, more: &[Word]) {
+        let floor = if self.barrier == 0 { 0 } else { self.mark_of(self.barrier).top };
+        if !self.waiters(word).take(8).any(|record| record.address() >= floor && self.goal_pc(record) == note.pc()) {
+            let record = self.begin_goal(note.pc(), Word::NONE, 1 + more.len());
+            self.store.push(word);
+            self.store.push_each(more);
+            self.store.watch(word, record);
+        }
+    }
+
+    /// The dereferenced term that a note is on.
+    pub(super) fn noted(&self, record: Word) -> Word {
+        self.store.deref(self.store.read(record.address() + goal::VALUES))
+    }
+
     pub(super) fn has_pending_work(&self) -> bool {
         !self.store.events.is_empty() || !self.ready.is_empty()
     }
 
     /// Whether a goal that was put to sleep since `mark` still waits.
     pub(super) fn waits_since(&self, mark: Mark) -> bool {
-        self.store.waiting_since(mark).any(|record| self.goal_pc(record) != Routine::Demand.pc())
+        self.store.waiting_since(mark).any(|record| !Routine::is_note(self.goal_pc(record)))
     }
 
     /// The goals that wait and were put to sleep within the innermost barrier, oldest first.
@@ -163,6 +187,7 @@ impl Machine {
                 Event::Wake(waiters) if !self.wake_list(code, waiters)? => return Ok(false),
                 Event::Wake(_) => {}
                 Event::Needed(lazy) => self.ready.push(Task::Force(lazy)),
+                Event::Unproven(node) => self.note_unproven(node),
                 Event::Delayed { lazy, other } if !self.delay_unification(lazy, other) => return Ok(false),
                 Event::Delayed { .. } => {}
                 Event::Constrain { node, constraint } => {
@@ -196,6 +221,8 @@ impl Machine {
                 }
             } else if matches!(instr, Instr::Routine(Routine::Demand)) {
                 self.wake_demand(record);
+                continue;
+            } else if matches!(instr, Instr::Routine(Routine::Unproven)) {
                 continue;
             } else if matches!(instr, Instr::Enter { enclosure: Enclosure::Condition, .. })
                 && self.is_outside_guess(record)

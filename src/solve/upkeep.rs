@@ -1,7 +1,7 @@
 //! What the machine does between steps: counts them, keeps its limits, reclaims memory, and deals with errors.
 
 use super::choice::Kind;
-use super::machine::{FAIL, Machine, Next, Outcome};
+use super::machine::{FAIL, Machine, Next, Outcome, RETURN};
 use crate::compile::code::{Code, Enclosure, Pc, Routine};
 use crate::compile::fault::{Cause, Fault};
 use crate::term::cells::Cells;
@@ -157,6 +157,10 @@ impl Machine {
             let choice = self.choices[barrier as usize - 1];
             match choice.kind {
                 Kind::Narrowing => return Ok(self.give_up_narrowing(code, barrier)),
+                Kind::Trial => {
+                    self.unwind(barrier);
+                    return Ok(RETURN);
+                }
                 Kind::Enclosed(Enclosure::Condition) if self.store.is_constrained_since(self.mark_of(barrier)) => {
                     return Ok(self.undecided(code, barrier));
                 }

@@ -87,7 +87,7 @@ pub enum ExprKind {
     Text(String),
     /// A bare name: an atom, a declared sort, or as a goal a clause.
     Name(Symbol),
-    /// A name that is an atom whatever is declared. Only the paper's notation makes these.
+    /// A name that is an atom whatever is declared. No program can write one.
     Atom(Symbol),
     /// `name[a, b]`, with at least one part.
     Tuple(Symbol, Vec<Expr>),
@@ -209,6 +209,32 @@ impl Statement {
         self.for_each_child(|expr| walk(expr, &mut visit));
     }
 
+    /// As `for_each_child`, to change them.
+    pub fn for_each_child_mut(&mut self, visit: impl FnMut(&mut Expr)) {
+        use StatementKind as S;
+        match &mut self.kind {
+            S::Clause { head, body } => head.params.iter_mut().chain(body).for_each(visit),
+            S::Function { head, value, guard } => head.params.iter_mut().chain([value]).chain(guard).for_each(visit),
+            S::Constraint { shape, guard } => std::iter::once(shape).chain(guard).for_each(visit),
+            S::Rule(Rule { mother, daughters, guard, cost, .. }) => {
+                std::iter::once(mother).chain(daughters).chain(guard).chain(cost).for_each(visit)
+            }
+            S::Enumeration { members: expr, .. } | S::Query(Ok(expr)) => std::iter::once(expr).for_each(visit),
+            S::Subsort { .. } | S::UseFile(_) | S::UseLibrary(_) | S::Query(Err(_)) => {}
+        }
+    }
+
+    /// The names that it makes into sorts.
+    pub fn declared_sorts(&self) -> impl Iterator<Item = Symbol> {
+        let sorts = match &self.kind {
+            StatementKind::Subsort { below, above } => [Some(below.symbol), Some(above.symbol)],
+            StatementKind::Enumeration { name, .. } => [Some(name.symbol), None],
+            StatementKind::Constraint { shape, .. } => [shape.sort(), None],
+            _ => [None; 2],
+        };
+        sorts.into_iter().flatten()
+    }
+
     /// Visits its expressions in source order.
     pub fn for_each_child<'a>(&'a self, visit: impl FnMut(&'a Expr)) {
         use StatementKind as S;
@@ -232,6 +258,26 @@ impl Expr {
             ExprKind::Name(sort) | ExprKind::Record(Some(sort), _) => Some(*sort),
             ExprKind::Binary(Operator::Both, left, right) => left.sort().or_else(|| right.sort()),
             _ => None,
+        }
+    }
+
+    /// As `for_each_child`, to change them.
+    pub fn for_each_child_mut(&mut self, mut visit: impl FnMut(&mut Expr)) {
+        use ExprKind as K;
+        match &mut self.kind {
+            K::Anonymous | K::Variable(_) | K::Int(_) | K::Float(_) | K::Text(_) | K::Name(_) | K::Atom(_) => {}
+            K::Tuple(_, parts) | K::Choice(parts) | K::Conjunction(parts) | K::Alternatives(parts) => {
+                parts.iter_mut().for_each(visit)
+            }
+            K::List(items, tail) => items.iter_mut().chain(tail.as_deref_mut()).for_each(visit),
+            K::Record(_, features) => features.iter_mut().for_each(|(_, value)| visit(value)),
+            K::Range(left, right) | K::Binary(_, left, right) => {
+                [&mut **left, &mut **right].into_iter().for_each(visit)
+            }
+            K::Path(inner, _) | K::Lazy(inner) | K::Not(inner) | K::Negate(inner) => visit(inner),
+            K::Call(callee, args) => std::iter::once(&mut **callee).chain(args).for_each(visit),
+            K::Function(params, body) => params.iter_mut().chain([&mut **body]).for_each(visit),
+            K::If(parts) => parts.iter_mut().for_each(visit),
         }
     }
 

@@ -15,8 +15,8 @@ pub type Entry = [Word; 2];
 /// Runs this short are always merged, and searched from the start.
 const SHORT: usize = 16;
 
-/// The header of a run that is the first of a node with `count` features in all. A node is *reached* once anything
-/// but a sort's constraint has given it a feature or looked for one, and only then do recursive constraints unfold.
+/// The header of a run that is the first of a node with `count` features in all. A node is *reached* once it is given a
+/// feature or one is looked for, and only then do recursive constraints unfold. What an unfolding writes reaches nothing.
 #[inline(always)]
 pub fn run_header(entries: usize, count: usize, reached: bool) -> Word {
     Word::header(Shape::Features, 2 * entries + 1, (count as u32) << 1 | u32::from(reached))

@@ -62,7 +62,20 @@ pub struct Hierarchy {
     entries: Vec<Entry>,
     by_number: Vec<usize>,
     /// For each constraint.
-    recursive: Vec<bool>,
+    recursion: Vec<Recursion>,
+    /// The program means something else by `object` than its libraries do.
+    pub has_own_object: bool,
+}
+
+/// How a constraint stands to those that can go on for ever.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Recursion {
+    /// It can make another term that it applies to, and so waits until its term is reached.
+    Recursive,
+    /// A recursive one can make a term that it applies to.
+    Follows,
+    /// No unfolding leads to it, so the features that it writes can reach their terms.
+    Apart,
 }
 
 /// Why declarations make no hierarchy.
@@ -76,7 +89,8 @@ pub enum Flaw {
 impl Hierarchy {
     /// `room` is the most bytes for the runs of numbers.
     pub fn new(declarations: &Declarations, room: usize) -> Result<Hierarchy, Flaw> {
-        let mut sorts = Hierarchy { recursive: vec![false; declarations.constraints.len()], ..Hierarchy::default() };
+        let mut sorts =
+            Hierarchy { recursion: vec![Recursion::Apart; declarations.constraints.len()], ..Hierarchy::default() };
         for name in BUILTIN {
             let index = sorts.declare(name);
             sorts.entries[index].of_values = true;
@@ -173,6 +187,11 @@ impl Hierarchy {
         self.entry(name).is_some()
     }
 
+    /// The sort of a scene's objects.
+    pub fn object(&self) -> Symbol {
+        if self.has_own_object { Symbol::OBJECT.twin() } else { Symbol::OBJECT }
+    }
+
     /// The declared sorts, built-in ones first.
     pub fn names(&self) -> &[Symbol] {
         &self.names
@@ -248,16 +267,19 @@ impl Hierarchy {
 
     #[inline(always)]
     pub fn has_constraints(&self) -> bool {
-        !self.recursive.is_empty()
+        !self.recursion.is_empty()
+    }
+
+    pub fn recursion(&self, constraint: u32) -> Recursion {
+        self.recursion[constraint as usize]
     }
 
     pub fn is_recursive(&self, constraint: u32) -> bool {
-        self.recursive[constraint as usize]
+        self.recursion(constraint) == Recursion::Recursive
     }
 
-    /// Notes the constraints that can make another term that they apply to, and so wait until their term is reached.
-    pub fn set_recursive(&mut self, recursive: Vec<bool>) {
-        self.recursive = recursive;
+    pub fn set_recursion(&mut self, recursion: Vec<Recursion>) {
+        self.recursion = recursion;
     }
 
     /// The numbers of the constraints on `sort` and the sorts above it, in ascending order.

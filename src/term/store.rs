@@ -24,6 +24,8 @@ pub enum Event {
     Delayed { lazy: Word, other: Word },
     /// A node has come under the numbered constraint of a sort.
     Constrain { node: Word, constraint: u32 },
+    /// A node may break a constraint that has not run: see `Store::is_unproven`.
+    Unproven(Word),
     /// A goal needs this lazy value.
     Needed(Word),
 }

@@ -26,17 +26,18 @@ macro_rules! known_symbols {
 known_symbols! {
     FALSE "false" TRUE "true"
     NUMBER "number" INT "int" FLOAT "float" STRING "string" ATOM "atom" BOOL "bool" LIST "list" COVER "cover"
-    UNNAMED "" ABS "abs" NULL "null"
+    UNNAMED "" ABS "abs" NULL "null" OBJECT "object"
 }
 
 struct Table {
     names: Vec<&'static str>,
     numbers: FxHashMap<&'static str, Symbol>,
+    twins: FxHashMap<Symbol, Symbol>,
 }
 
 static TABLE: LazyLock<RwLock<Table>> = LazyLock::new(|| {
     let numbers = KNOWN.iter().copied().zip((0..).map(Symbol)).collect();
-    RwLock::new(Table { names: KNOWN.to_vec(), numbers })
+    RwLock::new(Table { names: KNOWN.to_vec(), numbers, twins: FxHashMap::default() })
 });
 
 impl Symbol {
@@ -53,6 +54,15 @@ impl Symbol {
         table.names.push(name);
         table.numbers.insert(name, symbol);
         symbol
+    }
+
+    /// Another name that is spelled the same, and that no text can mean.
+    pub fn twin(self) -> Symbol {
+        let Table { names, twins, .. } = &mut *TABLE.write().unwrap_or_else(PoisonError::into_inner);
+        *twins.entry(self).or_insert_with(|| {
+            names.push(names[self.0 as usize]);
+            Symbol(names.len() as u32 - 1)
+        })
     }
 
     /// As `new`, but quicker for a name that is asked for again and again, such as a struct's field.

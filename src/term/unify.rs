@@ -362,6 +362,25 @@ impl Store {
             && self.unfolds(self.kind(word))
     }
 
+    /// Whether a dereferenced term may break a constraint that has not run: a recursive one, though it has features, or
+    /// that of a member of its disjunction.
+    #[inline]
+    pub fn is_unproven(&self, word: Word) -> bool {
+        (self.runs(word) != Word::NIL && self.is_folded(word)) || self.demanding_members(word) > 0
+    }
+
+    /// How many members of a dereferenced disjunction have a constraint that not all its members have.
+    #[inline]
+    pub fn demanding_members(&self, word: Word) -> usize {
+        let kind = self.kind(word);
+        if self.shape_of(kind) != Some(Shape::Domain) {
+            return 0;
+        }
+        let mut sorts = self.object(kind).1.iter().filter_map(|member| member.as_sort()).peekable();
+        let common = sorts.peek().map_or(0, |_| self.constraints(kind).len());
+        sorts.filter(|&sort| self.sorts.constraints(sort).len() > common).count()
+    }
+
     /// Whether a term of this kind has a recursive constraint. Only then does it matter whether it has been reached.
     fn unfolds(&self, kind: Word) -> bool {
         self.sorts.has_constraints() && self.constraints(kind).iter().any(|&one| self.sorts.is_recursive(one))
@@ -393,7 +412,12 @@ impl Store {
     /// Asks for the constraints that `node` is under now and that neither of the terms it was made of had met.
     pub(super) fn constrain(&mut self, node: Word, before: [(Word, Word); 2]) {
         let (kind, is_reached) = (self.kind(node), features::is_reached(self, self.runs(node)));
-        if kind == Word::ANY || (kind == before[0].0 && is_reached == features::is_reached(self, before[0].1)) {
+        if kind == Word::ANY {
+            return;
+        } else if self.is_unproven(node) {
+            self.events.push(Event::Unproven(node));
+        }
+        if kind == before[0].0 && is_reached == features::is_reached(self, before[0].1) {
             return;
         }
         let met = |(kind, runs): (Word, Word)| {

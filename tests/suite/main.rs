@@ -9,6 +9,7 @@ mod endurance;
 mod explaining;
 mod grammars;
 mod hosts;
+mod hygiene;
 mod large_programs;
 mod manual;
 mod math;

@@ -83,7 +83,8 @@ pub(super) fn add_checked_features(rule: &Rule, checked: &mut FxHashSet<Symbol>,
 fn only_builds(value: &Expr, coder: &Coder) -> bool {
     use ExprKind as K;
     match &value.kind {
-        K::Anonymous | K::Variable(_) | K::Int(_) | K::Float(_) | K::Text(_) | K::Name(_) | K::Function(..) => true,
+        K::Anonymous | K::Variable(_) | K::Int(_) | K::Float(_) | K::Text(_) | K::Function(..) => true,
+        K::Name(_) | K::Atom(_) => true,
         K::Call(..) if !coder.builds_value(&value.kind) => false,
         K::Tuple(..) | K::List(..) | K::Record(..) | K::Call(..) => {
             let mut all = true;

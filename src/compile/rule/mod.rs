@@ -178,6 +178,12 @@ impl Rules {
             return Rules::default();
         }
         let (sorts, coder) = (compiler.sorts, &mut Coder { compiler, problems });
+        // A program's constraints cannot reach the rules of a library.
+        let is_constraint = |(scope, one): (Scope, &Statement)| {
+            scope != Scope::Main && matches!(one.kind, StatementKind::Constraint { .. })
+        };
+        let meets_constraints = sorts.has_constraints()
+            && (places.iter().any(|place| place.0 == Scope::Main) || statements.clone().any(is_constraint));
         let options = Options::read(statements, coder);
         let widened = choices::with_categories(&written, sorts);
         let written: Vec<&ast::Rule> = widened.iter().map(|rule| &**rule).collect();
@@ -185,8 +191,8 @@ impl Rules {
         let mut rules = Rules {
             quick_check: QuickCheck::new(written.iter().flat_map(|rule| &rule.daughters), sorts),
             words: analysis::words(&written),
-            is_monotone: !sorts.has_constraints(),
-            checked_features: (twins.is_empty() && !sorts.has_constraints()).then(FxHashSet::default),
+            is_monotone: !meets_constraints,
+            checked_features: (twins.is_empty() && !meets_constraints).then(FxHashSet::default),
             options,
             ..Rules::default()
         };

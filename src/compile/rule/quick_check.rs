@@ -191,6 +191,7 @@ impl QuickCheck {
 fn written_value(expr: &Expr, sorts: &Hierarchy) -> Option<Word> {
     match &expr.kind {
         ExprKind::Name(name) if !sorts.is_declared(*name) => Some(Word::atom(*name)),
+        ExprKind::Atom(name) => Some(Word::atom(*name)),
         ExprKind::Record(Some(sort), _) if !sorts.is_declared(*sort) => Some(Word::sort(*sort)),
         ExprKind::Int(number) => number.to_i64().and_then(Word::int),
         ExprKind::Text(text) => match Atomic::text(text) {

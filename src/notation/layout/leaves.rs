@@ -32,7 +32,7 @@ fn leaf(space: &Space, index: usize, store: &mut Store) -> Word {
             features.push((name, store.text(text)));
         }
     }
-    store.record(Some(Symbol::new("object")), &features).unwrap_or_else(|| store.variable())
+    store.record(Some(store.sorts.object()), &features).unwrap_or_else(|| store.variable())
 }
 
 /// A leaf for each object of a scene.

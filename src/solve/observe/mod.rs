@@ -32,6 +32,8 @@ const FIRST_COLLECTION: usize = 1 << 22;
 /// The most calls that are remembered, and the most that a search looks back through.
 const MOST_CALLS: usize = 1 << 18;
 const MOST_SEARCHED: usize = 256;
+/// The most enclosing goals that are looked at for each step.
+const MOST_BARRIERS: usize = 32;
 
 /// What a step of a trace is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -377,20 +379,15 @@ fn is_label(code: &Code, pc: Pc) -> bool {
     pc < code.end() && matches!(code.at(pc), Instr::Label(_))
 }
 
-/// The kinds of the barriers around the running goal, innermost first.
-fn barriers(machine: &Machine) -> impl Iterator<Item = Kind> {
-    let choice = |barrier: u32| machine.choices.get((barrier as usize).checked_sub(1)?);
-    std::iter::successors(choice(machine.barrier), move |inner| choice(inner.barrier))
-        .take(32)
-        .map(|choice| choice.kind)
-}
-
 /// Whether the machine is only trying a predicate on one member of a disjunction.
 fn is_trial(machine: &Machine) -> bool {
-    barriers(machine).any(|kind| kind == Kind::Narrowing)
+    machine.barriers().take(MOST_BARRIERS).any(|kind| kind == Kind::Narrowing)
 }
 
 /// Whether a failure now would be an outcome that the program asked about, and not the end of its branch.
 fn is_enquiry(machine: &Machine) -> bool {
-    barriers(machine).any(|kind| matches!(kind, Kind::Enclosed(Enclosure::Condition | Enclosure::All)))
+    machine
+        .barriers()
+        .take(MOST_BARRIERS)
+        .any(|kind| matches!(kind, Kind::Enclosed(Enclosure::Condition | Enclosure::All)))
 }

@@ -81,7 +81,7 @@ pub fn goal(cells: &impl Cells, code: &Code, sorts: &Hierarchy, record: Word) ->
 
 /// Whether a waiting goal is the user's, and not the engine's own note.
 pub fn is_shown(cells: &impl Cells, record: Word) -> bool {
-    cells.read(record.address()).name() != Routine::Demand.pc()
+    !Routine::is_note(cells.read(record.address()).name())
 }
 
 impl<'a, C: Cells> Printer<'a, C> {
