@@ -158,6 +158,8 @@ impl Query {
         if !term.is_some_and(|term| store.unify(variable, term)) {
             self.stage = Stage::Finished;
         }
+        let Machine { store, roots, weak_roots, .. } = &mut *self.machine;
+        store.seal_if_large(roots.iter_mut().chain(weak_roots));
         Ok(self)
     }
 

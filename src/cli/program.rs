@@ -24,7 +24,7 @@ pub struct Options {
     max_time: Option<Duration>,
     /// The most memory that one query may hold, such as 500M or 4G
     #[arg(long, value_name = "BYTES", value_parser = bytes, default_value = "1G")]
-    max_memory: usize,
+    pub max_memory: usize,
     /// The largest file that is read
     #[arg(long, value_name = "BYTES", value_parser = bytes, default_value = "256M")]
     pub max_file_size: usize,

@@ -1,5 +1,6 @@
 //! Readers and writers of files. All but `text` and `scenes` work on decoded text, and do no I/O.
 
+pub mod data;
 pub(crate) mod diagram;
 pub(crate) mod drawio;
 mod editors;

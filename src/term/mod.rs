@@ -13,6 +13,7 @@ pub mod intervals;
 pub mod make;
 pub mod map;
 mod restrict;
+mod seal;
 pub mod snapshot;
 pub mod sorts;
 pub mod store;

@@ -13,14 +13,14 @@ use crate::term::graph::Graph;
 use crate::term::make::{Atomic, MAX_BYTES};
 use crate::term::store::Store;
 use crate::term::symbol::Symbol;
-use crate::term::word::{MAX_OBJECT_CELLS, Word};
+use crate::term::word::{MAX_OBJECT_CELLS, Shape, Word};
 
 type Written<T = Word> = Result<T, Mismatch>;
 
 /// The term for `value`. `None` stands for a failure: a disjunction with no members, or if `is_result` a `None`.
 /// A host function's result may also be a `Result`, which is unwrapped.
 pub fn write(store: &mut Store, value: &(impl Serialize + ?Sized), is_result: bool) -> Written<Option<Word>> {
-    let mut session = Session { store, depth: 0, is_result, failed: false };
+    let mut session = Session { store, depth: 0, is_result, failed: false, no_features: Word::NIL };
     let word = value.serialize(&mut session)?;
     Ok((!session.failed).then_some(word))
 }
@@ -30,6 +30,8 @@ struct Session<'s> {
     depth: usize,
     is_result: bool,
     failed: bool,
+    /// The run that all empty records share, once there is one.
+    no_features: Word,
 }
 
 impl<'s> Session<'s> {
@@ -37,10 +39,15 @@ impl<'s> Session<'s> {
         if self.depth == MAX_DEPTH {
             return Err(Mismatch::too_deep());
         }
+        self.make_room(0)?;
         self.depth += 1;
         let word = value.serialize(&mut *self);
         self.depth -= 1;
         word
+    }
+
+    fn make_room(&mut self, cells: usize) -> Written<()> {
+        if self.store.make_room(cells) { Ok(()) } else { Err(Mismatch::new("the system has too little memory for it")) }
     }
 
     fn compound<'a>(&'a mut self, name: Option<&'static str>) -> Written<Compound<'a, 's>> {
@@ -49,6 +56,8 @@ impl<'s> Session<'s> {
             session: self,
             items: SmallVec::new(),
             entries: SmallVec::new(),
+            list: (Word::NIL, Word::NIL),
+            length: 0,
         })
     }
 
@@ -140,6 +149,7 @@ impl<'a, 's> ser::Serializer for &'a mut Session<'s> {
         if value.len() > MAX_BYTES {
             return Err(Mismatch::new(format!("it passes the fixed limit of {MAX_BYTES} bytes for a string")));
         }
+        self.make_room(value.len() / 7)?;
         Ok(self.store.text(value))
     }
 
@@ -253,14 +263,27 @@ struct Compound<'a, 's> {
     session: &'a mut Session<'s>,
     /// The variant, which names the tuple or is the sort.
     name: Option<Symbol>,
+    /// The parts of a tuple, or the key whose value comes next.
     items: SmallVec<[Word; 8]>,
     entries: SmallVec<[Entry; 16]>,
+    /// The first and the last cell of a list, which grows in the store so that a long one is not held twice.
+    list: (Word, Word),
+    length: usize,
 }
 
 impl Compound<'_, '_> {
     fn item(&mut self, value: &(impl Serialize + ?Sized)) -> Written<()> {
-        let word = self.session.nested(value).map_err(|error| error.within(|| format!("[{}]", self.items.len())))?;
-        self.items.push(word);
+        let word = self.session.nested(value).map_err(|error| error.within(|| format!("[{}]", self.length)))?;
+        self.length += 1;
+        if self.name.is_some() {
+            self.items.push(word);
+            return Ok(());
+        }
+        let cell = self.session.store.cons(word, Word::NIL);
+        match std::mem::replace(&mut self.list.1, cell) {
+            Word::NIL => self.list.0 = cell,
+            last => self.session.store.initialize(last.address() + 1, cell),
+        }
         Ok(())
     }
 
@@ -273,12 +296,13 @@ impl Compound<'_, '_> {
     fn sequence(self) -> Written {
         Ok(match self.name {
             Some(name) => self.session.store.tuple(name, &self.items),
-            None => self.session.store.list(&self.items, Word::NIL),
+            None => self.list.0,
         })
     }
 
     fn record(mut self) -> Written {
-        let store = &mut *self.session.store;
+        self.session.make_room(2 * self.entries.len())?;
+        let Session { store, no_features, .. } = self.session;
         self.entries.sort_unstable();
         if let Some(pair) = self.entries.windows(2).find(|pair| pair[0][0] == pair[1][0]) {
             return Err(Mismatch::new(format!("it has the key `{}` twice", pair[0][0].symbol())));
@@ -288,7 +312,10 @@ impl Compound<'_, '_> {
         let kind = store.kind_with_features(self.name.map_or(Word::ANY, Word::sort));
         let kind =
             kind.ok_or_else(|| Mismatch::new("its variant has the name of a sort of values, which take no features"))?;
-        let runs = store.add_run(Word::NIL, &self.entries, true);
+        if self.entries.is_empty() && *no_features == Word::NIL {
+            *no_features = store.add_run(Word::NIL, &[], true);
+        }
+        let runs = if self.entries.is_empty() { *no_features } else { store.add_run(Word::NIL, &self.entries, true) };
         Ok(store.node(kind, runs))
     }
 }
@@ -337,11 +364,15 @@ impl ser::SerializeMap for Compound<'_, '_> {
     type Error = Mismatch;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Written<()> {
-        let (word, store) = (self.session.nested(key)?, &*self.session.store);
+        let start = self.session.store.top();
+        let (word, store) = (self.session.nested(key)?, &mut *self.session.store);
         let text = store.as_text(word).or_else(|| word.as_int().map(|number| number.to_string()));
         let name = text.map(|text| Symbol::new(&text)).or(word.as_atom()).or(store.kind(word).as_sort());
         let name =
             name.ok_or_else(|| Mismatch::new(format!("{} cannot be the name of a feature", describe(store, word))))?;
+        if store.shape_of(word) == Some(Shape::Text) {
+            store.release(start, store.top() - start);
+        }
         self.items.push(Word::atom(name));
         Ok(())
     }

@@ -1,0 +1,139 @@
+//! JSON, TOML and YAML, read into one compact form that keeps the place of every key and value.
+//!
+//! ```
+//! use fpatr::formats::data::Data;
+//!
+//! let data = Data::read("port: 80\n---\nport: 443\n", "yaml", 1 << 30)?;
+//! let second = data.documents().nth(1).unwrap();
+//! let answer = fpatr::Engine::new().query("P = C.port")?.bind("C", &second)?.next().unwrap()?;
+//! assert_eq!((answer.get::<u16>("P")?, second.offset()), (443, 13));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod builder;
+mod json;
+mod toml;
+mod tree;
+mod yaml;
+
+use std::fmt;
+
+use self::builder::Builder;
+pub use self::tree::Part;
+use self::tree::{Id, Tree, Value};
+
+/// What a data file holds.
+pub struct Data {
+    tree: Tree,
+    documents: Vec<Id>,
+    warnings: Vec<Remark>,
+    term_bytes: usize,
+}
+
+/// Why a data file cannot be read, or what in it may not be read as it was meant.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Remark {
+    /// What is wrong.
+    pub message: String,
+    /// The byte of the text that it is about.
+    pub offset: usize,
+    /// What may mend it.
+    pub help: Option<String>,
+}
+
+type Read<T = ()> = Result<T, Remark>;
+
+impl Data {
+    /// Reads `text` as the format that a file's `extension` names: `json`, `toml`, `yaml` or `yml`. With any other, it
+    /// is the first of those that reads the text.
+    ///
+    /// Data is refused if its terms would take more than `max_memory` bytes, or more than the system can give.
+    pub fn read(text: &str, extension: &str, max_memory: usize) -> Result<Data, Remark> {
+        let with = |reader: fn(&str, &mut Builder) -> Read| {
+            let mut builder = Builder::new(text, max_memory)?;
+            reader(text, &mut builder).map(|()| builder.finish())
+        };
+        let read = match &*extension.to_ascii_lowercase() {
+            "json" => with(json::read),
+            "toml" => with(toml::read),
+            "yaml" | "yml" => with(yaml::read),
+            _ if json::is_meant(text) => with(json::read),
+            _ => with(toml::read).or_else(|as_toml| match with(yaml::read) {
+                // YAML takes nearly any text for one long string, and faulty TOML too.
+                as_yaml if as_yaml.as_ref().map_or(true, Data::is_string) && has_assignment(text) => Err(as_toml),
+                as_yaml => as_yaml,
+            }),
+        };
+        read.map_err(|mut fault| {
+            fault.offset = (0..=fault.offset.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+            fault.help = fault.help.or_else(|| lookalike(text, fault.offset).map(String::from));
+            fault
+        })
+    }
+
+    /// The documents, of which there is at least one. Only YAML can have more. Its empty documents are left out, and
+    /// a file with no other holds one `null`.
+    pub fn documents(&self) -> impl Iterator<Item = Part<'_>> {
+        self.documents.iter().map(|&id| self.tree.part(id))
+    }
+
+    /// What may not have been read as it was meant, in the order of the text.
+    pub fn warnings(&self) -> &[Remark] {
+        &self.warnings
+    }
+
+    /// About how many bytes the documents take as terms.
+    pub fn memory(&self) -> usize {
+        self.term_bytes
+    }
+
+    fn is_string(&self) -> bool {
+        matches!(self.documents[..], [only] if matches!(self.tree[only].value, Value::Text(_)))
+    }
+}
+
+impl fmt::Debug for Data {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Data").field("warnings", &self.warnings).finish_non_exhaustive()
+    }
+}
+
+impl Remark {
+    fn new(message: impl Into<String>, offset: usize) -> Remark {
+        Remark { message: message.into(), offset, help: None }
+    }
+
+    fn with_help(self, help: &str) -> Remark {
+        Remark { help: Some(help.into()), ..self }
+    }
+}
+
+impl fmt::Display for Remark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Remark {}
+
+/// The start of a user's text, for a message.
+fn brief(text: &str) -> String {
+    text.char_indices().nth(60).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+fn has_assignment(text: &str) -> bool {
+    let is_key = |key: &str| !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
+    text.lines().any(|line| line.split_once('=').is_some_and(|(key, _)| is_key(key.trim())))
+}
+
+/// A character that looks like another, on the line of an error or the one before, where YAML often has the cause.
+fn lookalike(text: &str, at: usize) -> Option<&'static str> {
+    let (before, after) = text.split_at_checked(at)?;
+    let mut near = before.rsplit('\n').take(2).chain(after.lines().take(1)).flat_map(str::chars);
+    near.find_map(|c| match c {
+        '\u{a0}' => Some("there is a no-break space here, which does not count as a space"),
+        '“' | '”' | '‘' | '’' => Some("there is a curly quote here, which does not count as a quote"),
+        _ => None,
+    })
+}
