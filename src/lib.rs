@@ -26,6 +26,7 @@ pub mod formats;
 #[cfg(not(feature = "formats"))]
 mod formats {
     pub(crate) mod escape;
+    pub(crate) mod grammar;
 }
 mod notation;
 mod solve;

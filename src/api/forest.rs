@@ -10,11 +10,12 @@ use super::error::Result;
 use super::grammar::{Grammar, label_of, value_of};
 use super::tree::Tree;
 use super::value::Value;
-use crate::chart::forest::{self, NodeId};
-use crate::chart::layout::{Extent, Layout};
+use crate::chart::extents::{Extent, Layout};
+use crate::chart::fill::edges::Label;
+use crate::chart::forest::packed::{self, NodeId};
 use crate::chart::listing::Listing;
 use crate::chart::parse::{Parse, Wanted};
-use crate::chart::{Label, TermId};
+use crate::chart::rules::interned::TermId;
 use crate::compile::fault::Fault;
 use crate::compile::limits::Budget;
 use crate::term::graph::Graph;
@@ -251,7 +252,7 @@ impl<'a> Constituent<'a> {
 #[derive(Clone)]
 pub struct PackedNode<'a> {
     forest: &'a Forest,
-    packed: Arc<forest::Forest>,
+    packed: Arc<packed::Forest>,
     node: NodeId,
 }
 

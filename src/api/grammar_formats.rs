@@ -6,10 +6,10 @@ use super::error::{Error, ErrorKind, Result};
 use super::source::Sources;
 use super::tree::Tree;
 use super::value::Value;
-use crate::chart::unpack::Visit;
-use crate::formats::nltk::{Dialect, parse_grammar};
+use crate::chart::forest::unpack::Visit;
+use crate::formats::grammar::nltk::{Dialect, parse_grammar};
 use crate::formats::picture::Picture;
-use crate::formats::tree::{self, Node};
+use crate::formats::picture::tree::{self, Node};
 use crate::syntax::ast::StatementKind;
 use crate::syntax::unparse;
 

@@ -2,11 +2,11 @@
 
 use std::sync::{Arc, LazyLock};
 
-use crate::chart::nltk_values;
 use crate::compile::Module;
 use crate::compile::fault::PRELUDE;
 use crate::compile::names::Scope;
 use crate::compile::native::Native;
+use crate::formats::grammar::nltk_values;
 use crate::notation::{diagram, layout};
 use crate::solve::builtins;
 use crate::syntax::bounds::Bounds;
@@ -39,7 +39,7 @@ pub const LIBRARIES: &[Library] = &[
     library!("math", "math_groups", Vec::new),
     library!("math", "math_terms", Vec::new),
     library!("math", "math_writers", Vec::new),
-    library!(".", "nltk", nltk_values::natives),
+    library!("grammar", "nltk", nltk_values::natives),
 ];
 
 /// The libraries that define `name`, among those for grammars to build on, which are the ones with natives.

@@ -164,7 +164,7 @@ impl Texts {
 
 #[cfg(feature = "formats")]
 fn parse(name: &str, text: &str, source: SourceId, bounds: Bounds) -> (Vec<Statement>, Vec<Problem>) {
-    use crate::formats::nltk::{Dialect, parse_grammar};
+    use crate::formats::grammar::nltk::{Dialect, parse_grammar};
     Dialect::of(name)
         .map_or_else(|| parse_program(text, source, bounds), |dialect| parse_grammar(text, source, dialect))
 }

@@ -9,7 +9,7 @@ use super::grammar::{label_of, value_of};
 use super::state::State;
 use super::value::Value;
 use crate::chart::explain::Closest;
-use crate::chart::layout::{Extent, Layout};
+use crate::chart::extents::{Extent, Layout};
 use crate::compile::rule::StageId;
 use crate::solve::observe::{Explanation, Note};
 use crate::term::graph::Graph;

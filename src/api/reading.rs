@@ -188,7 +188,7 @@ impl Reading {
         };
         let objects = self.objects().iter().map(|object| (object, shown(object))).collect();
         let (relations, left_over) = (&self.relations, &self.left_over);
-        Ok(crate::formats::scene_svg::Picture { objects, relations, truth, left_over, caption }.svg())
+        Ok(crate::formats::picture::scene::Picture { objects, relations, truth, left_over, caption }.svg())
     }
 }
 

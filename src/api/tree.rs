@@ -8,7 +8,7 @@ use super::grammar::{label_of, value_of};
 use super::source::Place;
 use super::state::State;
 use super::value::Value;
-use crate::chart::unpack::{self, TreeNode, Visit};
+use crate::chart::forest::unpack::{self, TreeNode, Visit};
 
 /// A node of a parse tree, with all beneath it. It is cheap to clone, and displays in brackets as the Penn Treebank
 /// has them, with `-LRB-` and `-RRB-` for brackets in words and `_` for a space.

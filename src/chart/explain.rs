@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::automaton::{Automaton, StateId};
-use super::edges::{Label, NONE};
-use super::layout::{Extent, Layout};
+use super::NONE;
+use super::extents::{Extent, Layout};
+use super::fill::agenda::{Chart, Event, Parser, Refusal};
+use super::fill::edges::Label;
 use super::listing::Listing;
 use super::parse::{Parse, Wanted};
-use super::parser::{Chart, Event, Parser};
-use super::terms::TermId;
+use super::rules::automaton::{Automaton, StateId};
+use super::rules::interned::TermId;
 use super::{Outcome, Techniques};
 use crate::compile::rule::{Rules, SlotId, StageId};
 use crate::solve::observe::Explanation;
@@ -36,16 +37,6 @@ pub enum Closest {
     Stuck { stage: StageId, extent: Extent, found_nowhere: bool },
     /// A rule did not take `category`, which lies over `extent`.
     Refused { stage: StageId, category: Arc<Graph>, extent: Extent, cause: Option<Explanation> },
-}
-
-/// A step that had no answer.
-#[derive(Clone, Copy)]
-pub struct Refusal {
-    pub state: StateId,
-    pub category: TermId,
-    /// What the rule would have covered with it, and what the daughter covers.
-    pub extent: Extent,
-    pub daughter: Extent,
 }
 
 impl Refusal {

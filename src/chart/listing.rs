@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::Outcome;
-use super::forest::Forest;
+use super::forest::packed::Forest;
+use super::forest::ranking::{Branch, Ranking};
+use super::forest::unpack::Tree;
 use super::parse::{Parse, Wanted};
-use super::ranking::{Branch, Ranking};
-use super::unpack::Tree;
 
 /// Allows for rounding in sums of costs.
 const FIRST_SLACK: f64 = 1e-3;

@@ -1,34 +1,25 @@
-//! The chart parser, for strings and for scenes.
+//! The chart parser, for strings and for covers, and its forests.
 //!
-//! `parser` fills a chart, asking the `automaton` what each rule makes of each category. `parse` turns the chart into a
-//! `forest`, from which `ranking` and `unpack` draw trees.
+//! [`fill`] makes a chart, asking [`rules`] what each rule makes of each category, and [`forest`] draws trees from it.
+//! A [`parse`] holds one input's chart, of which [`listing`], `count` and [`explain`] ask their questions. The chart
+//! knows no geometry and no file format. It may use the engine, from `term` to `solve`.
 
-pub mod automaton;
-mod categories;
-mod cycles;
-mod edges;
+mod count;
 pub mod explain;
+pub mod extents;
+pub mod fill;
 pub mod forest;
-mod index;
-pub mod layout;
 pub mod listing;
-mod lookahead;
-pub mod nltk_values;
-mod packing;
 pub mod parse;
-mod parser;
-mod pruning;
-mod ranking;
-pub mod runner;
-mod terms;
+pub mod rules;
 #[cfg(test)]
 mod tests;
-pub mod unpack;
 
 use crate::compile::fault::Fault;
 use crate::compile::limits::Budget;
-pub use edges::Label;
-pub use terms::TermId;
+
+/// Stands for no term, edge, link or completion.
+const NONE: u32 = u32::MAX;
 
 type Outcome<T> = Result<T, Fault>;
 

@@ -1,24 +1,21 @@
-//! One input's chart, and the questions that it answers: how many derivations there are, and which.
+//! One input's chart, and the forests that are made from it.
 
 use std::sync::Arc;
 
-use num_bigint::BigUint;
-
+use super::NONE;
 use super::Outcome;
-use super::automaton::Automaton;
-use super::edges::{EdgeId, Label, NONE, Status};
-use super::forest::Forest;
-use super::layout::{Extent, Layout};
-use super::listing::Listing;
-use super::packing::{Guide, useful_edges};
-use super::parser::{Chart, Parser};
-use super::terms::TermId;
-use super::unpack::Unpacker;
+use super::extents::{Extent, Layout};
+use super::fill::agenda::{Chart, Parser};
+use super::fill::edges::{EdgeId, Label, Status};
+use super::fill::packing::{Guide, useful_edges};
+use super::forest::packed::Forest;
+use super::forest::unpack::Unpacker;
+use super::rules::automaton::Automaton;
+use super::rules::interned::TermId;
 use crate::compile::Program;
 use crate::compile::fault::Fault;
 use crate::compile::limits::Budget;
 use crate::compile::rule::Rules;
-use crate::term::cells::Cells;
 use crate::term::graph::Graph;
 use crate::term::word::Word;
 
@@ -103,42 +100,14 @@ impl Parse {
         }
         Ok(forest)
     }
-
-    /// The number of derivations of the whole input.
-    pub fn count(&mut self) -> Outcome<BigUint> {
-        let forest = self.forest(Wanted::Whole, f64::INFINITY)?;
-        if forest.count(forest.top()) == 0 || self.restrictor_is_harmless() {
-            return Ok(forest.total());
-        } else if forest.had_cycles || self.program.rules.options.prunes() {
-            let (mut listing, mut count) = (Listing::new(self, Wanted::Whole)?, 0u64);
-            while listing.next(self)?.is_some() {
-                count += 1;
-            }
-            return Ok(count.into());
-        }
-        let rules = &self.program.rules;
-        // The restricted features can fail. With them put back, trees that give them equal values are still packed.
-        let roots = find_roots(&self.chart, &mut self.automaton, Wanted::Whole, &self.start)?;
-        let guide = Guide::new(&self.chart.edges, &useful_edges(&self.chart.edges, &roots), rules, &self.automaton);
-        let mut full = self.automaton.unrestricted();
-        let leaves = full.adopt(rules, &self.automaton, &self.leaves);
-        let chart = parse_along(guide, rules, &mut full, &self.chart.layout, &leaves)?;
-        let roots = find_roots(&chart, &mut full, Wanted::Whole, &self.start)?;
-        Ok(Forest::new(&chart.edges, &roots, &full, f64::INFINITY)?.total())
-    }
-
-    /// Whether every derivation of the restricted chart is valid.
-    fn restrictor_is_harmless(&self) -> bool {
-        let (runner, start) = (&self.automaton.runner, &*self.start);
-        runner.restrictor.iter().all(|feature| {
-            self.program.rules.checked_features.as_ref().is_some_and(|checked| !checked.contains(feature))
-                && start.feature(start.deref(start.roots()[0]), *feature).is_none()
-                && !runner.has_cut_deep
-        })
-    }
 }
 
-fn find_roots(chart: &Chart, automaton: &mut Automaton, wanted: Wanted, start: &Graph) -> Outcome<Vec<EdgeId>> {
+pub(super) fn find_roots(
+    chart: &Chart,
+    automaton: &mut Automaton,
+    wanted: Wanted,
+    start: &Graph,
+) -> Outcome<Vec<EdgeId>> {
     let mut roots = Vec::new();
     for (id, category) in chart.constituents() {
         let edge = &chart.edges[id];
@@ -155,7 +124,7 @@ fn find_roots(chart: &Chart, automaton: &mut Automaton, wanted: Wanted, start: &
 }
 
 /// Parses again along `guide`, packing only equal edges.
-fn parse_along(
+pub(super) fn parse_along(
     guide: Guide,
     rules: &Rules,
     automaton: &mut Automaton,

@@ -3,9 +3,9 @@
 use std::sync::{Arc, Mutex};
 
 use super::Techniques;
-use super::automaton::Automaton;
-use super::layout::Layout;
-use super::parser::{Event, Parser};
+use super::extents::Layout;
+use super::fill::agenda::{Event, Parser};
+use super::rules::automaton::Automaton;
 use crate::Engine;
 use crate::compile::limits::Budget;
 use crate::compile::native::{Native, Setting};

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::layout::{leaves, widening};
 use crate::chart::Techniques;
-use crate::chart::automaton::Automaton;
 use crate::chart::listing::Listing;
 use crate::chart::parse::{Parse, Wanted};
+use crate::chart::rules::automaton::Automaton;
 use crate::compile::fault::{Cause, Fault};
 use crate::compile::native::{Answers, Attempt, Call, Native, Setting, Stop};
 use crate::term::cells::Cells;

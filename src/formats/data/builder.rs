@@ -5,8 +5,9 @@ use std::ops::Sub;
 
 use rustc_hash::FxHashMap;
 
+use super::contents::Data;
+use super::remark::{Read, Remark};
 use super::tree::{Id, Node, Origin, Ring, Tree, Value};
-use super::{Data, Read, Remark};
 use crate::formats::text::compose;
 use crate::term::make::MAX_BYTES;
 use crate::term::symbol::Symbol;
@@ -122,7 +123,7 @@ impl Builder {
             }
         }
         self.tree[value - 1].at = self.at as u32;
-        let name = super::brief(self.tree.name(value - 1).as_str());
+        let name = super::remark::brief(self.tree.name(value - 1).as_str());
         self.warn(self.fault(format!("the key {name:?} is given twice, and only the last counts")));
     }
 

@@ -5,8 +5,8 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::builder::Builder;
+use super::remark::{Read, Remark};
 use super::tree::{Id, Origin, Value};
-use super::{Read, Remark};
 
 /// Whether a text of no stated format is JSON, or is meant to be.
 pub fn is_meant(text: &str) -> bool {

@@ -11,38 +11,18 @@
 //! ```
 
 mod builder;
+mod contents;
 mod json;
+mod remark;
 mod toml;
 mod tree;
 mod yaml;
 
-use std::fmt;
-
 use self::builder::Builder;
+pub use self::contents::Data;
+use self::remark::Read;
+pub use self::remark::Remark;
 pub use self::tree::Part;
-use self::tree::{Id, Tree, Value};
-
-/// What a data file holds.
-pub struct Data {
-    tree: Tree,
-    documents: Vec<Id>,
-    warnings: Vec<Remark>,
-    term_bytes: usize,
-}
-
-/// Why a data file cannot be read, or what in it may not be read as it was meant.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Remark {
-    /// What is wrong.
-    pub message: String,
-    /// The byte of the text that it is about.
-    pub offset: usize,
-    /// What may mend it.
-    pub help: Option<String>,
-}
-
-type Read<T = ()> = Result<T, Remark>;
 
 impl Data {
     /// Reads `text` as the format that a file's `extension` names: `json`, `toml`, `yaml` or `yml`. With any other, it
@@ -72,54 +52,10 @@ impl Data {
         })
     }
 
-    /// The documents, of which there is at least one. Only YAML can have more. Its empty documents are left out, and
-    /// a file with no other holds one `null`.
-    pub fn documents(&self) -> impl Iterator<Item = Part<'_>> {
-        self.documents.iter().map(|&id| self.tree.part(id))
-    }
-
-    /// What may not have been read as it was meant, in the order of the text.
-    pub fn warnings(&self) -> &[Remark] {
-        &self.warnings
-    }
-
     /// About how many bytes the documents take as terms.
     pub fn memory(&self) -> usize {
         self.term_bytes
     }
-
-    fn is_string(&self) -> bool {
-        matches!(self.documents[..], [only] if matches!(self.tree[only].value, Value::Text(_)))
-    }
-}
-
-impl fmt::Debug for Data {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Data").field("warnings", &self.warnings).finish_non_exhaustive()
-    }
-}
-
-impl Remark {
-    fn new(message: impl Into<String>, offset: usize) -> Remark {
-        Remark { message: message.into(), offset, help: None }
-    }
-
-    fn with_help(self, help: &str) -> Remark {
-        Remark { help: Some(help.into()), ..self }
-    }
-}
-
-impl fmt::Display for Remark {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
-    }
-}
-
-impl std::error::Error for Remark {}
-
-/// The start of a user's text, for a message.
-fn brief(text: &str) -> String {
-    text.char_indices().nth(60).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 fn has_assignment(text: &str) -> bool {

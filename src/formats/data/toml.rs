@@ -9,8 +9,8 @@ use toml_parser::lexer::{Lexer, TokenKind};
 use toml_parser::{Expected, ParseError, Raw, Source, Span};
 
 use super::builder::Builder;
+use super::remark::{Read, Remark, brief};
 use super::tree::{Id, Origin, Value};
-use super::{Read, Remark, brief};
 
 pub fn read(text: &str, builder: &mut Builder) -> Read {
     let root = builder.document()?;

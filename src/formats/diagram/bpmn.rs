@@ -5,7 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bpmn_elements::element;
-use super::{Lines, Visit, is_frame, is_loose_text, name, rounded, walk, walk_shapes};
+use super::common::{Lines, Visit, is_frame, is_loose_text, name, rounded, walk, walk_shapes};
 use crate::formats::escape;
 use crate::notation::diagram::graph::{Diagram, Part};
 use crate::notation::diagram::relations::{LABELS, ON};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Lines, Visit, attached_arrows, heads, is_frame, name, runs_across, walk_shapes};
+use super::common::{Lines, Visit, attached_arrows, heads, is_frame, name, runs_across, walk_shapes};
 use crate::formats::escape;
 use crate::notation::diagram::form::{Form, Line};
 use crate::notation::diagram::graph::{Diagram, Part};

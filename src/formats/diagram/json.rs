@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::is_loose_text;
+use super::common::is_loose_text;
 use crate::notation::diagram::graph::{Diagram, Part};
 
 pub(crate) fn write(diagram: &Diagram) -> String {

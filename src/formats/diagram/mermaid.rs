@@ -1,6 +1,6 @@
 //! Writes diagrams as a Mermaid flowchart.
 
-use super::{Lines, Visit, attached_arrows, heads, is_frame, name, runs_across, walk_shapes};
+use super::common::{Lines, Visit, attached_arrows, heads, is_frame, name, runs_across, walk_shapes};
 use crate::formats::escape;
 use crate::notation::diagram::form::{Form, Line};
 use crate::notation::diagram::graph::{Diagram, Part};

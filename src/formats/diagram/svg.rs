@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Lines, heads, rounded};
+use super::common::{Lines, heads, rounded};
 use crate::formats::escape;
 use crate::notation::diagram::form::{Form, Line};
 use crate::notation::diagram::graph::{Diagram, Part};

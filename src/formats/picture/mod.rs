@@ -1,12 +1,16 @@
 //! Pictures of answers. They are drawn from an answer's printed form, read back, so the printer alone decides what is
 //! shared, what is hidden and how a waiting goal reads.
+//!
+//! Parse trees and scenes are drawn here too, by [`tree`] and [`scene`]. It may use `term`, `syntax` and `notation`.
 
 mod dot;
 mod latex;
 mod matrix;
 mod notation;
+pub(crate) mod scene;
 mod svg;
 mod text;
+pub(crate) mod tree;
 
 #[cfg(test)]
 mod tests;

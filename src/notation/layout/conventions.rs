@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::space::Spellings;
-use crate::chart::runner::Runner;
+use crate::chart::rules::runner::Runner;
 use crate::compile::fault::Fault;
 use crate::compile::names::{Meaning, Scope};
 use crate::compile::native::Setting;

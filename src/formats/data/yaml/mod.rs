@@ -6,8 +6,8 @@ use granit_parser::{ErrorKind, Event, Marker, Parser, Tag};
 
 use self::scalar::{Scalar, Version};
 use super::builder::{Builder, Weight};
+use super::remark::{Read, Remark, brief};
 use super::tree::{Id, Origin, Value};
-use super::{Read, Remark, brief};
 
 /// What aliases may add to a file, beyond what a file of its length could spell out.
 const MOST_ALIASED_VALUES: usize = 1_000_000;

@@ -3,8 +3,8 @@
 use base64::Engine;
 
 use crate::formats::data::builder::Builder;
+use crate::formats::data::remark::{Read, brief};
 use crate::formats::data::tree::Value;
-use crate::formats::data::{Read, brief};
 
 const QUOTE_IT: &str = "put it in quotes if it is text";
 

@@ -1,0 +1,210 @@
+//! From a derivation to a tree of whole categories. If a restrictor left features out, the rules run again along the
+//! derivation without it, which restores those features and checks them.
+
+use std::sync::Arc;
+
+use super::ranking::Branch;
+use crate::chart::extents::{Extent, Layout};
+use crate::chart::fill::agenda::Refusal;
+use crate::chart::rules::automaton::{Automaton, StateId, Targets};
+use crate::chart::rules::interned::TermId;
+use crate::chart::{NONE, Outcome};
+use crate::compile::fault::Fault;
+use crate::compile::rule::{Rule, RuleId, Rules};
+use crate::term::graph::Graph;
+use crate::term::subsume::Subsumer;
+
+/// What is learned while unpacking is forgotten between trees once it is this large.
+const REMEMBERED_BYTES: usize = 16 << 20;
+
+/// The root comes first, and the daughters of a node lie together after it.
+pub struct Tree {
+    pub nodes: Vec<TreeNode>,
+    pub layout: Arc<Layout>,
+}
+
+pub struct TreeNode {
+    pub category: Arc<Graph>,
+    pub extent: Extent,
+    /// That of all the rules at and beneath this node.
+    pub cost: f64,
+    /// `None` for a word or an object.
+    pub rule: Option<RuleId>,
+    pub daughters: std::ops::Range<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Visit {
+    /// A node and its depth.
+    Enter(usize, usize),
+    Leave(usize),
+}
+
+impl Tree {
+    /// The nodes from `root` down, in the order in which they are written.
+    pub fn walk(&self, root: usize) -> impl Iterator<Item = Visit> {
+        let mut pending = vec![Visit::Enter(root, 0)];
+        std::iter::from_fn(move || {
+            let visit = pending.pop()?;
+            if let Visit::Enter(node, depth) = visit {
+                pending.push(Visit::Leave(node));
+                pending
+                    .extend(self.nodes[node].daughters.clone().rev().map(|daughter| Visit::Enter(daughter, depth + 1)));
+            }
+            Some(visit)
+        })
+    }
+}
+
+#[derive(Default)]
+pub struct Unpacker {
+    pub full: Option<Automaton>,
+    /// The last step of `full` that had no answer.
+    pub refusal: Option<Refusal>,
+}
+
+impl Unpacker {
+    /// `None` if the restored features refuse the derivation.
+    pub fn unpack(
+        &mut self,
+        rules: &Rules,
+        automaton: &mut Automaton,
+        layout: &Arc<Layout>,
+        branches: &[Branch],
+    ) -> Outcome<Option<Tree>> {
+        let mut categories: Vec<TermId> = branches.iter().map(|branch| branch.category).collect();
+        let mut costs: Vec<f64> = branches.iter().map(|branch| automaton.cost(branch.completion)).collect();
+        for (at, branch) in branches.iter().enumerate().rev() {
+            costs[at] += costs[branch.first_daughter..][..branch.daughters].iter().sum::<f64>();
+        }
+        let made_by =
+            |branch: &Branch| (branch.completion != NONE).then(|| automaton.completion(branch.completion).rule);
+        let used: Vec<Option<RuleId>> = branches.iter().map(made_by).collect();
+        let home = if automaton.runner.restrictor.is_empty() {
+            automaton
+        } else {
+            self.full.take_if(|full| full.bytes_in_use() > REMEMBERED_BYTES);
+            let full = self.full.get_or_insert_with(|| automaton.unrestricted());
+            let mut replay =
+                Replay { rules, restricted: automaton, full, layout, branches, refusal: &mut self.refusal };
+            for at in (0..branches.len()).rev() {
+                let Some(category) = replay.restore(&branches[at], &categories)? else { return Ok(None) };
+                categories[at] = category;
+                replay.check_limits()?;
+            }
+            full
+        };
+        let nodes = branches.iter().zip(categories).zip(costs.into_iter().zip(&used)).map(
+            |((branch, category), (cost, rule))| TreeNode {
+                category: home.categories.graph(category).clone(),
+                extent: branch.extent,
+                cost,
+                rule: *rule,
+                daughters: branch.first_daughter..branch.first_daughter + branch.daughters,
+            },
+        );
+        Ok(Some(Tree { nodes: nodes.collect(), layout: layout.clone() }))
+    }
+}
+
+struct Replay<'a> {
+    rules: &'a Rules,
+    restricted: &'a mut Automaton,
+    full: &'a mut Automaton,
+    layout: &'a Layout,
+    branches: &'a [Branch],
+    refusal: &'a mut Option<Refusal>,
+}
+
+impl Replay<'_> {
+    /// Each node has its own copy of what its daughters built, so a deep tree can be far larger than its chart.
+    fn check_limits(&self) -> Outcome<()> {
+        let budget = &self.restricted.runner.setting.budget;
+        budget.spend(0)?;
+        if self.full.bytes_in_use() > budget.memory() {
+            return Err(budget.out_of_memory("the tree passed the", "parse the input in shorter pieces"));
+        }
+        Ok(())
+    }
+
+    /// The whole category of a branch, given those of its daughters.
+    fn restore(&mut self, branch: &Branch, categories: &[TermId]) -> Outcome<Option<TermId>> {
+        let rules = self.rules;
+        if branch.completion == NONE {
+            return Ok(self.full.adopt(rules, self.restricted, &[branch.category]).pop());
+        }
+        let rule = &rules.rules[self.restricted.completion(branch.completion).rule as usize];
+        let place = self.layout.place(branch.extent);
+        let (mut restricted, mut full): (StateId, StateId) = (rule.first, rule.first);
+        for (at, step) in branch.steps.iter().enumerate() {
+            let is_last = at + 1 == branch.steps.len();
+            let known = self.restricted.expand(rules, restricted)?;
+            let chosen = (0..known.count).find(|&way| self.restricted.target(known, way) == step.state).unwrap_or(0);
+            let found = self.full.expand(rules, full)?;
+            let Some(expanded) = self.counterpart(rule, known, chosen, found, false)? else { return Ok(None) };
+
+            let daughter = (branch.daughters > 0).then_some(branch.first_daughter + at);
+            let found = self.full.step(rules, expanded, daughter.map_or(NONE, |at| categories[at]), place)?;
+            if let Some(at) = daughter.filter(|_| found.count == 0) {
+                let (category, daughter) = (categories[at], self.branches[at].extent);
+                *self.refusal = Some(Refusal { state: expanded, category, extent: branch.extent, daughter });
+            }
+            let known = match step.answer {
+                NONE if is_last => Targets::one(branch.completion),
+                _ => self.restricted.step(
+                    rules,
+                    step.state,
+                    daughter.map_or(NONE, |at| self.branches[at].category),
+                    place,
+                )?,
+            };
+            let chosen = if step.answer == NONE { 0 } else { step.answer };
+            let Some(target) = self.counterpart(rule, known, chosen, found, is_last)? else { return Ok(None) };
+            (restricted, full) = (self.restricted.target(known, chosen), target);
+        }
+        Ok(Some(self.full.completion(full).category))
+    }
+
+    /// Which of a step's answers without the restrictor is the `chosen` one of those with it. Restored features can
+    /// only take answers away, so those that are left come in the same order, each subsumed by its counterpart.
+    fn counterpart(
+        &mut self,
+        rule: &Rule,
+        known: Targets,
+        chosen: u32,
+        found: Targets,
+        is_last: bool,
+    ) -> Outcome<Option<u32>> {
+        if found.count == known.count {
+            return Ok(Some(self.full.target(found, chosen)));
+        } else if found.count > known.count {
+            let mut fault = Fault::new("this rule makes choices that depend on a restricted feature")
+                .with_help("use functions and predicates on that feature, or do not restrict it");
+            fault.0.places.push(rule.span);
+            return Err(fault);
+        }
+        let outcome = |automaton: &Automaton, target| match is_last {
+            true => (
+                Some(automaton.categories.graph(automaton.completion(target).category).clone()),
+                automaton.cost(target),
+            ),
+            false => (automaton.environment(self.rules, target).cloned(), 0.0),
+        };
+        let (mut subsumer, mut candidates) = (Subsumer::default(), 0..=chosen);
+        for target in (0..found.count).map(|index| self.full.target(found, index)) {
+            let (specific, cost) = outcome(self.full, target);
+            let counterpart = candidates.find(|&index| {
+                let (general, its_cost) = outcome(self.restricted, self.restricted.target(known, index));
+                its_cost == cost
+                    && general.as_deref().zip(specific.as_deref()).is_none_or(|(general, specific)| {
+                        let pairs = general.roots().iter().copied().zip(specific.roots().iter().copied());
+                        subsumer.compare(general, specific, pairs, &self.full.sorts).forward
+                    })
+            });
+            if counterpart == Some(chosen) {
+                return Ok(Some(target));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,140 @@
+//! Reads Excalidraw files, and what the editor puts on the clipboard.
+//!
+//! An object's label is its element's type. The bindings of arrows, the containers of texts and the frames of elements
+//! are kept as `from`, `to`, `labels` and `in`.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::Value;
+
+use super::editors::{NODE_OF_TEXT, record_heads, turned};
+use super::records::{excerpt, name, number};
+use crate::notation::diagram::relations::{FROM, IN, LABELS, TO};
+use crate::notation::scene::{Object, Point, Rect, Scene, name_the_nameless, plane};
+
+pub(crate) fn is_excalidraw(file: &Value) -> bool {
+    file["type"].as_str().is_some_and(|kind| kind.starts_with("excalidraw"))
+        || file["elements"].is_array() && file["objects"].is_null()
+}
+
+pub(crate) fn read(file: &Value, id: &str) -> Result<Scene, String> {
+    let all = file["elements"].as_array().ok_or("an Excalidraw file needs a list of `elements`")?;
+    let elements = || all.iter().filter(|element| element["isDeleted"] != true && element["type"] != "selection");
+    let containers: FxHashMap<String, String> =
+        elements().filter_map(|text| name(&text["id"]).zip(name(&text["containerId"]))).collect();
+    // An arrow that is bound to the text in a shape is bound to the shape.
+    let ends = |arrow: &Value| {
+        let bound = ["startBinding", "endBinding"].map(|end| name(&arrow[end]["elementId"]));
+        bound.map(|id| id.map(|id| containers.get(&id).cloned().unwrap_or(id)))
+    };
+    let connected: FxHashSet<String> = elements().flat_map(ends).flatten().collect();
+    let mut objects = Vec::new();
+    for (position, element) in elements().enumerate() {
+        let id = name(&element["id"]).unwrap_or_default();
+        let place = || if id.is_empty() { format!("element {}", position + 1) } else { format!("element `{id}`") };
+        let object = object(element, &id, ends(element), connected.contains(&id));
+        objects.push(object.map_err(|cause| format!("{}: {cause}", place()))?);
+    }
+    name_the_nameless(&mut objects);
+    let scene = Scene::new(id, objects);
+    scene.check().map(|()| scene)
+}
+
+fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected: bool) -> Result<Object, String> {
+    let kind = element["type"].as_str().ok_or("it has no `type`")?.trim().to_lowercase();
+    let kind = kind.as_str();
+    let measure = |key: &str| match &element[key] {
+        Value::Null => Ok(0.0),
+        value => number(value).map_err(|cause| format!("for its `{key}`, {cause}")),
+    };
+    let (x, y, angle) = (measure("x")?, measure("y")?, measure("angle")?);
+    let point = |point: &Value| match (&point[0], &point[1]) {
+        (Value::Null, _) | (_, Value::Null) => Err(format!("{} is not a point such as [3, 4]", excerpt(point))),
+        (across, down) => Ok([x + number(across)?, y + number(down)?]),
+    };
+    let mut points: Vec<Point> =
+        element["points"].as_array().into_iter().flatten().map(point).collect::<Result<_, _>>()?;
+    let far_corner = [x + measure("width")?, y + measure("height")?];
+    if points.is_empty() && matches!(kind, "arrow" | "line") {
+        points = vec![[x, y], far_corner];
+    }
+    let rect = Rect::around_points(&points).unwrap_or(Rect::between([x, y], far_corner));
+    points.iter_mut().for_each(|point| *point = plane::turn(*point, rect.centre(), angle));
+
+    let label = match kind {
+        "text" if connected => NODE_OF_TEXT,
+        "line" if points.len() > 3 && plane::distance(points[0], points[points.len() - 1]) < rect.size() / 10.0 => {
+            "polygon"
+        }
+        "line" => "arrow",
+        _ => kind,
+    };
+    let mut object = Object::new(id, label, Rect::around_points(&points).unwrap_or(turned(&rect, angle)));
+    // `text` has the line breaks of wrapping too; a frame has a `name`.
+    let texts = [&element["originalText"], &element["text"], &element["name"], &element["label"]["text"]];
+    object.text = texts.into_iter().filter_map(name).find(|text| !text.trim().is_empty());
+    let dashed = matches!(element["strokeStyle"].as_str(), Some("dashed" | "dotted"));
+    let attributes = [
+        (FROM, from),
+        (TO, to),
+        (LABELS, name(&element["containerId"])),
+        (IN, name(&element["frameId"])),
+        ("dashed", dashed.then(|| "1".to_owned())),
+        ("rounded", element["roundness"].is_object().then(|| "1".to_owned())),
+        ("strokeStyle", name(&element["strokeStyle"])),
+        ("strokeWidth", name(&element["strokeWidth"])),
+    ];
+    object.attributes = attributes.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect();
+    if label == "arrow" {
+        object.points = points;
+        // A head that is null is absent, and one that is not mentioned is the default.
+        let at_end = element.get("endArrowhead").map_or(kind == "arrow", Value::is_string);
+        let at_start =
+            element["startArrowhead"].as_str().is_some_and(|head| head == "arrow" || head.starts_with("triangle"));
+        record_heads(&mut object, [at_start, at_end]);
+    } else if !points.is_empty() {
+        object.strokes = vec![points];
+    }
+    Ok(object)
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn objects(elements: Value) -> Vec<Object> {
+        read(&json!({"type": "excalidraw", "elements": elements}), "s").unwrap().objects
+    }
+
+    #[test]
+    fn bindings_and_containers_are_kept() {
+        let objects = objects(json!([
+            {"id": "box", "type": "rectangle", "x": 0, "y": 0, "width": 40, "height": 20, "frameId": "f"},
+            {"id": "t", "type": "text", "text": "two\nwords", "originalText": "two words", "containerId": "box"},
+            {"id": "gone", "type": "ellipse", "isDeleted": true},
+            {"id": "free", "type": "text", "x": 90, "text": "end"},
+            {"id": "a", "type": "arrow", "x": 90, "y": "10", "points": [[0, 0], [-50, 0]], "startArrowhead": "arrow",
+             "endArrowhead": null, "startBinding": {"elementId": "free"}, "endBinding": {"elementId": "t"}},
+        ]));
+        assert_eq!(objects.iter().map(Object::label).collect::<Vec<_>>(), ["rectangle", "text", "rectangle", "arrow"]);
+        assert_eq!((&*objects[0].attributes["in"], &*objects[1].attributes["labels"]), ("f", "box"));
+        assert_eq!(objects[1].text.as_deref(), Some("two words"));
+        assert_eq!((&*objects[3].attributes["from"], &*objects[3].attributes["to"]), ("box", "free"));
+        assert_eq!(objects[3].points, [[40.0, 10.0], [90.0, 10.0]]);
+    }
+
+    #[test]
+    fn elements_turn_about_their_centres() {
+        let line = json!({"type": "line", "points": [[0, 0], [20, 0]], "angle": std::f64::consts::FRAC_PI_2});
+        let line = objects(json!([line])).remove(0);
+        assert!(plane::distance(line.points[1], [10.0, 10.0]) < 1e-9);
+        assert_eq!(line.attributes["heads"], "none");
+    }
+
+    #[test]
+    fn a_bad_number_names_its_element() {
+        let file = json!({"elements": [{"id": "e", "type": "ellipse", "width": "wide"}]});
+        assert_eq!(read(&file, "s").unwrap_err(), "element `e`: for its `width`, `\"wide\"` is not a number");
+    }
+}

@@ -1,0 +1,198 @@
+//! Reads scenes from any kind of file that holds them, which it tells by the content.
+
+// Each kind of file has a reader of its own here. They may use `notation`, and know no notation's vocabulary.
+
+mod drawio;
+pub(crate) mod editors;
+mod excalidraw;
+mod inkml;
+mod json;
+mod records;
+pub(crate) mod xml;
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::io::Read;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::formats::text::Lines;
+use crate::notation::scene::{Relation, Scene};
+use records::{Record, is_cut_short, records};
+
+/// A scene or a record that cannot be read. Those after it still are.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BadScene {
+    /// Its id, as far as that is known.
+    pub id: String,
+    /// The name of its file.
+    pub file: String,
+    /// The line on which it starts, if it is one of many records.
+    pub line: Option<usize>,
+    /// What is wrong with it.
+    pub cause: String,
+}
+
+impl fmt::Display for BadScene {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}, line {line}: {}", self.file, self.cause),
+            None => write!(f, "{}: {}", self.file, self.cause),
+        }
+    }
+}
+
+impl std::error::Error for BadScene {}
+
+/// The scenes of JSON, JSON lines, InkML, draw.io or Excalidraw. JSON lines are read as they come, and may be endless.
+///
+/// `file` is for messages, and names a scene that is a whole file. A record with no id gets its position, from 1.
+/// `max_bytes` bounds a line of JSON lines, and the whole of anything else.
+///
+/// ```
+/// let text = r#"{"objects": [{"label": "x", "box": [0, 0, 9, 9]}]}
+/// {"id": "b", "objects": [{"label": "x"}]}"#;
+/// let scenes: Vec<_> = fpatr::formats::scenes::read(text.as_bytes(), "demo.jsonl", 1 << 20).collect();
+/// assert_eq!(scenes[0].as_ref().unwrap().objects[0].label(), "x");
+/// assert!(scenes[1].as_ref().unwrap_err().to_string().starts_with("demo.jsonl, line 2: object 1 of 1: it needs"));
+/// ```
+pub fn read<R: Read>(
+    reader: R,
+    file: &str,
+    max_bytes: usize,
+) -> impl Iterator<Item = Result<Scene, BadScene>> + use<R> {
+    let (name, stem) = (file.to_owned(), stem(file));
+    let mut position = 0;
+    Pieces::new(reader, max_bytes).flat_map(move |piece| {
+        let whole = |(id, scene): (String, Result<Scene, String>)| {
+            scene.map_err(|cause| BadScene { id, file: name.clone(), line: None, cause })
+        };
+        match piece {
+            Piece::Unreadable(cause) => vec![whole((stem.clone(), Err(cause)))],
+            Piece::Xml(text) => read_xml(&text, &stem, max_bytes).into_iter().map(whole).collect(),
+            Piece::Json(Record { value: Ok(drawing), .. }) if excalidraw::is_excalidraw(&drawing) => {
+                vec![whole((stem.clone(), excalidraw::read(&drawing, &stem)))]
+            }
+            Piece::Json(record) => vec![of_record(record, &name, &mut position, json::scene)],
+        }
+    })
+}
+
+/// The true relations of scenes, each with its scene's id, from JSON such as `fpatr parse --to json` prints.
+///
+/// ```
+/// let text = r#"{"id": 7, "relations": [["a", "sup", "b"]]}"#;
+/// let truth = fpatr::formats::scenes::read_relations(text.as_bytes(), "truth.jsonl", 1 << 20).next().unwrap()?;
+/// assert_eq!(truth, ("7".to_owned(), vec![fpatr::Relation::new("a", "sup", "b")]));
+/// # Ok::<(), fpatr::formats::scenes::BadScene>(())
+/// ```
+pub fn read_relations<R: Read>(
+    reader: R,
+    file: &str,
+    max_bytes: usize,
+) -> impl Iterator<Item = Result<(String, Vec<Relation>), BadScene>> + use<R> {
+    let (name, mut position) = (file.to_owned(), 0);
+    Pieces::new(reader, max_bytes).map(move |piece| {
+        let cause = match piece {
+            Piece::Json(record) => return of_record(record, &name, &mut position, json::relations),
+            Piece::Xml(_) => "relations are given in JSON, and this is XML".into(),
+            Piece::Unreadable(cause) => cause,
+        };
+        Err(BadScene { id: stem(&name), file: name.clone(), line: None, cause })
+    })
+}
+
+fn stem(file: &str) -> String {
+    Path::new(file)
+        .file_stem()
+        .map_or(file.into(), |stem| crate::formats::text::compose(&stem.to_string_lossy()).into_owned())
+}
+
+fn of_record<T>(
+    Record { line, value }: Record,
+    file: &str,
+    position: &mut usize,
+    read: fn(&Value, &str) -> Result<T, String>,
+) -> Result<T, BadScene> {
+    *position += 1;
+    let id = value.as_ref().ok().and_then(json::id).unwrap_or_else(|| position.to_string());
+    value.and_then(|value| read(&value, &id)).map_err(|cause| BadScene {
+        id,
+        file: file.into(),
+        line: Some(line),
+        cause,
+    })
+}
+
+fn read_xml(text: &str, id: &str, max_bytes: usize) -> Vec<(String, Result<Scene, String>)> {
+    match xml::parse(text) {
+        Ok(document) if drawio::is_drawio(document.root_element()) => {
+            drawio::read(document.root_element(), id, max_bytes)
+        }
+        Ok(document) if document.root_element().has_tag_name("svg") => {
+            vec![(id.to_owned(), Err("this SVG holds no draw.io diagram; export it with a copy of the diagram".into()))]
+        }
+        document => vec![(id.to_owned(), document.and_then(|document| inkml::read(&document, id)))],
+    }
+}
+
+enum Piece {
+    Json(Record),
+    Xml(String),
+    Unreadable(String),
+}
+
+/// Takes a line at a time until one starts something longer, and then all the rest.
+struct Pieces<R> {
+    /// `None` once there is no more to read.
+    lines: Option<Lines<R>>,
+    max_bytes: usize,
+    ready: VecDeque<Piece>,
+    is_first: bool,
+}
+
+impl<R: Read> Pieces<R> {
+    fn new(reader: R, max_bytes: usize) -> Pieces<R> {
+        Pieces { lines: Some(Lines::new(reader, max_bytes)), max_bytes, ready: VecDeque::new(), is_first: true }
+    }
+
+    fn read_on(&mut self, mut lines: Lines<R>) -> std::io::Result<()> {
+        let Some(mut text) = lines.next().transpose()? else { return Ok(()) };
+        let (number, start) = (lines.number(), text.trim());
+        let is_xml = self.is_first && start.starts_with('<');
+        self.is_first &= start.is_empty();
+        // A line of JSON lines that is merely bad must not hold up those after it.
+        if !is_xml && !is_cut_short(start) {
+            self.ready.extend(records(&text, number).map(Piece::Json));
+            self.lines = Some(lines);
+            return Ok(());
+        }
+        for line in lines {
+            text.extend(["\n", &line?]);
+            if text.len() > self.max_bytes {
+                return Err(crate::formats::text::too_large("the file", self.max_bytes));
+            }
+        }
+        match is_xml {
+            true => self.ready.push_back(Piece::Xml(text)),
+            false => self.ready.extend(records(&text, number).map(Piece::Json)),
+        }
+        Ok(())
+    }
+}
+
+impl<R: Read> Iterator for Pieces<R> {
+    type Item = Piece;
+
+    fn next(&mut self) -> Option<Piece> {
+        while self.ready.is_empty() {
+            let lines = self.lines.take()?;
+            if let Err(error) = self.read_on(lines) {
+                return Some(Piece::Unreadable(error.to_string()));
+            }
+        }
+        self.ready.pop_front()
+    }
+}
