@@ -13,6 +13,7 @@ use super::error::{Error, Result};
 use super::source::Sources;
 use crate::compile::limits::Limits;
 use crate::syntax;
+use crate::syntax::problem::{Problem, Span};
 
 pub use crate::syntax::highlight::{Highlight, highlight, is_unfinished};
 
@@ -21,17 +22,24 @@ pub fn format(name: &str, text: &str) -> Result<String> {
     format_within(name, text, Limits::default())
 }
 
-/// As [`format()`], for a program that needs other [`Limits`] on nesting or integers than the default ones.
+/// As [`format()`], for a program that needs other [`Limits`] on nesting, integers or memory than the default ones.
 ///
 /// ```
 /// let limits = fpatr::Limits::default().nesting(3);
 /// assert!(fpatr::editing::format_within("deep.fpatr", "p([[[1]]]).", limits).is_err());
 /// ```
 pub fn format_within(name: &str, text: &str, limits: Limits) -> Result<String> {
-    let mut sources = Sources::default();
-    // The first source is the prelude's, in which an error has no place.
-    sources.add("", "");
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-    let formatted = syntax::format::format(text, sources.add(name, text), limits.bounds);
-    formatted.map_err(|problems| Error::of_problems(problems, &sources))
+    // The first source is the prelude's, in which an error has no place.
+    syntax::format::format(text, 1, limits.bounds, limits.room()).map_err(|mut problems| {
+        let mut sources = Sources::default();
+        sources.add("", "");
+        // An error holds a copy of the text, for which there may be no memory either.
+        if std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(2 * text.len()).is_ok() {
+            sources.add(name, text);
+        } else {
+            problems = vec![Problem::new(Span::default(), format!("there is not enough memory to lay `{name}` out"))];
+        }
+        Error::of_problems(problems, &sources)
+    })
 }

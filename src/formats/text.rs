@@ -127,7 +127,10 @@ impl<R: Read> Lines<R> {
             (_, Some(encoding)) => encoding.decode_without_bom_handling(line).0,
             (_, None) => western(line).map_err(|cause| not_text(self.number, cause))?,
         };
-        out.push_str(&compose(&text));
+        let text = compose(&text);
+        // With room for the line's end.
+        out.try_reserve(text.len() + 1)?;
+        out.push_str(&text);
         Ok(Some(ended))
     }
 
@@ -152,6 +155,7 @@ impl<R: Read> Lines<R> {
                 _ => None,
             };
         }
+        self.buffer.try_reserve(2 * chunk.len())?;
         let Some(decoder) = &mut self.utf16 else {
             self.buffer.extend_from_slice(&chunk);
             return Ok(());

@@ -7,6 +7,7 @@ use super::bounds::Bounds;
 use super::lexer::{Lexeme, Token};
 use super::literal::{self, Flaw};
 use super::problem::{Problem, SourceId, Span};
+use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 
 /// Boxed, since the parser moves what is on its stack at every step.
@@ -19,12 +20,25 @@ pub struct Builder<'text> {
     source: SourceId,
     bounds: Bounds,
     /// The start and height of each inner node that has no parent yet, in source order.
-    roots: Vec<(u32, usize)>,
+    roots: Vec<(u32, u32)>,
+    /// Whether only the errors are wanted. Then no name is kept, and of a node only what the checks here look at.
+    is_checking: bool,
 }
 
 impl<'text> Builder<'text> {
     pub fn new(text: &'text str, source: SourceId, bounds: Bounds) -> Self {
-        Builder { text, source, bounds, roots: Vec::new() }
+        Builder { text, source, bounds, roots: Vec::new(), is_checking: false }
+    }
+
+    /// One that finds the same errors, in far less memory. Its trees mean nothing.
+    pub fn checking(text: &'text str, source: SourceId, bounds: Bounds) -> Self {
+        Builder { is_checking: true, ..Builder::new(text, source, bounds) }
+    }
+
+    pub fn push<T>(&self, parts: &mut Vec<T>, part: T) {
+        if !self.is_checking || parts.len() < 2 {
+            parts.push(part);
+        }
     }
 
     pub fn start_statement(&mut self) {
@@ -42,7 +56,10 @@ impl<'text> Builder<'text> {
 
     pub fn name(&self, lexeme: Lexeme) -> Built<Name> {
         let start = lexeme.start + u32::from(lexeme.token == Token::Select);
-        let symbol = literal::name(Lexeme { start, ..lexeme }.text(self.text)).map_err(|f| self.flawed(start, f))?;
+        let spelling = Lexeme { start, ..lexeme }.text(self.text);
+        let symbol =
+            if self.is_checking { literal::spelt(spelling).map(|_| Symbol::UNNAMED) } else { literal::name(spelling) };
+        let symbol = symbol.map_err(|flaw| self.flawed(start, flaw))?;
         Ok(Name { symbol, span: self.span(start, lexeme.end) })
     }
 
@@ -105,10 +122,11 @@ impl<'text> Builder<'text> {
             tallest_child = tallest_child.max(height);
         }
         let span = self.span(start, end);
-        if tallest_child >= self.bounds.nesting {
+        if tallest_child as usize >= self.bounds.nesting {
             return Err(self.bounds.too_deep(span));
         }
         self.roots.push((start, tallest_child + 1));
+        let kind = if self.is_checking { hollowed(kind) } else { kind };
         Ok(Box::new(Expr { kind, span }))
     }
 
@@ -156,7 +174,8 @@ impl<'text> Builder<'text> {
     }
 
     pub fn function(&self, head: Expr, value: Expr, guard: Option<Tree>) -> Built<Box<StatementKind>> {
-        if let ExprKind::Name(name) = head.kind {
+        if let ExprKind::Name(_) = head.kind {
+            let name = &self.text[head.span.start as usize..head.span.end as usize];
             return Err(Problem::new(head.span, format!("a function's head needs parentheses: write `{name}()`"))
                 .with_help("a bare name is an atom; a grammar rule is written with `-->`"));
         }
@@ -189,6 +208,20 @@ impl<'text> Builder<'text> {
         let (guard, cost) = (guard.map(|guard| *guard), cost.map(|cost| *cost));
         Box::new(StatementKind::Rule(Rule { spatial, mother, daughters, guard, cost }))
     }
+}
+
+/// A node without its parts, as far as the checks of heads and enumerations can tell.
+fn hollowed(mut kind: ExprKind) -> ExprKind {
+    match &mut kind {
+        ExprKind::Call(_, parts) | ExprKind::Tuple(_, parts) | ExprKind::Choice(parts) => *parts = Vec::new(),
+        ExprKind::Record(_, features) => *features = Vec::new(),
+        ExprKind::Path(inner, _) => inner.kind = ExprKind::Anonymous,
+        ExprKind::Binary(_, left, right) | ExprKind::Range(left, right) => {
+            (left.kind, right.kind) = (ExprKind::Anonymous, ExprKind::Anonymous)
+        }
+        _ => return ExprKind::Conjunction(Vec::new()),
+    }
+    kind
 }
 
 fn sort_name(expr: Expr) -> Built<Name> {

@@ -1,13 +1,18 @@
 //! Lays a program out in the one style. It walks the tokens, not the tree, so that spellings, parentheses and comments
 //! stay as their author wrote them; only white space and needless commas change.
 
-use super::ast::{Statement, StatementKind};
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
+
 use super::bounds::Bounds;
 use super::layout::{Group, Layout};
 use super::lexer::{Lexeme, Token, lex};
-use super::problem::{Problem, SourceId};
+use super::parse_goal;
+use super::parser::check_program;
+use super::problem::{Problem, SourceId, Span};
+use super::room::Room;
 use super::split::for_each_statement;
-use super::{parse_goal, parse_program, unparse};
 
 const WIDTH: usize = 100;
 const INDENT: i8 = 4;
@@ -15,28 +20,66 @@ const INDENT: i8 = 4;
 const HANGING: i8 = -2;
 
 /// The program in its standard layout, or its syntax errors. A query that does not parse is left as it is.
-pub fn format(text: &str, source: SourceId, bounds: Bounds) -> Result<String, Vec<Problem>> {
-    let (statements, problems) = parse_program(text, source, bounds);
+/// It holds the tokens of one statement at a time, and no tree, within `memory` bytes.
+pub fn format(text: &str, source: SourceId, bounds: Bounds, memory: usize) -> Result<String, Vec<Problem>> {
+    let room = Room::for_program(text, source, memory);
+    let refusal = |shortage| vec![room.refusal(shortage)];
+    let mut out = Layout::within(WIDTH, room, text.len() + text.len() / 2 + 1).map_err(refusal)?;
+    let (comments, mut prints) = (comments(text), Vec::new());
+    let (mut comments, mut written) = (&comments[..], 0);
+    let problems = check_program(text, source, bounds, |tokens, is_broken| {
+        prints.push(fingerprint(text, tokens, is_broken));
+        let mut formatter = Formatter { text, tokens, comments, written, out: &mut out };
+        formatter.statement(is_broken);
+        (comments, written) = (formatter.comments, formatter.written);
+    });
     if !problems.is_empty() {
         return Err(problems);
     }
-    let mut tokens = Vec::new();
-    for_each_statement(text, |statement| tokens.extend_from_slice(statement));
-    let comments = comments(text);
-    let mut formatter = Formatter { text, tokens: &tokens, comments: &comments, written: 0, out: Layout::default() };
-    statements.iter().for_each(|statement| formatter.statement(statement));
-    formatter.comments_between_statements();
-    let mut formatted = formatter.out.render(WIDTH).replace("\r\n", "\n");
-    if !formatted.is_empty() {
-        formatted.push('\n');
-    }
+    Formatter { text, tokens: &[], comments, written, out: &mut out }.comments_between_statements();
+    let formatted = out.finish().map_err(refusal)?;
+
     // The result replaces the user's file, so it is read back first.
-    let (again, _) = parse_program(&formatted, source, bounds);
-    let mut again = again.iter().map(unparse::statement);
-    match statements.iter().find(|statement| again.next() != Some(unparse::statement(statement))) {
-        Some(changed) => Err(vec![Problem::new(changed.span, "laying this out would change its meaning")]),
-        None => Ok(formatted),
+    let (mut kept, mut is_same) = (0, true);
+    let problems = check_program(&formatted, source, bounds, |tokens, is_broken| {
+        is_same &= prints.get(kept) == Some(&fingerprint(&formatted, tokens, is_broken));
+        kept += usize::from(is_same);
+    });
+    if is_same && kept == prints.len() && problems.is_empty() {
+        return Ok(formatted);
     }
+    let (mut changed, mut index) = (Span { source, start: 0, end: 0 }, 0);
+    check_program(text, source, bounds, |tokens, _| {
+        if index <= kept {
+            changed = Span { source, start: tokens[0].start, end: tokens[tokens.len() - 1].end };
+        }
+        index += 1;
+    });
+    Err(vec![Problem::new(changed, "laying this out would change its meaning")])
+}
+
+/// The same for two statements that differ only in white space, comments and needless commas.
+fn fingerprint(text: &str, tokens: &[Lexeme], is_broken: bool) -> u64 {
+    let (mut hasher, mut is_in_braces) = (FxHasher::default(), false);
+    for (index, lexeme) in tokens.iter().enumerate().filter(|_| !is_broken) {
+        let (mut token, rest) = (lexeme.token, &tokens[index + 1..]);
+        is_in_braces = token == Token::OpenBrace || (is_in_braces && !token.closes());
+        if token == Token::Comma && (is_in_braces || rest[0].token.closes()) {
+            continue;
+        } else if token == Token::OpenBrace && is_one_range(rest) {
+            token = Token::OpenRange;
+        }
+        (token as u8).hash(&mut hasher);
+        lexeme.text(text).lines().for_each(|line| line.hash(&mut hasher));
+    }
+    hasher.finish()
+}
+
+/// Whether the members that start here are as in `{1..3,}`, which is a plain range without its comma.
+fn is_one_range(members: &[Lexeme]) -> bool {
+    let tokens = members.iter().map(|member| member.token).take_while(|token| !token.closes());
+    let plain = tokens.filter(|token| !matches!(token, Token::Minus | Token::Plus | Token::Comma));
+    plain.eq([Token::Number, Token::DotDot, Token::Number])
 }
 
 /// One line of an answer, with its large terms as indented matrices. What does not read back is left on one line.
@@ -50,9 +93,9 @@ pub fn indent(line: &str, width: usize) -> String {
     if is_too_deep(&tokens) {
         return line.to_owned();
     }
-    let mut formatter = Formatter { text: line, tokens: &tokens, comments: &[], written: 0, out: Layout::default() };
-    formatter.goal(Group::Aligned);
-    formatter.out.render(width)
+    let mut out = Layout::new(width);
+    Formatter { text: line, tokens: &tokens, comments: &[], written: 0, out: &mut out }.goal(Group::Aligned);
+    out.finish().map_or_else(|_| line.to_owned(), |lines| lines.trim_end_matches('\n').to_owned())
 }
 
 /// Comments that stand side by side count as one.
@@ -75,17 +118,17 @@ const LEVELS: [fn(Token) -> bool; 5] = [
     |token| matches!(token, Token::Star | Token::Slash | Token::DoubleSlash | Token::Mod),
 ];
 
-struct Formatter<'a> {
+struct Formatter<'a, 's> {
     text: &'a str,
-    /// The tokens and the comments still to write.
-    tokens: &'a [Lexeme],
+    /// The statement's tokens and the program's comments that are still to write.
+    tokens: &'s [Lexeme],
     comments: &'a [Lexeme],
     /// Where the last token or comment that was written ends.
     written: u32,
-    out: Layout<'a>,
+    out: &'s mut Layout<'a>,
 }
 
-impl<'a> Formatter<'a> {
+impl<'a> Formatter<'a, '_> {
     fn peek(&self) -> Token {
         self.tokens.first().map_or(Token::Stop, |next| next.token)
     }
@@ -178,15 +221,14 @@ impl<'a> Formatter<'a> {
         self.token_and_space();
     }
 
-    fn statement(&mut self, statement: &Statement) {
+    fn statement(&mut self, is_broken: bool) {
+        let (start, end) = (self.next_start(), self.tokens[self.tokens.len() - 1].end);
         self.comments_between_statements();
-        self.keep_empty_line(statement.span.start);
-        let length = self.tokens.partition_point(|lexeme| lexeme.start < statement.span.end);
-        if matches!(statement.kind, StatementKind::Query(Err(_))) || is_too_deep(&self.tokens[..length]) {
-            self.out.text(self.text[statement.span.start as usize..statement.span.end as usize].trim_end());
-            self.tokens = &self.tokens[length..];
-            self.comments = &self.comments[self.comments.partition_point(|c| c.start < statement.span.end)..];
-            self.written = statement.span.end;
+        self.keep_empty_line(start);
+        if is_broken || is_too_deep(self.tokens) {
+            self.out.text(self.text[start as usize..end as usize].trim_end());
+            self.comments = &self.comments[self.comments.partition_point(|comment| comment.start < end)..];
+            self.written = end;
             return;
         }
         self.open(Group::Block);

@@ -26,13 +26,17 @@ pub fn composed(text: &str) -> Cow<'_, str> {
 
 /// A bare or quoted name, or a variable.
 pub fn name(spelling: &str) -> Result<Symbol, Flaw> {
+    spelt(spelling).map(|name| Symbol::new(&name))
+}
+
+/// The text of such a name.
+pub fn spelt(spelling: &str) -> Result<Cow<'_, str>, Flaw> {
     let composed = composed(spelling);
     if !spelling.starts_with('\'') {
-        return Ok(Symbol::new(&composed));
+        return Ok(composed);
     }
     // Composing moves the offsets within the name.
-    let name = text(&composed).map_err(|flaw| Flaw { range: 0..spelling.len(), ..flaw })?;
-    Ok(Symbol::new(&name))
+    text(&composed).map(Cow::Owned).map_err(|flaw| Flaw { range: 0..spelling.len(), ..flaw })
 }
 
 /// The text between the quotes that `spelling` starts and ends with.

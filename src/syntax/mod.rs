@@ -13,6 +13,7 @@ pub mod literal;
 mod parser;
 pub mod patr;
 pub mod problem;
+mod room;
 mod split;
 pub mod suggest;
 pub mod unparse;

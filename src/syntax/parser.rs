@@ -8,35 +8,53 @@ use super::builder::Builder;
 use super::explain::{Failure, foreign_habits};
 use super::grammar::StatementParser;
 use super::lexer::{Lexeme, Token};
-use super::problem::{Problem, SourceId, Span};
+use super::problem::{MOST_PROBLEMS, Problem, SourceId, Span};
 use super::split::for_each_statement;
 
-/// The statements of a program and all its syntax errors. A query keeps its own error.
+/// The statements of a program and its syntax errors. A query keeps its own error.
 pub fn parse_program(text: &str, source: SourceId, bounds: Bounds) -> (Vec<Statement>, Vec<Problem>) {
-    if let Err(problem) = check_size(text, source) {
-        return (Vec::new(), vec![problem]);
+    let mut statements = Vec::new();
+    let problems = parse_each(Builder::new(text, source, bounds), |statement, _| statements.push(statement));
+    (statements, problems)
+}
+
+/// The syntax errors of a program, without its trees. `visit` gets the tokens of each statement that has none, and
+/// whether it is a query with an error of its own.
+pub fn check_program(
+    text: &str,
+    source: SourceId,
+    bounds: Bounds,
+    mut visit: impl FnMut(&[Lexeme], bool),
+) -> Vec<Problem> {
+    parse_each(Builder::checking(text, source, bounds), |statement, tokens| {
+        visit(tokens, matches!(statement.kind, StatementKind::Query(Err(_))))
+    })
+}
+
+fn parse_each(mut builder: Builder, mut visit: impl FnMut(Statement, &[Lexeme])) -> Vec<Problem> {
+    let (text, mut problems) = (builder.text, Vec::new());
+    if let Err(problem) = check_size(text, builder.span(0, 0).source) {
+        return vec![problem];
     }
-    let (mut statements, mut problems) = (Vec::new(), Vec::new());
-    let mut builder = Builder::new(text, source, bounds);
     for_each_statement(text, |mut tokens| {
         while let Some(&first) = tokens.first() {
             let (result, used) = parse_statement(&mut builder, tokens);
             let span = builder.span(first.start, tokens[used - 1].end);
             match result {
-                Ok(kind) => statements.push(Statement { kind: *kind, span }),
+                Ok(kind) => visit(Statement { kind: *kind, span }, &tokens[..used]),
                 Err(problem) if first.token == Token::Query => {
-                    statements.push(Statement { kind: StatementKind::Query(Err(problem)), span });
+                    visit(Statement { kind: StatementKind::Query(Err(problem)), span }, &tokens[..used]);
                 }
                 Err(problem) => {
                     let rest = &tokens[tokens[..used].partition_point(|lexeme| lexeme.end < problem.span.end)..used];
-                    problems.push(problem);
-                    problems.extend(foreign_habits(&builder, rest));
+                    let found = std::iter::once(problem).chain(foreign_habits(&builder, rest));
+                    problems.extend(found.take(MOST_PROBLEMS - problems.len()));
                 }
             }
             tokens = &tokens[used..];
         }
     });
-    (statements, problems)
+    problems
 }
 
 /// One goal, with or without its `?-` and its full stop.

@@ -9,7 +9,7 @@ use super::super::lexer::{Token, lex};
 const SAMPLE: &str = include_str!("layout.fpatr");
 
 fn formatted(text: &str) -> String {
-    format(text, 0, Bounds::DEFAULT).unwrap_or_else(|problems| panic!("{text}\n{problems:?}"))
+    format(text, 0, Bounds::DEFAULT, usize::MAX).unwrap_or_else(|problems| panic!("{text}\n{problems:?}"))
 }
 
 fn comments(text: &str) -> Vec<&str> {
@@ -34,7 +34,7 @@ fn white_space_and_needless_commas_go() {
 #[test]
 fn a_broken_query_is_kept_and_a_broken_program_refused() {
     assert_eq!(formatted("?- X  is /* c */ 1.\n%> error: ...\np( 1 )."), "?- X  is /* c */ 1.\n%> error: ...\np(1).\n");
-    assert_eq!(format("p(. q(.", 0, Bounds::DEFAULT).unwrap_err().len(), 2);
+    assert_eq!(format("p(. q(.", 0, Bounds::DEFAULT, usize::MAX).unwrap_err().len(), 2);
 }
 
 #[test]
@@ -51,6 +51,23 @@ fn deep_and_long_statements_are_safe() {
     }
     let long = formatted(&format!("p([{}]).", "item, ".repeat(20_000)));
     assert!(long.lines().all(|line| line.len() <= 100) && long.lines().count() < 2_000);
+}
+
+#[test]
+fn a_long_program_is_laid_out_as_its_parts_are() {
+    let part = formatted(&format!("{SAMPLE}\nend.\n"));
+    assert_eq!(formatted(&part.repeat(60)), part.repeat(60));
+    assert_eq!(formatted("p({1..3,}, {1..3, -1})."), "p({1..3}, {1..3 -1}).\n");
+}
+
+#[test]
+fn memory_is_within_25_times_the_text_or_refused() {
+    let list = |item: &str| format!("p([{}]).", item.repeat(100_000));
+    for text in ["p(X) :- q(X, [1, 2]).\n".repeat(20_000), list("a, "), list("f(1), ")] {
+        assert!(format(&text, 0, Bounds::DEFAULT, 24 * text.len() + (2 << 20)).is_ok());
+        let refusal = format(&text, 0, Bounds::DEFAULT, 2 * text.len()).unwrap_err();
+        assert!(refusal[0].message.contains("memory limit"));
+    }
 }
 
 proptest! {

@@ -38,9 +38,10 @@ proptest! {
         prop_assert!(problems.iter().chain(&parse_goal(&text, 0, Bounds::DEFAULT).err()).all(is_placed));
         prop_assert!(highlight(&text).all(|(range, _)| text.get(range).is_some()));
         prop_assert!(patr::read(&text, Span::default(), Bounds::DEFAULT).err().is_none_or(|problem| problem.message.starts_with("at ")));
+        prop_assert_eq!(&super::super::parser::check_program(&text, 0, Bounds::DEFAULT, |_, _| {}), &problems);
         if problems.is_empty() {
-            let once = format(&text, 0, Bounds::DEFAULT).unwrap();
-            prop_assert_eq!(format(&once, 0, Bounds::DEFAULT).unwrap(), once);
+            let once = format(&text, 0, Bounds::DEFAULT, usize::MAX).unwrap();
+            prop_assert_eq!(format(&once, 0, Bounds::DEFAULT, usize::MAX).unwrap(), once);
         }
     }
 
@@ -49,8 +50,8 @@ proptest! {
         let printed = unparse::expr(&goal(&text));
         prop_assert_eq!(shape(&goal(&printed)), shape(&goal(&text)));
         prop_assert!(!is_unfinished(&printed));
-        let once = format(&format!("?- {printed}."), 0, Bounds::DEFAULT).unwrap();
+        let once = format(&format!("?- {printed}."), 0, Bounds::DEFAULT, usize::MAX).unwrap();
         prop_assert_eq!(shape(&goal(&once)), shape(&goal(&text)));
-        prop_assert_eq!(format(&once, 0, Bounds::DEFAULT).unwrap(), once);
+        prop_assert_eq!(format(&once, 0, Bounds::DEFAULT, usize::MAX).unwrap(), once);
     }
 }
