@@ -2,7 +2,6 @@
 
 use std::any::{Any, TypeId};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -79,6 +78,12 @@ pub(super) fn guarded<T>(call: &mut Call, run: impl FnOnce(&mut Call) -> Result<
             payload.downcast_ref::<&str>().copied().or_else(|| payload.downcast_ref::<String>().map(String::as_str));
         Err(Fault::of(Cause::Host, format!("`{}` panicked: {}", call.name, text.unwrap_or("no message"))).into())
     })
+}
+
+fn host_error(call: &Call, error: Box<dyn std::error::Error + Send + Sync>) -> Stop {
+    let mut fault = Fault::of(Cause::Host, format!("`{}` gave an error: {error}", call.name));
+    fault.0.source = Some(error.into());
+    fault.into()
 }
 
 fn invoke<Args, R>(function: &impl HostFn<Args, R>, call: &Call) -> Result<R, Stop> {
@@ -178,12 +183,7 @@ impl Engine {
     {
         self.add_native(function::<R>(name, F::ARITY, move |call| match invoke(&run, call)? {
             Ok(result) => result_of(call, &result),
-            Err(error) => {
-                let error: Arc<dyn std::error::Error + Send + Sync> = error.into().into();
-                let mut fault = Fault::of(Cause::Host, format!("`{}` gave an error: {error}", call.name));
-                fault.0.source = Some(error);
-                Err(fault.into())
-            }
+            Err(error) => Err(host_error(call, error.into())),
         }))
     }
 
@@ -221,6 +221,22 @@ impl Engine {
     /// # Ok::<(), fpatr::Error>(())
     /// ```
     pub fn set_sink(&mut self, sink: impl Fn(&str) + Send + Sync + 'static) -> &mut Engine {
+        self.set_try_sink(move |line| {
+            sink(line);
+            Ok(())
+        })
+    }
+
+    /// As [`set_sink`](Engine::set_sink), for a sink that can fail. Its error ends the query.
+    ///
+    /// ```
+    /// let mut engine = fpatr::Engine::new();
+    /// engine.set_try_sink(|_| Err(std::io::ErrorKind::BrokenPipe.into()));
+    /// let error = engine.query("between(1, 10 ** 15, X), print(X), false")?.next().unwrap().unwrap_err();
+    /// assert_eq!(error.kind(), fpatr::ErrorKind::Host);
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn set_try_sink(&mut self, sink: impl Fn(&str) -> std::io::Result<()> + Send + Sync + 'static) -> &mut Engine {
         self.add_native(Native::relation("print", 1, move |call| {
             // A term with shared parts can take far longer to print than to walk.
             call.setting.budget.spend(0)?;
@@ -228,8 +244,8 @@ impl Engine {
             let text = store.as_text(word).unwrap_or_else(|| {
                 print::term(store, &call.setting.code, &store.sorts, word, call.setting.budget.memory())
             });
-            guarded(call, |_| {
-                sink(&text);
+            guarded(call, |call| {
+                sink(&text).map_err(|error| host_error(call, error.into()))?;
                 Ok(Box::new(crate::solve::builtins::Holds) as Box<dyn Answers>)
             })
         }))

@@ -1,9 +1,23 @@
-//! Errors and warnings, on standard error.
+//! Errors, warnings and what a query prints, on standard error.
 
 use std::fmt;
 use std::io::{self, Write};
+use std::sync::OnceLock;
 
 use miette::{Diagnostic, LabeledSpan, MietteDiagnostic, Report, Severity, SourceCode};
+
+/// Why a line could not be printed.
+static LOST: OnceLock<io::ErrorKind> = OnceLock::new();
+
+/// Writes a line from inside a query, which should stop if that fails.
+pub fn print(line: &str) -> io::Result<()> {
+    io::stderr().write_all(format!("{line}\n").as_bytes()).inspect_err(|error| _ = LOST.set(error.kind()))
+}
+
+/// Fails once [`print`] has, so that the command ends as it does when its other output is lost.
+pub fn check_printing() -> io::Result<()> {
+    LOST.get().map_or(Ok(()), |&kind| Err(kind.into()))
+}
 
 pub fn report(report: impl Into<Report>) {
     // Nothing is left to tell if standard error is closed too.

@@ -1,14 +1,12 @@
 //! `fpatr fmt`: lays files out in the standard style.
 
-use std::io::{self, Write};
+use std::io::{self, BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
-use std::{fs, process};
 
 use fpatr::editing;
-use miette::miette;
 
 use super::program::{Options, programs};
-use super::{Abort, Status, judging, report};
+use super::{Abort, Status, files, judging, report};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -46,23 +44,29 @@ fn format(path: &Path, args: &Args, status: &mut Status) -> Result<(), Abort> {
     } else if !args.check && path == Path::new("-") {
         io::stdout().write_all(formatted.as_bytes())?;
     } else if formatted != text {
-        replace(path, &formatted).map_err(|error| miette!("cannot write `{}`: {error}", path.display()))?;
+        drop(text);
+        files::rewrite(path, &with_line_ends_of(path, formatted).map_err(|error| files::unwritable(path, error))?)?;
     }
     Ok(())
 }
 
-/// Writes beside the file and then renames, so that a full disk or an interruption cannot leave half a program.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let path = path.canonicalize()?;
-    let permissions = fs::metadata(&path)?.permissions();
-    if permissions.readonly() {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
+/// The text with Windows line ends, if the file has any.
+fn with_line_ends_of(path: &Path, text: String) -> io::Result<String> {
+    // A pipe cannot be read again.
+    if !path.is_file() || !has_windows_line_ends(BufReader::new(files::open(path)?))? {
+        return Ok(text);
     }
-    let has_windows_line_ends = fs::read(&path)?.windows(2).any(|pair| pair == b"\r\n");
-    let text = if has_windows_line_ends { text.replace('\n', "\r\n") } else { text.to_owned() };
-    let draft = path.with_extension(format!("{}.tmp", process::id()));
-    let mut file = fs::File::create_new(&draft)?;
-    let written = file.set_permissions(permissions).and_then(|()| file.write_all(text.as_bytes()));
-    drop(file);
-    written.and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| drop(fs::remove_file(&draft)))
+    let mut changed = String::new();
+    changed.try_reserve_exact(text.len() + text.matches('\n').count())?;
+    changed.extend(text.split_terminator('\n').flat_map(|line| [line, "\r\n"]));
+    Ok(changed)
+}
+
+fn has_windows_line_ends(mut file: impl BufRead) -> io::Result<bool> {
+    while file.skip_until(b'\r')? > 0 {
+        if file.fill_buf()?.starts_with(b"\n") {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

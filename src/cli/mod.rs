@@ -1,10 +1,13 @@
 //! The commands. They use only the library's public interface.
 
 mod check;
+mod clock;
 mod convert;
 mod data;
 mod diagnostics;
+mod files;
 mod fmt;
+mod json;
 mod parse;
 mod program;
 mod repl;
@@ -80,6 +83,16 @@ enum Command {
         /// The shell that will read the script
         shell: clap_complete::Shell,
     },
+}
+
+impl Command {
+    fn writes_files(&self) -> bool {
+        match self {
+            Command::Repl(_) | Command::Fmt(_) | Command::Fit(_) => true,
+            Command::Parse(args) => args.writes_files(),
+            _ => false,
+        }
+    }
 }
 
 /// How a command ended.
@@ -164,6 +177,9 @@ fn dispatch(arguments: Arguments) -> Result<Status, Abort> {
 /// Runs the command, on a thread of its own if the limit on nesting calls for a large stack.
 fn with_stack(matches: &ArgMatches) -> Result<Status, Abort> {
     let arguments = Arguments::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
+    if arguments.command.as_ref().is_none_or(Command::writes_files) {
+        files::defer_while_writing();
+    }
     let Some(bytes) = program::Options::of_command(matches).and_then(|options| options.large_stack()) else {
         return dispatch(arguments);
     };

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -11,7 +11,8 @@ use fpatr::formats::text;
 use fpatr::{Engine, Limits};
 use miette::{Report, miette};
 
-use super::Abort;
+use super::clock::Clock;
+use super::{Abort, diagnostics, files};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Limits")]
@@ -72,6 +73,11 @@ impl Options {
         self.max_time.map_or(limits, |time| limits.time(time))
     }
 
+    /// Starts to time one query, sentence or scene, with the writing of its results.
+    pub fn clock(&self) -> Clock {
+        Clock::start(self.max_time)
+    }
+
     /// For a command that accepts these flags, as all do, but has no use for them.
     pub fn hide_query_limits(command: clap::Command) -> clap::Command {
         let limits = ["max_steps", "max_time", "max_memory"];
@@ -95,7 +101,7 @@ impl Options {
         let read = if path == Path::new("-") {
             text::read(io::stdin(), self.max_file_size)
         } else {
-            fs::File::open(path).and_then(|file| text::read(file, self.max_file_size))
+            files::open(path).and_then(|file| text::read(file, self.max_file_size))
         };
         read.map_err(|error| miette!("cannot read `{}`: {error}", path.display()))
     }
@@ -109,8 +115,8 @@ impl Options {
     pub fn engine(&self) -> Engine {
         let (mut engine, most) = (Engine::new(), self.max_file_size);
         // Standard output is for answers.
-        engine.set_sink(|line| drop(writeln!(io::stderr(), "{line}")));
-        engine.set_limits(self.limits()).set_resolver(move |path| text::read(fs::File::open(path)?, most));
+        engine.set_try_sink(diagnostics::print);
+        engine.set_limits(self.limits()).set_resolver(move |path| text::read(files::open(Path::new(path))?, most));
         engine
     }
 

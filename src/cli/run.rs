@@ -4,12 +4,12 @@ use std::io::{self, Write};
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
-use fpatr::{Answer, Progress, Query, Search, ValueKind};
-use serde::ser::{SerializeMap, Serializer};
+use fpatr::{Progress, Query, Search};
 
+use super::clock::Untimed;
 use super::program::{Options, count, source};
 use super::watch::{self, Format, Watch};
-use super::{Abort, Status, data, judging, report, search, warn};
+use super::{Abort, Status, data, diagnostics, json, judging, report, search, warn};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -67,7 +67,7 @@ pub(super) fn run(args: &Args) -> Result<Status, Abort> {
     let engine = args.options.load_into(data.engine(&args.options), &args.files)?;
     search::use_threads(args.jobs, &args.options)?;
     let prepare = |query| data.bind(query)?.with_search(args.search.clone());
-    let mut out = io::BufWriter::new(io::stdout());
+    let mut out = io::BufWriter::new(Untimed(io::stdout()));
     let outcome = judging(Status::failure_if(args.strict), |status| {
         if let Some(goal) = &args.query {
             answer(engine.query(goal).and_then(prepare), None, args, &mut out, status)?;
@@ -106,6 +106,7 @@ fn answer(
         }
         has_answer
     });
+    diagnostics::check_printing()?;
     let Err(Abort::Report(error)) = outcome else { return outcome };
     *status = Status::Error;
     out.flush()?;
@@ -122,7 +123,11 @@ fn write_answers(
 ) -> Result<bool, Abort> {
     let most = if args.to == Some(Format::Svg) { 1 } else { args.answers.map_or(u64::MAX, |most| most.get()) };
     let (mut count, mut is_wanting) = (0, args.strict);
-    while count < most {
+    let clock = args.options.clock();
+    while count < most && !query.is_finished() {
+        if count > 0 {
+            clock.check()?;
+        }
         if args.watch.trace {
             out.flush()?;
         }
@@ -132,12 +137,12 @@ fn write_answers(
                 is_wanting = is_wanting && !answer.is_settled();
                 match args.to {
                     Some(format) => out.write_all(format.draw(&answer.state(), MATRIX_WIDTH)?.as_bytes())?,
-                    None if args.json => write_json(&answer, label, out)?,
+                    None if args.json => json::write(&answer, label, out)?,
                     None => writeln!(out, "{answer}")?,
                 }
                 if args.watch.why {
                     out.flush()?;
-                    watch::write_waiting(query, &mut io::stderr())?;
+                    watch::write_waiting(query, &mut Untimed(io::stderr()))?;
                 }
             }
             Progress::Paused => out.flush()?,
@@ -155,23 +160,4 @@ fn write_answers(
         watch::write_failures(query, &mut io::stderr())?;
     }
     Ok(false)
-}
-
-fn write_json(answer: &Answer, query: Option<&str>, out: &mut impl Write) -> io::Result<()> {
-    struct Bindings<'a>(&'a Answer);
-
-    impl serde::Serialize for Bindings<'_> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            serializer
-                .collect_map(self.0.variables().into_iter().filter(|(_, value)| value.kind() != ValueKind::Unbound))
-        }
-    }
-
-    let mut serializer = serde_json::Serializer::new(&mut *out);
-    let mut line = serializer.serialize_map(None)?;
-    query.map_or(Ok(()), |text| line.serialize_entry("query", text))?;
-    line.serialize_entry("bindings", &Bindings(answer))?;
-    line.serialize_entry("waiting", &answer.waiting().iter().map(ToString::to_string).collect::<Vec<_>>())?;
-    line.end()?;
-    writeln!(out)
 }

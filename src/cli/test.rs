@@ -7,7 +7,7 @@ use fpatr::{Engine, Question};
 
 use super::data::{self, Data};
 use super::program::{Options, programs};
-use super::{Abort, Status, judging, report};
+use super::{Abort, Status, diagnostics, judging, report};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -45,6 +45,7 @@ fn test_all(args: &Args, status: &mut Status) -> Result<(), Abort> {
                 continue;
             }
             let found = lines(&engine, question, &data, expected.len() + 1);
+            diagnostics::check_printing()?;
             if found.len() == expected.len() && expected.iter().zip(&found).all(|(pattern, line)| fits(pattern, line)) {
                 passed += 1;
                 continue;

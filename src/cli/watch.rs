@@ -6,6 +6,8 @@ use std::time::Duration;
 use fpatr::{Picture, Query, Search, StepKind};
 use miette::{Report, miette};
 
+use super::diagnostics;
+
 #[derive(clap::Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Explaining (on standard error)")]
 pub struct Watch {
@@ -39,7 +41,7 @@ impl Watch {
             let canceller = query.canceller();
             query = query.with_trace(move |step| {
                 // Nobody is reading any more, as after `| head`, and the query might never end.
-                if io::stderr().write_all(format!("{step}\n").as_bytes()).is_err() {
+                if diagnostics::print(&step.to_string()).is_err() {
                     canceller.cancel();
                 }
             });

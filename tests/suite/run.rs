@@ -50,6 +50,8 @@ fn json_has_a_form_for_every_term() {
             "G": {"$term": "[0 | _A & [1 | _A]]"},
         },
         "waiting": ["E > 0"],
+        "unbound": ["E"],
+        "text": "A = t[a, null], B = s[f: {1 2}], C = [1 | C], D = [_], F = 1180591620717411303424, G = [0 | C] if E > 0",
     });
     assert_eq!(
         serde_json::from_str::<serde_json::Value>(&fpatr("json", &[], &["run", "--json", "-q", goal]).1).unwrap(),

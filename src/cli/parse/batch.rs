@@ -1,6 +1,5 @@
 //! Working through a stream of inputs on all cores, with the results in input order and memory that does not grow.
 
-use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, sync_channel};
@@ -9,16 +8,24 @@ use std::thread;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::cli::{clock, files};
+
 /// How far each thread may get ahead of a slow input, and how many pieces of one result may wait to be written.
 const INPUTS_AHEAD: usize = 128;
 const PIECES_AHEAD: usize = 8;
 
-/// The files one at a time, each with its name. No file, or `-`, is standard input.
+/// The files one at a time, each with its name. No file, or `-`, is standard input. From now on none of them can be
+/// written to, though it is not open yet.
 pub fn inputs(paths: &[PathBuf]) -> impl Iterator<Item = (String, io::Result<Box<dyn Read + Send>>)> + Send {
+    paths.iter().filter(|path| *path != Path::new("-")).for_each(|path| files::protect(path));
     let paths = paths.iter().map(PathBuf::as_path).chain(paths.is_empty().then_some(Path::new("-")));
     paths.map(|path| match path == Path::new("-") {
         true => ("standard input".to_owned(), Ok(Box::new(io::stdin()) as Box<dyn Read + Send>)),
-        false => (path.display().to_string(), File::open(path).map(|file| Box::new(file) as Box<dyn Read + Send>)),
+        // Reading what has just been written would never end.
+        false if files::is_standard_output(path) => {
+            (path.display().to_string(), Err(io::Error::other("it is also the output of this run")))
+        }
+        false => (path.display().to_string(), files::open(path).map(|file| Box::new(file) as Box<dyn Read + Send>)),
     })
 }
 
@@ -90,7 +97,7 @@ pub fn in_order<T, R: Send, E>(
                         return;
                     }
                     drop(items);
-                    work(item, &mut |piece| sender.send(piece).is_ok());
+                    work(item, &mut |piece| clock::paused(|| sender.send(piece)).is_ok());
                 }
             };
             thread::Builder::new().stack_size(stack).spawn_scoped(scope, worker).ok()
@@ -102,7 +109,7 @@ pub fn in_order<T, R: Send, E>(
         next().try_for_each(|item| {
             let mut outcome = Ok(());
             work(item, &mut |piece| {
-                outcome = std::mem::replace(&mut outcome, Ok(())).and_then(|()| emit(piece));
+                outcome = std::mem::replace(&mut outcome, Ok(())).and_then(|()| clock::paused(|| emit(piece)));
                 outcome.is_ok()
             });
             outcome

@@ -10,7 +10,7 @@ use miette::miette;
 
 use super::folder::Folder;
 use super::scenes::{Outcome, one_line};
-use crate::cli::{Abort, Status, counted};
+use crate::cli::{Abort, Status, counted, files};
 
 /// Each scene's relations, sorted and without repeats.
 pub type Truth = HashMap<String, Vec<Relation>>;
@@ -19,7 +19,7 @@ pub fn read_truth<'a>(paths: impl IntoIterator<Item = &'a Path>, max_bytes: usiz
     let mut truth = Truth::new();
     for path in paths {
         let name = path.display().to_string();
-        let file = std::fs::File::open(path).map_err(|error| miette!("cannot read `{name}`: {error}"))?;
+        let file = files::open(path).map_err(|error| miette!("cannot read `{name}`: {error}"))?;
         for record in read_relations(file, &name, max_bytes) {
             let (id, mut relations) = record.map_err(|bad| miette!("{bad}"))?;
             relations.sort_unstable();

@@ -2,15 +2,15 @@
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use fpatr::Fitting;
-use fpatr::formats::scenes;
+use fpatr::formats::{scenes, text};
 use miette::miette;
 
 use super::expect::read_truth;
 use crate::cli::program::{Options, count};
-use crate::cli::{Abort, Status};
+use crate::cli::{Abort, Status, files};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -55,22 +55,21 @@ pub(in crate::cli) fn run(args: &Args) -> Result<Status, Abort> {
 
     // Found out now, and not after minutes of work.
     let output = args.output.display();
-    let unwritable = |error: io::Error| miette!("cannot write `{output}`: {error}");
-    let was_there = args.output.exists();
-    if was_there && args.options.read(&args.output).is_ok_and(|old| !old.is_empty() && !old.starts_with("fpatr-costs"))
-    {
+    files::check(&args.output)?;
+    if args.output.is_file() && !may_hold_costs(&args.output, most) {
         return Err(miette!("`{output}` exists and does not hold costs, so it is left as it is").into());
-    }
-    std::fs::OpenOptions::new().append(true).create(true).open(&args.output).map_err(unwritable)?;
-    if !was_there {
-        std::fs::remove_file(&args.output).map_err(unwritable)?;
     }
 
     let fitting = Fitting::default().credit(&args.credit);
     let fitting = args.epochs.into_iter().fold(fitting, |fitting, epochs| fitting.epochs(epochs.get()));
     let report = |epoch, loss| drop(writeln!(io::stderr(), "epoch {epoch}: loss {loss:.4} an object"));
     let costs = grammar.fit(examples.iter().map(|(scene, truth)| (scene, &truth[..])), fitting, report)?;
-    std::fs::write(&args.output, costs.to_string()).map_err(unwritable)?;
+    files::write(&args.output, &costs.to_string())?;
     writeln!(io::stderr(), "fitted `{output}` to {} scenes", examples.len())?;
     Ok(Status::Success)
+}
+
+/// This look does not make the file an input.
+fn may_hold_costs(path: &Path, max_bytes: usize) -> bool {
+    text::read_file(path, max_bytes).is_ok_and(|old| old.is_empty() || old.starts_with("fpatr-costs"))
 }

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use miette::miette;
 
+use crate::cli::files;
+
 pub struct Folder<'a> {
     path: &'a Path,
     /// In lower case, since some file systems tell no other apart.
@@ -24,7 +26,6 @@ impl<'a> Folder<'a> {
         while name.is_empty() || !self.names.insert(name.to_lowercase()) {
             name += &format!("_{}", self.names.len());
         }
-        let path = self.path.join(format!("{name}.{extension}"));
-        std::fs::write(&path, text).map_err(|error| miette!("cannot write `{}`: {error}", path.display()))
+        files::write(&self.path.join(format!("{name}.{extension}")), text)
     }
 }

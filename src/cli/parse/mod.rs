@@ -75,6 +75,10 @@ enum Economy {
 }
 
 impl Args {
+    pub(super) fn writes_files(&self) -> bool {
+        self.scenes.out.is_some() || self.scenes.misses.is_some()
+    }
+
     /// How many threads to use, and the bytes of stack for each.
     fn threads(&self) -> (usize, usize) {
         (self.jobs(), self.options.large_stack().unwrap_or(8 << 20))

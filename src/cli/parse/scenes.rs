@@ -11,7 +11,7 @@ use miette::miette;
 use super::batch::{self, Progress};
 use super::expect::Score;
 use super::folder::Folder;
-use crate::cli::{Abort, Status, judging, report};
+use crate::cli::{Abort, Status, diagnostics, judging, report};
 
 #[derive(clap::Args)]
 #[group(id = "scenes")]
@@ -84,6 +84,8 @@ fn read_all(
         return Err(miette!("the truth holds no scene: `{}` is empty", path.display()).into());
     }
     let mut score = truth.as_ref().map(|truth| Score::new(truth, args.scenes.misses.as_deref())).transpose()?;
+    // The folder is made first, since an input may be named by a path through it.
+    let mut folder = args.scenes.out.as_deref().map(Folder::new).transpose()?;
     let inputs = batch::inputs(&args.inputs).flat_map(|(file, reader)| {
         let mut failure = None;
         let scenes = reader.map(|reader| scenes::read(reader, &file, most));
@@ -93,7 +95,6 @@ fn read_all(
         let file = Arc::<str>::from(file);
         scenes.into_iter().flatten().map(move |scene| Ok((scene.map_err(named)?, file.clone()))).chain(failure)
     });
-    let mut folder = args.scenes.out.as_deref().map(Folder::new).transpose()?;
     let mut inputs = inputs.fuse();
     // Other formats are not made to wait for a second scene.
     let is_one_document = folder.is_none() && matches!(format, "mermaid" | "bpmn" | "pseudocode");
@@ -153,6 +154,7 @@ fn read_all(
         Ok(())
     };
     let emit = |(id, file, outcome)| {
+        diagnostics::check_printing()?;
         done += 1;
         progress.advance(done, 1);
         progress.aside(|| write(id, file, outcome))

@@ -9,7 +9,8 @@ use miette::{Report, miette};
 
 use super::batch::{self, Progress};
 use super::suite::{self, Case};
-use crate::cli::{Abort, Status, judging, report, warn};
+use crate::cli::clock::Clock;
+use crate::cli::{Abort, Status, diagnostics, judging, report, warn};
 
 /// The trees of one sentence are passed on for writing in pieces of about this many bytes.
 const PIECE_BYTES: usize = 32 << 10;
@@ -108,6 +109,7 @@ fn parse_all(grammar: &Grammar, args: &super::Args, status: &mut Status) -> Resu
     let (progress, on_terminal) = (Progress::new(&args.inputs), io::stdout().is_terminal());
     let (mut picture, mut done, mut verdicts, mut totals) = (Vec::new(), 0, [0u64; 2], [0u64; 4]);
     let emit = |piece: Piece| -> io::Result<()> {
+        diagnostics::check_printing()?;
         let needs_screen = !piece.notes.is_empty() || piece.error.is_some() || (on_terminal && !piece.out.is_empty());
         status.worsen(if piece.error.is_some() {
             Status::Error
@@ -190,9 +192,10 @@ impl Job<'_> {
             piece.out =
                 format!("{{\"words\":{},\"unknown\":{}", serde_json::json!(case.words), serde_json::json!(unknown));
         }
-        let outcome = self.grammar.parse(&case.words).and_then(|forest| {
+        let clock = self.args.options.clock();
+        let outcome = self.grammar.parse(&case.words).map_err(Report::new).and_then(|forest| {
             self.check(&forest, case, place, piece)?;
-            format.into_iter().try_for_each(|format| self.write(&forest, format, place, piece, send))?;
+            format.into_iter().try_for_each(|format| self.write(&forest, format, place, &clock, piece, send))?;
             piece.effort = forest.effort();
             Ok(())
         });
@@ -205,7 +208,7 @@ impl Job<'_> {
             (Some(Format::Brackets | Format::Term | Format::Matrix), Err(_)) => piece.out.push_str("error\n\n"),
             _ => {}
         }
-        piece.error = outcome.err().map(|error| Report::new(error).wrap_err(format!("cannot parse {place}")));
+        piece.error = outcome.err().map(|error| error.wrap_err(format!("cannot parse {place}")));
     }
 
     fn check(&self, forest: &Forest, case: &Case, place: &str, piece: &mut Piece) -> fpatr::Result<()> {
@@ -229,11 +232,12 @@ impl Job<'_> {
         forest: &Forest,
         format: Format,
         place: &str,
+        clock: &Clock,
         piece: &mut Piece,
         send: &mut dyn FnMut(Piece) -> bool,
-    ) -> fpatr::Result<()> {
+    ) -> miette::Result<()> {
         match format {
-            Format::Count => return forest.count().map(|count| piece.out += &format!("{count}\n")),
+            Format::Count => return Ok(forest.count().map(|count| piece.out += &format!("{count}\n"))?),
             // Counting can be much harder than finding the best.
             Format::Json if self.args.best.is_some() => piece.out.push_str(",\"trees\":["),
             Format::Json => piece.out += &format!(",\"count\":{},\"trees\":[", forest.count()?),
@@ -243,6 +247,7 @@ impl Job<'_> {
         let most = self.args.best.map_or(if is_picture { 1 } else { u64::MAX }, |best| best.get());
         let (mut written, mut outcome, mut is_noted) = (0, Ok(()), format == Format::Json);
         for (_, tree) in (0..most).zip(forest.trees()) {
+            let tree = tree.map_err(Report::new).and_then(|tree| clock.check().map(|()| tree));
             let Ok(tree) = tree.map_err(|error| outcome = Err(error)) else { break };
             if !is_noted && let Some(goal) = tree.waiting().first() {
                 let source = goal.place().map(|source| format!(", from {source}")).unwrap_or_default();
@@ -255,7 +260,13 @@ impl Job<'_> {
                 Format::Term => piece.out += &format!("{cost}{}\n", tree.category()),
                 Format::Matrix => piece.out += &tree.to_matrices(),
                 Format::Dot => piece.out += &tree.to_dot(),
-                Format::Svg => piece.trees.push(tree),
+                Format::Svg => {
+                    // The one picture is drawn after the last sentence, so a trial tells what this tree will add to it.
+                    if most > 1 && clock.has_limit() {
+                        Tree::to_svg(std::slice::from_ref(&tree));
+                    }
+                    piece.trees.push(tree)
+                }
                 Format::Brackets | Format::Count => piece.out += &format!("{cost}{tree}\n"),
             }
             written += 1;

@@ -5,6 +5,7 @@ use miette::miette;
 use serde_json::{Map, Value, json};
 
 use super::scenes::{self, Outcome};
+use crate::cli::clock::Clock;
 use crate::cli::{Abort, Status};
 
 pub(super) fn run(mut grammar: Grammar, args: &super::Args) -> Result<Status, Abort> {
@@ -20,20 +21,17 @@ pub(super) fn run(mut grammar: Grammar, args: &super::Args) -> Result<Status, Ab
     let format = if args.count { "count" } else { scenes::format(args, &known)? };
     let most = args.best.map_or(1, |best| usize::try_from(best.get()).unwrap_or(usize::MAX));
     scenes::each(args, format, |scene, truth, _| {
+        let clock = args.options.clock();
         let readings = grammar.readings(scene, most)?;
         let best = &readings[0];
         let text = match format {
             "count" => format!("{}\n", best.forest().count()?),
-            "json" => json_line(scene, &readings, known[0], args.best.is_some())?,
-            "svg" => readings
-                .iter()
-                .map(|reading| reading.to_svg(None))
-                .collect::<Result<Vec<_>, _>>()
-                .map(scenes::stacked)?,
+            "json" => json_line(scene, &readings, known[0], args.best.is_some(), &clock)?,
+            "svg" => scenes::stacked(written(&readings, &clock, |reading| reading.to_svg(None))?),
             _ if most == 1 => best.write(format)? + "\n",
             _ => {
                 let line = |reading: &Reading| Ok(format!("{:.3}\t{}\n", reading.cost(), reading.write(format)?));
-                readings.iter().map(line).collect::<fpatr::Result<String>>()? + "\n"
+                written(&readings, &clock, line)?.concat() + "\n"
             }
         };
         let miss =
@@ -47,6 +45,21 @@ pub(super) fn run(mut grammar: Grammar, args: &super::Args) -> Result<Status, Ab
     })
 }
 
+/// What `write` makes of each reading. The time is looked at between them.
+fn written<T>(
+    readings: &[Reading],
+    clock: &Clock,
+    write: impl Fn(&Reading) -> fpatr::Result<T>,
+) -> miette::Result<Vec<T>> {
+    let in_time = |(index, reading)| {
+        if index > 0 {
+            clock.check()?;
+        }
+        Ok(write(reading)?)
+    };
+    readings.iter().enumerate().map(in_time).collect()
+}
+
 fn left_over(reading: &Reading) -> Vec<String> {
     let named: Vec<_> = reading.left_over().iter().map(|id| format!("{id} ({})", reading.labels()[id])).collect();
     let note = format!("no reading covers the whole; left over: {}", named.join(", "));
@@ -54,7 +67,13 @@ fn left_over(reading: &Reading) -> Vec<String> {
 }
 
 /// The best reading's fields and, if the n best were asked for, those of each under `readings`.
-fn json_line(scene: &Scene, readings: &[Reading], format: &str, lists_all: bool) -> fpatr::Result<String> {
+fn json_line(
+    scene: &Scene,
+    readings: &[Reading],
+    format: &str,
+    lists_all: bool,
+    clock: &Clock,
+) -> miette::Result<String> {
     let fields = |reading: &Reading| {
         let relations: Vec<_> = reading.relations().iter().map(|r| [&r.from, &r.name, &r.to]).collect();
         let mut fields = Map::new();
@@ -65,7 +84,7 @@ fn json_line(scene: &Scene, readings: &[Reading], format: &str, lists_all: bool)
         fields.entry(format).or_insert(reading.write(format)?.into());
         Ok(fields)
     };
-    let mut all = readings.iter().map(fields).collect::<fpatr::Result<Vec<_>>>()?;
+    let mut all = written(readings, clock, fields)?;
     let mut line = if lists_all { all[0].clone() } else { all.swap_remove(0) };
     if lists_all {
         line.insert("readings".into(), json!(all));

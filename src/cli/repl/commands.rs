@@ -1,6 +1,5 @@
 //! The REPL's commands, which start with a colon.
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -11,8 +10,8 @@ use miette::miette;
 
 use super::interrupt;
 use super::session::{Manner, Outcome, Session};
-use crate::cli::search;
 use crate::cli::watch::{self, Format, Watch};
+use crate::cli::{files, search};
 
 pub struct Command {
     pub name: &'static str,
@@ -87,7 +86,7 @@ fn put(text: &str, file: &str) -> Outcome {
     if file.is_empty() {
         return Ok(io::stdout().write_all(text.as_bytes())?);
     }
-    Ok(fs::write(unquoted(file), text).map_err(|error| miette!("cannot write `{file}`: {error}"))?)
+    Ok(files::write(&unquoted(file), text)?)
 }
 
 /// A path may be typed as it is, in quotes, or with its spaces escaped as completion does it.

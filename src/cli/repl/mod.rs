@@ -1,6 +1,7 @@
 //! `fpatr repl`: declarations and queries, one at a time, from a terminal or a pipe.
 
 mod commands;
+mod history;
 mod input;
 mod interrupt;
 mod moment;

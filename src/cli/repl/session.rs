@@ -12,7 +12,9 @@ use miette::miette;
 use super::input::{self, Entry};
 use super::moment::{Moment, Request, Typed};
 use super::{interrupt, terminal};
+use crate::cli::clock::Untimed;
 use crate::cli::data::Data;
+use crate::cli::diagnostics::check_printing;
 use crate::cli::program::Options;
 use crate::cli::watch::{self, Watch};
 use crate::cli::{Abort, report};
@@ -211,6 +213,7 @@ impl Session {
 
     fn answer(&mut self, asked: &mut Asked, all: bool) -> Outcome {
         let (out, before) = (&mut io::stdout(), asked.answers);
+        let clock = self.options.clock();
         loop {
             let start = Instant::now();
             let progress = interrupt::advance(&mut asked.query);
@@ -237,6 +240,8 @@ impl Session {
                     self.remark("`;` for the next answer, `:all` for the rest")?;
                 }
                 return Ok(());
+            } else if !asked.query.is_finished() {
+                clock.check()?;
             }
         }
         if asked.answers == 0 {
@@ -260,9 +265,9 @@ impl Session {
     pub fn show_source(&self, text: &str) -> io::Result<()> {
         let has_colour = self.is_interactive && terminal::wants_colour();
         if has_colour {
-            writeln!(io::stdout(), "{}", terminal::painted(text))
+            writeln!(Untimed(io::stdout()), "{}", terminal::painted(text))
         } else {
-            writeln!(io::stdout(), "{text}")
+            writeln!(Untimed(io::stdout()), "{text}")
         }
     }
 
@@ -273,6 +278,7 @@ impl Session {
 }
 
 pub fn reported(outcome: Outcome) -> Outcome {
+    check_printing()?;
     match outcome {
         Err(Abort::Report(error)) => report(error),
         outcome => return outcome,

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::env;
-use std::path::PathBuf;
 
 use fpatr::editing::{Highlight, highlight};
 use fpatr::{Engine, NameKind, State};
@@ -16,7 +15,9 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor};
 
 use super::commands::COMMANDS;
+use super::history::{History, MOST_ENTRIES};
 use super::input;
+use crate::cli::warn;
 
 pub fn wants_colour() -> bool {
     env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
@@ -45,18 +46,17 @@ pub fn painted(text: &str) -> String {
 
 pub struct Terminal {
     editor: Editor<Assistant, DefaultHistory>,
-    history: Option<PathBuf>,
+    history: Option<History>,
 }
 
 impl Terminal {
     pub fn new() -> Result<Terminal, Report> {
         let config =
-            Config::builder().completion_type(CompletionType::List).max_history_size(1000).into_diagnostic()?;
+            Config::builder().completion_type(CompletionType::List).max_history_size(MOST_ENTRIES).into_diagnostic()?;
         let mut editor = Editor::with_config(config.build()).into_diagnostic()?;
-        let history =
-            env::var_os("FPATR_HISTORY").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".fpatr_history")));
+        let history = History::find().map_err(warn_of_lost_history).ok().flatten();
         // There is no such file the first time, and the REPL works without one.
-        history.iter().for_each(|path| drop(editor.load_history(path)));
+        history.iter().for_each(|history| drop(editor.load_history(history.path())));
         Ok(Terminal { editor, history })
     }
 
@@ -70,7 +70,8 @@ impl Terminal {
         match self.editor.readline("fpatr> ") {
             Ok(entry) => {
                 if self.editor.add_history_entry(entry.trim_end()).unwrap_or(false) {
-                    self.history.iter().for_each(|path| drop(self.editor.append_history(path)));
+                    self.history
+                        .take_if(|history| history.add(entry.trim_end()).map_err(warn_of_lost_history).is_err());
                 }
                 Ok(Some(entry))
             }
@@ -79,6 +80,10 @@ impl Terminal {
             Err(error) => Err(error).into_diagnostic(),
         }
     }
+}
+
+fn warn_of_lost_history(cause: Report) {
+    warn(format!("the history is not kept: {cause}"));
 }
 
 struct Assistant {
