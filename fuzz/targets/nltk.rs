@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[path = "../../src/cli/parse/suite.rs"]
+#[path = "../../src/cli/commands/parse/suite.rs"]
 mod suite;
 
 use fpatr_fuzz::{engine, show};

@@ -1,4 +1,4 @@
-//! A named text as a diagnostic shows it. The binary compiles this file too, so it imports nothing from the crate.
+//! A named text as a diagnostic shows it.
 
 use std::ops::Range;
 use std::sync::Arc;

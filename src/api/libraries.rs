@@ -14,6 +14,8 @@ use crate::syntax::parse_program;
 
 pub struct Library {
     pub name: &'static str,
+    /// Its file, as errors name it.
+    pub path: &'static str,
     pub text: &'static str,
     pub natives: fn() -> Vec<Native>,
 }
@@ -22,6 +24,7 @@ macro_rules! library {
     ($folder:literal, $name:literal, $natives:expr) => {
         Library {
             name: $name,
+            path: concat!("lang/", $folder, "/", $name, ".fpatr"),
             text: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/lang/", $folder, "/", $name, ".fpatr")),
             natives: $natives,
         }

@@ -1,61 +1,43 @@
-//! The public interface: engines, queries, answers, values and states.
+//! The public interface. It checks what a host gives, calls the folders below, and turns their faults into [`Error`]s.
+//!
+//! Each folder may use those before it: `value`, `query`, `program`, `parse`, `tooling`. All of them share the errors,
+//! the sources that those quote, and the list of built-in libraries.
 
-mod answer;
-mod check;
-mod convert;
-mod costs;
-mod definition;
-pub mod editing;
-mod engine;
 pub(crate) mod error;
 mod excerpt;
-mod explain;
-mod forest;
-mod grammar;
-#[cfg(feature = "formats")]
-mod grammar_formats;
-mod host;
 mod libraries;
-mod load;
-mod notation;
-mod notation_answers;
-mod parse_failure;
-#[cfg(feature = "formats")]
-mod picture;
+mod parse;
+mod program;
 mod query;
-mod question;
-mod reading;
-mod scene;
-mod search;
 pub(crate) mod source;
-mod state;
-mod tree;
-pub(crate) mod value;
+mod tooling;
+mod value;
 
-pub use answer::{Answer, Waiting};
-pub use convert::{Cover, OneOf, Opaque};
-pub use costs::{Costs, Fitting};
-pub use definition::{Definition, NameKind};
-pub use engine::Engine;
 pub use error::{Error, ErrorKind, Result};
-pub use explain::{Reason, Step};
-pub use forest::{Constituent, Count, Effort, Forest, PackedNode, Trees};
-pub use grammar::{Grammar, Technique};
-#[cfg(feature = "formats")]
-pub use grammar_formats::convert_grammar;
-pub use host::HostFn;
-pub use notation::Notation;
-pub use parse_failure::ParseFailure;
-#[cfg(feature = "formats")]
-pub use picture::Picture;
-pub use query::{Canceller, Goal, Progress, Query};
-pub use question::Question;
-pub use reading::Reading;
-pub use search::Search;
+pub use parse::diagram::notation::Notation;
+pub use parse::failure::ParseFailure;
+pub use parse::forest::{Constituent, Count, Effort, Forest, PackedNode, Trees};
+pub use parse::grammar::{Grammar, Technique};
+pub use parse::scene::costs::{Costs, Fitting};
+pub use parse::scene::reading::Reading;
+pub use parse::tree::Tree;
+pub use program::engine::Engine;
+pub use program::host::HostFn;
+pub use program::question::Question;
+pub use query::answer::{Answer, Waiting};
+pub use query::run::{Canceller, Goal, Progress, Query};
+pub use query::search::Search;
+pub use query::watch::{Reason, Step};
 pub use source::Place;
-pub use state::State;
-pub use tree::Tree;
-pub use value::{Value, ValueKind};
+pub use tooling::definition::{Definition, NameKind};
+pub use tooling::editing;
+#[cfg(feature = "formats")]
+pub use tooling::grammar_formats::convert_grammar;
+#[cfg(feature = "formats")]
+pub use tooling::picture::Picture;
+pub use value::convert::{Cover, OneOf, Opaque};
+pub use value::parts::{Value, ValueKind};
+pub use value::state::State;
 
 #[cfg(test)]
 mod tests;

@@ -1,20 +1,14 @@
-//! The commands. They use only the library's public interface.
+//! The `fpatr` command: reads the arguments and starts one of the [`commands`]. It uses only the public interface.
+//!
+//! The commands share groups of [`flags`], and below those the ways to open [`files`], to keep the [`clock`], to show
+//! [`diagnostics`] and to end with a [`status`].
 
-mod check;
 mod clock;
-mod convert;
-mod data;
+mod commands;
 mod diagnostics;
 mod files;
-mod fmt;
-mod json;
-mod parse;
-mod program;
-mod repl;
-mod run;
-mod search;
-mod test;
-mod watch;
+mod flags;
+mod status;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -23,7 +17,10 @@ use std::process::ExitCode;
 use clap::error::{ContextKind, ContextValue};
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use self::diagnostics::{counted, report, warn};
+use self::commands::{check, convert, fmt, parse, repl, run, test};
+use self::diagnostics::report;
+use self::flags::program;
+use self::status::{Abort, Status};
 
 /// Runs .fpatr programs: typed feature terms, constraints that wait, and grammars for text and drawings.
 #[derive(Parser)]
@@ -92,59 +89,6 @@ impl Command {
             Command::Parse(args) => args.writes_files(),
             _ => false,
         }
-    }
-}
-
-/// How a command ended.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Success = 0,
-    /// It ran, and the outcome is "no".
-    Failure = 1,
-    Error = 2,
-}
-
-impl Status {
-    fn failure_if(fails: bool) -> Status {
-        if fails { Status::Failure } else { Status::Success }
-    }
-
-    fn worsen(&mut self, other: Status) {
-        *self = other.max(*self);
-    }
-}
-
-/// What stops a command.
-enum Abort {
-    Output(io::Error),
-    Report(miette::Report),
-}
-
-impl From<io::Error> for Abort {
-    fn from(error: io::Error) -> Abort {
-        Abort::Output(error)
-    }
-}
-
-impl From<fpatr::Error> for Abort {
-    fn from(error: fpatr::Error) -> Abort {
-        Abort::Report(error.into())
-    }
-}
-
-impl From<miette::Report> for Abort {
-    fn from(report: miette::Report) -> Abort {
-        Abort::Report(report)
-    }
-}
-
-/// Runs the body of a command that keeps its status up to date. If the reader goes away, as after `| head`, the command
-/// ends with what it has found so far, or with `unfinished` if that is worse.
-fn judging(unfinished: Status, body: impl FnOnce(&mut Status) -> Result<(), Abort>) -> Result<Status, Abort> {
-    let mut status = Status::Success;
-    match body(&mut status) {
-        Err(Abort::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(status.max(unfinished)),
-        outcome => outcome.map(|()| status),
     }
 }
 

@@ -1,0 +1,173 @@
+//! A notation of nodes and arrows, as the goals that put each question to its rules.
+
+use super::answers::{answers, atom, count, each, finding, kind, list, misfit, object, reading, variable, wish};
+use crate::api::error::{Error, ErrorKind, Result};
+use crate::api::program::engine::Engine;
+use crate::api::query::answer::Answer;
+use crate::api::query::run::Goal;
+use crate::api::source::Sources;
+use crate::api::value::parts::Value;
+use crate::compile::fault::Fault;
+use crate::compile::limits::{Budget, Limits};
+use crate::notation::diagram::board::{Board, Reading, Wish};
+use crate::notation::diagram::form::Form;
+use crate::notation::diagram::graph::{Diagram, Finding};
+use crate::notation::diagram::passes::{self, Rules, Shared};
+use crate::notation::scene::Scene;
+
+/// Each pass has the limits on steps and time to itself, so their number bounds the whole.
+const MOST_PASSES: usize = 100;
+
+/// Pseudo-code is indented no further, or a deep nest would take room by its square.
+const DEEPEST_INDENT: usize = 64;
+
+/// A grammar of nodes and arrows, such as the library `flowchart` or `bpmn`. Any number of threads can read with it.
+///
+/// ```
+/// use fpatr::{Engine, Object, Scene};
+///
+/// let mut engine = Engine::new();
+/// engine.load_library("flowchart")?;
+/// let mut arrow = Object::new("a", "arrow", [50.0, 45.0, 50.0, 95.0]);
+/// arrow.points = vec![[50.0, 45.0], [50.0, 95.0]];
+/// let start = Object::new("start", "terminator", [0.0, 0.0, 100.0, 40.0]);
+/// let work = Object::new("work", "process", [0.0, 100.0, 100.0, 140.0]);
+///
+/// let diagram = engine.notation()?.read(&Scene::new("demo", [arrow, start, work]))?;
+/// assert_eq!(diagram.arrows().next().unwrap().to().unwrap().id(), "work");
+/// assert_eq!(diagram.relations().next(), Some(fpatr::Relation::new("a", "from", "start")));
+/// assert_eq!(diagram.findings()[0].check, "no_end");
+/// # Ok::<(), fpatr::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Notation {
+    kinds: Goal,
+    /// The same without the forms, to tell which of the two is missing.
+    bare_kinds: Goal,
+    /// The readings and the quotas of each pass.
+    passes: Vec<[Goal; 2]>,
+    findings: Goal,
+    pseudocode: Option<Goal>,
+    limits: Limits,
+}
+
+impl Engine {
+    /// Whether the program is a [`Notation`], which it says by using the library `diagram` and defining `passes()`.
+    pub fn is_notation(&self) -> bool {
+        self.prepare("_ = passes(), '$object'(_)").is_ok()
+    }
+
+    /// The program as a [`Notation`].
+    pub fn notation(&self) -> Result<Notation> {
+        let prepare = |goal: &str| {
+            let help = "a notation says `use diagram.`, and defines `classify(Object)`, `form(Kind)` and `passes()`";
+            self.prepare(goal).map_err(|error| Error::new(ErrorKind::Load, error.to_string()).with_help(help))
+        };
+        let names = prepare("Passes = passes()")?.query().next().transpose()?.and_then(|answer| answer.value("Passes"));
+        let names = names.ok_or_else(|| Error::new(ErrorKind::Load, "`passes()` gives no result"))?;
+        let names = list(&names, "`passes()` gives a list")?;
+        if names.len() > MOST_PASSES {
+            let message = format!("`passes()` lists {} passes, and the limit is {MOST_PASSES}", names.len());
+            return Err(Error::new(ErrorKind::SizeLimit, message).with_help("let one pass do the work of several"));
+        }
+        let pass = |name: &Value| {
+            let name = atom(name).map(|_| name.in_any_program()).ok_or_else(|| misfit("a pass is an atom", name))?;
+            let readings = format!(
+                "'$object'(Object), reading({name}, Object, Relations, Cost), \
+                 (if '$gives_kind'(Relations, _Kind) then Form = form(_Kind) else true)"
+            );
+            let quotas = format!("'$object'(Object), quota({name}, Object, Names, Least, Most, Fine)");
+            Ok([prepare(&readings)?, prepare(&quotas)?])
+        };
+        Ok(Notation {
+            kinds: prepare("'$object'(Object), Kind = classify(Object), Form = form(Kind)")?,
+            bare_kinds: prepare("'$object'(Object), Kind = classify(Object)")?,
+            passes: names.iter().map(pass).collect::<Result<_>>()?,
+            findings: prepare("finding(Check, Message, Objects), not excused(Check, Objects)")?,
+            pseudocode: self.prepare("pseudocode(Lines)").ok(),
+            limits: self.limits,
+        })
+    }
+}
+
+impl Notation {
+    /// The best reading of a scene, with what the checks find wrong with it.
+    pub fn read(&self, scene: &Scene) -> Result<Diagram> {
+        scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
+        passes::read(self, scene, Budget::new(self.limits))
+    }
+
+    /// Whether the notation can write its diagrams as pseudo-code, as `flowchart` can.
+    pub fn has_pseudocode(&self) -> bool {
+        self.pseudocode.is_some()
+    }
+
+    /// A diagram that this notation has read, as nested statements. There are none if it is not structured.
+    pub fn pseudocode(&self, diagram: &Diagram) -> Result<Option<String>> {
+        let Some(goal) = &self.pseudocode else { return Ok(None) };
+        let Some(answer) = answers(&Shared::new(diagram.board()), goal).next().transpose()? else { return Ok(None) };
+        let line = |line: &Value| {
+            let [depth, text] = <[Value; 2]>::try_from(line.items()).ok()?;
+            let indent = "    ".repeat(count(&depth)?.min(DEEPEST_INDENT));
+            Some(format!("{indent}{}\n", text.as_string()?.replace(char::is_control, " ")))
+        };
+        let lines = list(&variable(&answer, "Lines")?, "pseudo-code is a list")?;
+        let lines = lines.iter().map(|item| line(item).ok_or_else(|| misfit("a line is `line[Depth, Text]`", item)));
+        lines.collect::<Result<_>>().map(Some)
+    }
+}
+
+impl Rules for Notation {
+    type Error = Error;
+
+    fn kinds(&self, board: &Shared) -> Result<Vec<(String, Form)>> {
+        let mut kinds = vec![None; board.look().objects.len()];
+        let classified = |board: &Board, answer: &Answer| {
+            Ok((object(board, &variable(answer, "Object")?)?, kind(&variable(answer, "Kind")?, answer)?))
+        };
+        for classified in each(board, &self.kinds, classified) {
+            let (at, kind) = classified?;
+            kinds[at].get_or_insert(kind);
+        }
+        let Some(at) = kinds.iter().position(Option::is_none) else { return Ok(kinds.into_iter().flatten().collect()) };
+        let bare =
+            |board: &Board, answer: &Answer| Ok((object(board, &variable(answer, "Object")?)?, answer.value("Kind")));
+        let kind = each(board, &self.bare_kinds, bare)
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .find(|found| found.0 == at)
+            .and_then(|found| found.1);
+        let object = &board.look().objects[at];
+        let (cause, help) = match kind {
+            Some(kind) => (
+                format!("the kind `{kind}` has no form"),
+                format!("add a rule such as `form({kind}) -> node[rectangle].`"),
+            ),
+            None => (
+                format!("the notation does not know the label `{}`", object.label()),
+                "give it a kind in `classify`, and that kind a `form`".into(),
+            ),
+        };
+        Err(Error::new(ErrorKind::Input, format!("object `{}`: {cause}", object.id)).with_help(help))
+    }
+
+    fn passes(&self) -> usize {
+        self.passes.len()
+    }
+
+    fn readings(&self, pass: usize, board: &Shared) -> impl Iterator<Item = Result<Reading>> {
+        each(board, &self.passes[pass][0], reading)
+    }
+
+    fn wishes(&self, pass: usize, board: &Shared) -> impl Iterator<Item = Result<Wish>> {
+        each(board, &self.passes[pass][1], wish)
+    }
+
+    fn findings(&self, board: &Shared) -> impl Iterator<Item = Result<Finding>> {
+        each(board, &self.findings, finding)
+    }
+
+    fn error(fault: Fault) -> Error {
+        Error::of_fault(fault, &Sources::default())
+    }
+}

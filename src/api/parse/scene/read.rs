@@ -1,0 +1,105 @@
+//! Reading scenes with a spatial grammar.
+
+use std::sync::Arc;
+
+use super::costs::Costs;
+use super::reading::{Attempt, Reading};
+use crate::api::error::{Error, ErrorKind, Result};
+use crate::api::parse::forest::Forest;
+use crate::api::parse::grammar::{Grammar, label_of};
+use crate::api::parse::tree::Tree;
+use crate::compile::limits::Budget;
+use crate::notation::layout::conventions::named_costs;
+use crate::notation::layout::space::Space;
+use crate::notation::layout::{leaves, widening};
+use crate::notation::scene::Scene;
+
+impl Grammar {
+    /// The best reading of a scene. If no derivation covers the whole, it is that of the largest part.
+    ///
+    /// ```
+    /// use fpatr::{Engine, Object, Relation, Scene};
+    ///
+    /// let mut engine = Engine::new();
+    /// engine.load_library("math")?;
+    /// let x = Object::new("a", "x", [0.0, 10.0, 12.0, 24.0]);
+    /// let two = Object::new("b", "2", [14.0, 0.0, 21.0, 11.0]);
+    /// let reading = engine.grammar()?.read(&Scene::new("demo", [x, two]))?;
+    /// assert_eq!(reading.relations(), [Relation::new("a", "sup", "b")]);
+    /// assert_eq!(reading.write("latex")?, "x^{2}");
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn read(&self, scene: &Scene) -> Result<Reading> {
+        self.readings(scene, 1).map(|mut readings| readings.swap_remove(0))
+    }
+
+    /// Up to `most` readings of the whole scene, cheapest first, or else the one that [`read`](Grammar::read) gives.
+    ///
+    /// ```
+    /// use fpatr::{Engine, Object, Scene};
+    ///
+    /// let mut engine = Engine::new();
+    /// engine.load_library("math")?;
+    /// let objects = [Object::new("a", "a", [0.0, 0.0, 10.0, 10.0]), Object::new("b", "n", [11.0, 4.0, 19.0, 12.0])];
+    /// let readings = engine.grammar()?.readings(&Scene::new("demo", objects), 2)?;
+    /// assert_eq!([readings[0].write("latex")?, readings[1].write("latex")?], ["a_{n}", "a n"]);
+    /// assert!(readings[0].cost() < readings[1].cost());
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn readings(&self, scene: &Scene, most: usize) -> Result<Vec<Reading>> {
+        let space = Arc::new(self.space(scene)?);
+        let (leaves, wanted) = (leaves::of_space(&space, self.home.0.program.sorts.clone()), most.max(1));
+        let (attempt, trees) = widening::search(&space, &self.rules().options.widening, wanted, |context| {
+            let forest = self.parse_objects(leaves.clone(), context.clone())?;
+            let mut trees: Vec<Tree> = forest.trees().take(wanted).collect::<Result<_>>()?;
+            let (readings, edges) = (trees.len(), forest.effort().edges as usize);
+            if trees.is_empty() {
+                trees.extend(self.largest_part(&forest)?);
+            }
+            let covered = trees.first().map(|tree| tree.covered().len());
+            let found = (Arc::new(Attempt { forest, context }), trees);
+            Ok::<_, Error>(widening::Attempt { found, readings, covered, edges })
+        })?;
+        if trees.is_empty() {
+            return Ok(vec![Reading::new(attempt, None)?]);
+        }
+        trees.into_iter().map(|tree| Reading::new(attempt.clone(), Some(tree))).collect()
+    }
+
+    /// The cheapest of the largest constituents of the start category's sort or, if there are none, of any sort.
+    fn largest_part(&self, forest: &Forest) -> Result<Option<Tree>> {
+        let start = forest.work(|parse| Ok(label_of(&self.home, &parse.start)))?;
+        let mut parts: Vec<_> = forest.constituents().into_iter().map(|part| (part.label() != start, part)).collect();
+        parts.sort_by(|(a_other, a), (b_other, b)| {
+            (a_other, b.size()).cmp(&(b_other, a.size())).then(a.cost().total_cmp(&b.cost()))
+        });
+        parts.iter().find_map(|(_, part)| part.trees().next()).transpose()
+    }
+
+    /// Uses these costs for `linked` and `link_cost`, in place of any that the grammar names. See [`Costs`].
+    #[must_use]
+    pub fn with_costs(mut self, costs: &Costs) -> Grammar {
+        self.costs = Some(costs.0.clone());
+        self
+    }
+
+    /// The formats that [`Reading::write`] takes: those that the grammar lists as `format(Name)`, and `term`.
+    ///
+    /// ```
+    /// let mut engine = fpatr::Engine::new();
+    /// engine.load_library("math")?;
+    /// assert_eq!(engine.grammar()?.formats()?, ["latex", "mathml", "term"]);
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn formats(&self) -> Result<Vec<String>> {
+        Ok(self.conventions()?.formats.iter().map(|format| format.name.clone()).chain(["term".into()]).collect())
+    }
+
+    fn space(&self, scene: &Scene) -> Result<Space> {
+        scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
+        Space::check_room(&scene.objects, &Budget::new(self.limits)).map_err(|fault| self.error(fault))?;
+        let named = || named_costs(&self.rules().options);
+        let model = self.costs.clone().or_else(named);
+        Ok(Space::new(&scene.objects, &self.conventions()?.spellings, model))
+    }
+}

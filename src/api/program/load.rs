@@ -1,0 +1,188 @@
+//! Reading files and libraries, and following their `use` statements.
+
+use std::io;
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::question::Question;
+use crate::api::libraries::{LIBRARIES, PARSED_PRELUDE, PRELUDE_TEXT};
+use crate::api::source::Sources;
+use crate::compile::Module;
+use crate::compile::names::Scope;
+use crate::compile::native::Native;
+use crate::syntax::ast::{Name, Statement, StatementKind};
+use crate::syntax::bounds::Bounds;
+use crate::syntax::parse_program;
+use crate::syntax::problem::{Problem, SourceId, Span};
+use crate::syntax::suggest::nearest;
+use crate::term::symbol::Symbol;
+
+/// Gives the text of the file that a `use` names.
+pub type Resolver = dyn Fn(&str) -> io::Result<String> + Send + Sync;
+
+/// No program needs more, and a resolver that invents files must not keep the engine reading for ever.
+const MOST_FILES: usize = 10_000;
+
+/// All that has been read so far, not yet compiled.
+#[derive(Clone)]
+pub struct Texts {
+    pub sources: Sources,
+    pub modules: Vec<Module>,
+    pub natives: Vec<(Scope, Arc<Native>)>,
+    pub questions: Vec<Question>,
+    /// For the files that are read from now on.
+    pub bounds: Bounds,
+    files: FxHashSet<String>,
+    libraries: FxHashSet<Symbol>,
+}
+
+/// A file that has been read, and whose `use` statements are being followed.
+struct Open {
+    name: String,
+    module: Module,
+    next: usize,
+}
+
+impl Texts {
+    pub fn new() -> Texts {
+        let mut sources = Sources::default();
+        sources.add("prelude", PRELUDE_TEXT);
+        let (modules, natives) = (vec![PARSED_PRELUDE.module.clone()], PARSED_PRELUDE.natives.clone());
+        Texts {
+            sources,
+            modules,
+            natives,
+            questions: Vec::new(),
+            bounds: Bounds::DEFAULT,
+            files: FxHashSet::default(),
+            libraries: FxHashSet::default(),
+        }
+    }
+
+    /// Adds files and all that they use, each after what it uses.
+    pub fn add(&mut self, files: &[(&str, &str)], resolver: Option<&Resolver>) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        self.files.extend(files.iter().map(|(name, _)| plain_path(Path::new(name))));
+        for (name, text) in files {
+            let file = self.read(name, text, Scope::Main, &mut problems);
+            for statement in file.module.statements.iter() {
+                if let (StatementKind::Query(goal), Some(place)) = (&statement.kind, self.sources.place(statement.span))
+                {
+                    self.questions.push(Question { goal: Arc::new(goal.clone()), place });
+                }
+            }
+            self.follow(file, resolver, &mut problems);
+        }
+        problems
+    }
+
+    pub fn add_library(&mut self, name: &str) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        if let Some(library) = self.library(Name { symbol: Symbol::new(name), span: Span::default() }, &mut problems) {
+            self.follow(library, None, &mut problems);
+        }
+        problems
+    }
+
+    fn read(&mut self, name: &str, text: &str, scope: Scope, problems: &mut Vec<Problem>) -> Open {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let source = self.sources.add(name, text);
+        let bounds = if scope == Scope::Main { self.bounds } else { Bounds::DEFAULT };
+        let (statements, found) = parse(name, text, source, bounds);
+        problems.extend(found);
+        Open { name: name.to_owned(), module: Module { scope, statements: Arc::new(statements) }, next: 0 }
+    }
+
+    fn follow(&mut self, first: Open, resolver: Option<&Resolver>, problems: &mut Vec<Problem>) {
+        let mut open = vec![first];
+        while let Some(mut file) = open.pop() {
+            let is_use = |statement: &Statement| {
+                matches!(statement.kind, StatementKind::UseFile(_) | StatementKind::UseLibrary(_))
+            };
+            let Some(offset) = file.module.statements[file.next..].iter().position(is_use) else {
+                self.modules.push(file.module);
+                continue;
+            };
+            file.next += offset + 1;
+            let statement = &file.module.statements[file.next - 1];
+            let used = match &statement.kind {
+                StatementKind::UseLibrary(name) => self.library(*name, problems),
+                StatementKind::UseFile(path) => self.file(&file.name, path, statement.span, resolver, problems),
+                _ => None,
+            };
+            open.extend([Some(file), used].into_iter().flatten());
+        }
+    }
+
+    fn library(&mut self, name: Name, problems: &mut Vec<Problem>) -> Option<Open> {
+        let text = name.symbol.as_str();
+        let Some(library) = LIBRARIES.iter().find(|library| library.name == text) else {
+            let help = match nearest(text, LIBRARIES.iter().map(|library| library.name)) {
+                Some(other) => format!("did you mean `{other}`?"),
+                None => format!("to load a file, write `use \"{text}.fpatr\".`"),
+            };
+            problems.extend(
+                (text != "prelude")
+                    .then(|| Problem::new(name.span, format!("no library is named `{text}`")).with_help(help)),
+            );
+            return None;
+        };
+        self.libraries.insert(name.symbol).then(|| {
+            let scope = Scope::Library(name.symbol);
+            self.natives.extend((library.natives)().into_iter().map(|native| (scope, Arc::new(native))));
+            self.read(library.path, library.text, scope, problems)
+        })
+    }
+
+    fn file(
+        &mut self,
+        user: &str,
+        path: &str,
+        span: Span,
+        resolver: Option<&Resolver>,
+        problems: &mut Vec<Problem>,
+    ) -> Option<Open> {
+        let name = plain_path(&Path::new(user).parent().unwrap_or(Path::new("")).join(path));
+        if !self.files.insert(name.clone()) {
+            return None;
+        }
+        let problem = match resolver.filter(|_| self.files.len() <= MOST_FILES).map(|resolve| resolve(&name)) {
+            Some(Ok(text)) => return Some(self.read(&name, &text, Scope::Main, problems)),
+            Some(Err(error)) => Problem::new(span, format!("cannot read `{name}`: {error}")),
+            None if resolver.is_some() => {
+                Problem::new(span, format!("a program has a fixed limit of {MOST_FILES} files"))
+            }
+            None => Problem::new(span, format!("cannot use `{name}`, because this engine may not read files"))
+                .with_help("the host can allow it with `Engine::allow_files` or `Engine::set_resolver`"),
+        };
+        problems.push(problem);
+        None
+    }
+}
+
+#[cfg(feature = "formats")]
+fn parse(name: &str, text: &str, source: SourceId, bounds: Bounds) -> (Vec<Statement>, Vec<Problem>) {
+    use crate::formats::grammar::nltk::{Dialect, parse_grammar};
+    Dialect::of(name)
+        .map_or_else(|| parse_program(text, source, bounds), |dialect| parse_grammar(text, source, dialect))
+}
+
+#[cfg(not(feature = "formats"))]
+fn parse(_: &str, text: &str, source: SourceId, bounds: Bounds) -> (Vec<Statement>, Vec<Problem>) {
+    parse_program(text, source, bounds)
+}
+
+/// The path without `.` and, as far as can be, without `..`, so that a file has one name however it is reached.
+fn plain_path(path: &Path) -> String {
+    let mut plain = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if plain.file_name().is_some() => drop(plain.pop()),
+            part => plain.push(part),
+        }
+    }
+    plain.to_string_lossy().into_owned()
+}

@@ -1,0 +1,159 @@
+//! The names that a program has, with what its comments say of them.
+
+use std::collections::BTreeMap;
+
+use crate::api::error::Result;
+use crate::api::program::engine::Engine;
+use crate::api::source::Place;
+use crate::compile::names::Scope;
+use crate::syntax::ast::{ExprKind, StatementKind};
+use crate::syntax::problem::{SourceId, Span};
+use crate::term::sorts::BUILTIN;
+use crate::term::symbol::Symbol;
+
+/// What a name stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum NameKind {
+    /// What is called as a goal.
+    Clause,
+    /// What is called for its result.
+    Function,
+    /// A sort, whether it is declared or only used.
+    Sort,
+    /// A feature.
+    Feature,
+    /// An atom, or the name of a tuple.
+    Atom,
+}
+
+/// One meaning of a name. See [`Engine::definitions`].
+#[derive(Clone, Debug)]
+pub struct Definition {
+    name: &'static str,
+    kind: NameKind,
+    statements: Vec<Place>,
+    documentation: String,
+}
+
+impl Definition {
+    /// The name.
+    pub fn name(&self) -> &str {
+        self.name
+    }
+
+    /// What it stands for.
+    pub fn kind(&self) -> NameKind {
+        self.kind
+    }
+
+    /// The statements that define it. There are none for what is written in Rust or needs no declaration.
+    pub fn statements(&self) -> &[Place] {
+        &self.statements
+    }
+
+    /// The comment above its first statement, or for a built-in name its line in its library's opening comment.
+    pub fn documentation(&self) -> &str {
+        &self.documentation
+    }
+}
+
+impl Engine {
+    /// Every name that the program can call or that it mentions, in alphabetical order.
+    ///
+    /// ```
+    /// let mut engine = fpatr::Engine::new();
+    /// engine.load("sums.fpatr", "% Twice X.\ndouble(X) -> 2 * X.")?;
+    /// let double = engine.definitions()?.into_iter().find(|found| found.name() == "double").unwrap();
+    /// assert_eq!((double.kind(), double.documentation()), (fpatr::NameKind::Function, "Twice X."));
+    /// assert_eq!(double.statements()[0].line(), 2);
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn definitions(&self) -> Result<Vec<Definition>> {
+        let program = self.program()?;
+        let mut found: BTreeMap<(&'static str, NameKind), Vec<Span>> = BTreeMap::new();
+        let mut note =
+            |name: Symbol, kind, span: Option<Span>| found.entry((name.as_str(), kind)).or_default().extend(span);
+        for (name, definition) in program.names.callable(Scope::Main) {
+            note(name, if definition.is_goal() { NameKind::Clause } else { NameKind::Function }, None);
+        }
+        BUILTIN.into_iter().for_each(|sort| note(sort, NameKind::Sort, None));
+        for module in &self.texts.modules {
+            for statement in module.statements.iter() {
+                let span = Some(statement.span);
+                match &statement.kind {
+                    StatementKind::Clause { head, .. } | StatementKind::Function { head, .. } => {
+                        let is_clause = matches!(statement.kind, StatementKind::Clause { .. });
+                        let visible = program.names.find(Scope::Main, head.name.symbol, head.params.len());
+                        let span = span.filter(|_| visible.is_some_and(|visible| visible.scope == module.scope));
+                        note(head.name.symbol, if is_clause { NameKind::Clause } else { NameKind::Function }, span);
+                    }
+                    StatementKind::Subsort { below, above } => {
+                        [below, above].into_iter().for_each(|sort| note(sort.symbol, NameKind::Sort, span))
+                    }
+                    StatementKind::Enumeration { name, .. } => note(name.symbol, NameKind::Sort, span),
+                    StatementKind::Constraint { shape, .. } => {
+                        shape.sort().into_iter().for_each(|sort| note(sort, NameKind::Sort, span))
+                    }
+                    StatementKind::Rule(rule) => {
+                        rule.mother.sort().into_iter().for_each(|sort| note(sort, NameKind::Sort, span))
+                    }
+                    _ => {}
+                }
+                statement.for_each_expr(|expr| match &expr.kind {
+                    ExprKind::Name(name) | ExprKind::Tuple(name, _) => note(*name, NameKind::Atom, None),
+                    ExprKind::Path(_, feature) => note(feature.symbol, NameKind::Feature, None),
+                    ExprKind::Record(sort, features) => {
+                        sort.iter().for_each(|&sort| note(sort, NameKind::Sort, None));
+                        features.iter().for_each(|(feature, _)| note(feature.symbol, NameKind::Feature, None));
+                    }
+                    _ => {}
+                });
+            }
+        }
+        let is_more = |name| {
+            [NameKind::Clause, NameKind::Function, NameKind::Sort].iter().any(|&kind| found.contains_key(&(name, kind)))
+        };
+        let shown = found
+            .iter()
+            .filter(|&(&(name, kind), _)| !(name.starts_with('$') || kind == NameKind::Atom && is_more(name)));
+        Ok(shown.map(|(&(name, kind), spans)| self.definition(name, kind, spans)).collect())
+    }
+
+    fn definition(&self, name: &'static str, kind: NameKind, spans: &[Span]) -> Definition {
+        let sources = &self.texts.sources;
+        let place = |span: &Span| {
+            Some(Place { source: sources.get(span.source)?.clone(), range: span.start as usize..span.end as usize })
+        };
+        let statements: Vec<Place> = spans.iter().filter_map(place).collect();
+        let libraries = self.texts.modules.iter().filter(|module| module.scope != Scope::Main);
+        let mut libraries = libraries.filter_map(|module| module.statements.first().map(|first| first.span.source));
+        let documentation = match statements.first() {
+            Some(first) => comment_above(&first.source.inner()[..first.range.start]),
+            None if kind > NameKind::Function => String::new(),
+            None => libraries.find_map(|id: SourceId| row_of(name, sources.get(id)?.inner())).unwrap_or_default(),
+        };
+        Definition { name, kind, statements, documentation }
+    }
+}
+
+fn comment_above(before: &str) -> String {
+    let lines =
+        before.lines().rev().map_while(|line| line.trim().strip_prefix('%').filter(|text| !text.starts_with('>')));
+    let mut lines: Vec<&str> = lines.map(|text| text.strip_prefix(' ').unwrap_or(text)).collect();
+    lines.reverse();
+    lines.join("\n")
+}
+
+/// A library lists its natives in comments as `%   name(X)   what it does`, going on in lines that are indented further.
+fn row_of(name: &str, text: &str) -> Option<String> {
+    let is_listed = |row: &str| {
+        let calls = row.split("  ").next().unwrap_or_default();
+        calls.split(' ').any(|word| word.strip_prefix(name).is_some_and(|rest| rest.starts_with('(')))
+    };
+    let mut rows = text.lines().map(|line| line.strip_prefix("%   ").unwrap_or_default());
+    let first = rows.find(|row| is_listed(row))?;
+    let rest = rows.take_while(|row| row.starts_with(' '));
+    let parts = std::iter::once(first).chain(rest).flat_map(|row| row.split("  ")).map(str::trim);
+    Some(parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n"))
+}

@@ -1,0 +1,9 @@
+//! `fpatr parse` for scenes: [`spatial`] or [`diagrams`] gives the `outcome` of `each`, which is printed, written to a
+//! `folder`, or scored against what to [`expect`].
+
+pub mod diagrams;
+mod each;
+pub mod expect;
+mod folder;
+mod outcome;
+pub mod spatial;

@@ -1,0 +1,6 @@
+//! The groups of flags that several commands take, each with what it does. They use no command.
+
+pub mod data;
+pub mod program;
+pub mod search;
+pub mod watch;
