@@ -206,6 +206,11 @@ fn bad_options_are_refused_at_load() {
     let refusal = |option: &str| Engine::new().load("bad.fpatr", &format!("{option} {PAIRS}")).unwrap_err().to_string();
     assert_eq!(refusal("parse_option(bean, 1)."), "the parser has no such option");
     assert_eq!(refusal("parse_option(keep, 0)."), "the option `keep` needs a positive integer");
+    assert_eq!(
+        refusal("parse_option(costs, maths)."),
+        "the option `costs` needs the name of built-in costs, which is `math`"
+    );
+    assert!(refusal("parse_option(widening, [attempts: []]).").starts_with("the option `widening` needs `[attempts:"));
     assert_eq!(refusal("parse_option(X, 1) :- X = keep."), "an option is a fact with a name and a value");
     assert_eq!(grammar("pairs.fpatr", PAIRS).start("t").unwrap_err().to_string(), "no rule makes the category `t`");
 }

@@ -241,3 +241,18 @@ fn a_label_of_several_digits_is_a_number() {
     assert_eq!([reading.write("term").unwrap(), reading.write("latex").unwrap()], ["add[12, 3.5]", "12 + 3.5"]);
     assert!(reading.write("mathml").unwrap().contains("<mn>12</mn>"));
 }
+
+#[test]
+fn a_grammar_sets_how_tolerant_its_search_is() {
+    let closed = "[dearest: 0, margin: 0, alternatives: 0, loose: 2]";
+    let open = "[dearest: 7, margin: 5, alternatives: 16, loose: 3]";
+    let left_over = |attempts: &str, edges: usize| {
+        let option = format!("[attempts: [{attempts}], last_resort: {closed}, edges_each: {edges}]");
+        let mut engine = Engine::new();
+        engine.load("mine.fpatr", &format!("use math. parse_option(widening, {option}).")).unwrap();
+        engine.grammar().unwrap().read(&scene(&row(&style(1), "a b"))).unwrap().left_over().len()
+    };
+    assert_eq!(left_over(closed, 400), 1);
+    assert_eq!(left_over(&format!("{closed}, {open}"), 400), 0);
+    assert_eq!(left_over(&format!("{closed}, {open}"), 0), 1);
+}
