@@ -20,7 +20,9 @@
 
 mod api;
 mod chart;
+mod code;
 mod compile;
+mod explain;
 #[cfg(feature = "formats")]
 pub mod formats;
 #[cfg(not(feature = "formats"))]
@@ -29,15 +31,16 @@ mod formats {
     pub(crate) mod grammar;
 }
 mod notation;
+mod print;
 mod solve;
 mod syntax;
 mod term;
 
 pub use api::*;
-pub use compile::limits::Limits;
+pub use code::limits::Limits;
+pub use explain::StepKind;
 pub use notation::diagram::graph::{Diagram, Finding, Part};
 pub use notation::scene::{Candidate, Object, Rect, Relation, Scene};
-pub use solve::observe::StepKind;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

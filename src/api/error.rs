@@ -7,8 +7,7 @@ use miette::{Diagnostic, LabeledSpan, SourceCode};
 
 use super::libraries;
 use super::source::{Place, Sources};
-use crate::compile::fault::{Cause, Fault};
-use crate::compile::names;
+use crate::code::fault::{Cause, Fault};
 use crate::syntax::problem::{MOST_PROBLEMS, Problem};
 
 /// A result whose error is an [`Error`].
@@ -104,7 +103,7 @@ impl Error {
     }
 
     pub(crate) fn of_problem(problem: Problem, sources: &Sources) -> Error {
-        let uses = names::unknown_in(&problem).into_iter().flat_map(libraries::offering);
+        let uses = problem.unknown.map(|name| name.as_str()).into_iter().flat_map(libraries::offering);
         let uses = uses.map(|library| format!("`use {library}.`")).collect::<Vec<_>>().join(" or ");
         let from_library =
             (!uses.is_empty()).then(|| format!("a library has one of that name, which {uses} brings in"));

@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, LazyLock};
 
+use crate::code::fault::PRELUDE;
+use crate::code::names::Scope;
+use crate::code::native::Native;
 use crate::compile::Module;
-use crate::compile::fault::PRELUDE;
-use crate::compile::names::Scope;
-use crate::compile::native::Native;
 use crate::formats::grammar::nltk_values;
 use crate::notation::{diagram, layout};
-use crate::solve::builtins;
+use crate::solve::builtin;
 use crate::syntax::bounds::Bounds;
 use crate::syntax::parse_program;
 
@@ -68,7 +68,7 @@ pub static PARSED_PRELUDE: LazyLock<Prelude> = LazyLock::new(|| Prelude {
         scope: Scope::Prelude,
         statements: Arc::new(parse_program(PRELUDE_TEXT, PRELUDE, Bounds::DEFAULT).0),
     },
-    natives: builtins::natives()
+    natives: builtin::natives()
         .into_iter()
         .chain([crate::notation::goal::native()])
         .map(|native| (Scope::Prelude, Arc::new(native)))

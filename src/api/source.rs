@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use super::excerpt::Source;
-use crate::compile::fault::PRELUDE;
+use crate::code::fault::PRELUDE;
 use crate::syntax::problem::{SourceId, Span};
 use crate::term::chain::Chain;
 

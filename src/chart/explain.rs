@@ -12,12 +12,12 @@ use super::fill::edges::Label;
 use super::listing::Listing;
 use super::parse::{Parse, Wanted};
 use super::rules::automaton::{Automaton, StateId};
-use super::rules::interned::TermId;
 use super::{Outcome, Techniques};
-use crate::compile::rule::{Rules, SlotId, StageId};
-use crate::solve::observe::Explanation;
+use crate::code::rules::{Rules, SlotId, StageId};
+use crate::explain::Explanation;
 use crate::term::cells::Cells;
 use crate::term::graph::Graph;
+use crate::term::graph::interned::TermId;
 
 const MOST_CONSTITUENTS: usize = 12;
 const MOST_REFUSALS: usize = 1 << 20;

@@ -15,8 +15,8 @@ pub mod rules;
 #[cfg(test)]
 mod tests;
 
-use crate::compile::fault::Fault;
-use crate::compile::limits::Budget;
+use crate::code::fault::Fault;
+use crate::code::limits::Budget;
 
 /// Stands for no term, edge, link or completion.
 const NONE: u32 = u32::MAX;

@@ -11,12 +11,12 @@ use super::fill::packing::{Guide, useful_edges};
 use super::forest::packed::Forest;
 use super::forest::unpack::Unpacker;
 use super::rules::automaton::Automaton;
-use super::rules::interned::TermId;
-use crate::compile::Program;
-use crate::compile::fault::Fault;
-use crate::compile::limits::Budget;
-use crate::compile::rule::Rules;
+use crate::code::Program;
+use crate::code::fault::Fault;
+use crate::code::limits::Budget;
+use crate::code::rules::Rules;
 use crate::term::graph::Graph;
+use crate::term::graph::interned::TermId;
 use crate::term::word::Word;
 
 pub struct Parse {

@@ -7,11 +7,11 @@ use super::extents::Layout;
 use super::fill::agenda::{Event, Parser};
 use super::rules::automaton::Automaton;
 use crate::Engine;
-use crate::compile::limits::Budget;
-use crate::compile::native::{Native, Setting};
+use crate::code::limits::Budget;
+use crate::code::native::{Native, Setting};
+use crate::term::atomic::Atomic;
 use crate::term::cells::Cells;
 use crate::term::cover::Cover;
-use crate::term::make::Atomic;
 use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 

@@ -1,30 +1,14 @@
-//! From syntax to skeletons and code, with the checks that are made at load time.
+//! From syntax to `code`, with the checks that are made at load time. It uses `code`, `syntax` and `term`.
+//!
+//! `program` drives it: `scope` settles names and sorts, `lower` and `rule` make steps, and `emit` instructions.
 
-mod applied;
-mod body;
-pub mod code;
-mod declarations;
-mod depth;
-pub mod fault;
-pub mod formula;
-mod formulas;
-mod hygiene;
-pub mod limits;
+mod emit;
 pub mod lint;
-pub mod names;
-pub mod native;
-mod nested;
-mod patterns;
-mod procedure;
+mod lower;
 mod program;
-mod registers;
-pub mod rule;
-pub mod select;
-pub mod skeleton;
-mod spill;
-mod terms;
-pub mod variables;
+mod rule;
+mod scope;
 
-pub use names::Module;
-pub use procedure::Compiler;
-pub use program::Program;
+pub use self::lower::procedure::Compiler;
+pub use self::lower::variables;
+pub use self::scope::module::Module;

@@ -4,33 +4,23 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::applied::Applied;
-use super::code::{Code, Instr, Operand, Pc, Reg, Routine, Site, Wording};
-use super::declarations::hierarchy;
-use super::depth::Depth;
-use super::formula::{Formula, Tree};
-use super::names::{Definition, Meaning, Module, Names, Scope, Uses};
-use super::native::Native;
-use super::patterns::small_int;
-use super::procedure::{ClauseText, Compiler, RuleText};
-use super::registers::Output;
-use super::rule::Rules;
+use super::emit::output::Output;
+use super::lower::depth::Depth;
+use super::lower::patterns::small_int;
+use super::lower::procedure::{ClauseText, Compiler, RuleText};
+use super::scope::module::{self, Module};
+use super::scope::sorts::hierarchy;
+use crate::code::Program;
+use crate::code::formula::{Formula, Tree};
+use crate::code::instr::{Code, Instr, Operand, Pc, Reg, Site, Wording};
+use crate::code::names::{Applied, Definition, Meaning, Names, Scope};
+use crate::code::native::Native;
+use crate::code::routine::Routine;
+use crate::code::rules::Rules;
 use crate::syntax::ast::{ExprKind, Head, Statement, StatementKind};
 use crate::syntax::problem::{MOST_PROBLEMS, Problem, Span};
-use crate::term::sorts::{Hierarchy, Recursion};
+use crate::term::sorts::Recursion;
 use crate::term::symbol::Symbol;
-
-/// Compiled code that never changes, and that any number of threads can run at once.
-pub struct Program {
-    pub code: Code,
-    pub sorts: Arc<Hierarchy>,
-    pub names: Names,
-    /// The procedure of each sort constraint, which takes the term.
-    pub constraints: Vec<Pc>,
-    pub rules: Rules,
-    /// The bytes that compiling it, or a query on it, may spend on what grows faster than the text.
-    pub(super) room: usize,
-}
 
 /// The statements that define one name at one arity.
 struct Group<'a> {
@@ -50,8 +40,8 @@ impl Program {
     }
 
     fn lower(modules: &[Module], natives: &[(Scope, Arc<Native>)], room: usize) -> Result<Program, Vec<Problem>> {
-        let uses = Uses::of(modules);
-        let (modules, taken) = super::hygiene::shield(modules, &uses);
+        let uses = module::uses(modules);
+        let (modules, taken) = crate::compile::scope::hygiene::shield(modules, &uses);
         let statements =
             modules.iter().flat_map(|module| module.statements.iter().map(|statement| (module.scope, statement)));
         let mut sorts = hierarchy(statements.clone().map(|(_, statement)| statement), room)?;

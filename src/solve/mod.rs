@@ -1,32 +1,14 @@
-//! The machine that runs compiled code, with its residuation scheduler and built-in functions.
+//! Runs compiled code. It uses `print`, `compile` for the text of `patr`, and all below them.
+//!
+//! Each folder uses only those before it: `formula`, `builtin`, `machine`, `wait`, `control`, `run`, `search`.
 
-mod apply;
-pub mod arithmetic;
-mod bounds;
-pub mod builtins;
-mod choice;
-mod conversions;
-mod cost;
-mod enclosed;
-mod equality;
-mod evaluate;
-mod huge;
-mod instantiate;
-mod lazy;
-mod machine;
-mod narrow;
-pub mod observe;
-mod predicate;
-pub mod print;
-mod quick;
-mod reconsider;
-mod routines;
+pub mod builtin;
+mod control;
+pub mod formula;
+pub mod machine;
 mod run;
-mod scheduler;
 pub mod search;
-mod unproven;
-mod upkeep;
-mod wake;
+pub mod wait;
 
-pub use evaluate::unknowns_beneath;
-pub use machine::{Entry, Finish, Machine, Outcome};
+pub use self::formula::evaluate::unknowns_beneath;
+pub use self::machine::{Entry, Finish, Machine, Outcome};

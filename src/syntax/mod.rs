@@ -1,30 +1,15 @@
-//! From text to a syntax tree and back.
+//! The syntax tree, with `read` to make one from text and `write` to make text of one. It uses `term` for names.
 
 pub mod ast;
 pub mod bounds;
-mod builder;
-mod explain;
-pub mod format;
-pub mod habits;
-pub mod highlight;
-pub mod layout;
-pub mod lexer;
-pub mod literal;
-mod parser;
-pub mod patr;
 pub mod problem;
-mod room;
-mod split;
+mod read;
 pub mod suggest;
-pub mod unparse;
+mod write;
 
-lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, unused_imports)]
-    grammar,
-    "/syntax/grammar.rs"
-);
-
-pub use parser::{parse_goal, parse_program};
+pub use self::read::statements::{parse_goal, parse_program};
+pub use self::read::{habits, lexer, literal, patr};
+pub use self::write::{format, highlight, unparse};
 
 #[cfg(test)]
 mod tests;

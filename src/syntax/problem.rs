@@ -1,5 +1,7 @@
 //! Places in source text, and what can be wrong at one.
 
+use crate::term::symbol::Symbol;
+
 /// Numbers the texts of one program: its files, libraries and queries.
 pub type SourceId = u32;
 
@@ -17,11 +19,13 @@ pub struct Problem {
     pub span: Span,
     pub message: String,
     pub help: Option<String>,
+    /// The name that it says is not defined.
+    pub unknown: Option<Symbol>,
 }
 
 impl Problem {
     pub fn new(span: Span, message: impl Into<String>) -> Problem {
-        Problem { span, message: message.into(), help: None }
+        Problem { span, message: message.into(), help: None, unknown: None }
     }
 
     pub fn with_help(mut self, help: impl Into<String>) -> Problem {

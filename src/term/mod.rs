@@ -1,23 +1,15 @@
-//! Terms and the store that holds them: nodes, sorts, unification and subsumption.
+//! Terms and the store that holds them. It uses nothing else of the crate.
+//!
+//! `value` says what a term is, `sort` what it may become, `graph` keeps terms that no longer change, and `store` those
+//! that do.
 
-pub mod cells;
-pub mod chain;
-mod collect;
-pub mod components;
-mod copy;
-pub mod cover;
-pub mod domain;
-pub mod features;
+mod collections;
 pub mod graph;
-pub mod intervals;
-pub mod make;
-pub mod map;
-mod restrict;
-mod seal;
-pub mod snapshot;
-pub mod sorts;
+mod sort;
 pub mod store;
-pub mod subsume;
-pub mod symbol;
-mod unify;
-pub mod word;
+mod value;
+
+pub use self::collections::{chain, components, map};
+pub use self::graph::{snapshot, subsume};
+pub use self::sort::{domain, hierarchy as sorts, intervals};
+pub use self::value::{atomic, cells, cover, features, symbol, word};

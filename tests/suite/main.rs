@@ -12,6 +12,7 @@ mod grammars;
 mod hosts;
 mod hygiene;
 mod large_programs;
+mod layout;
 mod manual;
 mod math;
 mod output;

@@ -3,8 +3,8 @@
 use crate::api::error::{Error, Result};
 use crate::api::query::run::Goal;
 use crate::api::value::state::State;
-use crate::compile::limits::{Budget, Limits};
-use crate::compile::native::Setting;
+use crate::code::limits::{Budget, Limits};
+use crate::code::native::Setting;
 use crate::notation::layout::conventions::table;
 use crate::notation::layout::space::Spellings;
 

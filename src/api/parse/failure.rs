@@ -10,8 +10,8 @@ use crate::api::value::parts::Value;
 use crate::api::value::state::State;
 use crate::chart::explain::Closest;
 use crate::chart::extents::{Extent, Layout};
-use crate::compile::rule::StageId;
-use crate::solve::observe::{Explanation, Note};
+use crate::code::rules::StageId;
+use crate::explain::{Explanation, Note};
 use crate::term::graph::Graph;
 
 /// Longer stretches of input are shown by their ends.

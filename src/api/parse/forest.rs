@@ -16,12 +16,12 @@ use crate::chart::forest::packed::{self, NodeId};
 use crate::chart::listing::Listing;
 use crate::chart::parse::{Parse, Wanted, default_start};
 use crate::chart::rules::automaton::Automaton;
-use crate::chart::rules::interned::TermId;
-use crate::compile::fault::Fault;
-use crate::compile::limits::Budget;
+use crate::code::fault::Fault;
+use crate::code::limits::Budget;
+use crate::term::atomic::MAX_BYTES;
 use crate::term::cells::HostValue;
 use crate::term::graph::Graph;
-use crate::term::make::MAX_BYTES;
+use crate::term::graph::interned::TermId;
 
 /// All the derivations of one input, in a size that is polynomial however many there are.
 ///

@@ -10,15 +10,15 @@ use crate::api::value::parts::Value;
 use crate::api::value::state::State;
 use crate::chart::Techniques;
 use crate::chart::rules::automaton::Automaton;
-use crate::compile::fault::Fault;
-use crate::compile::limits::{Budget, Limits};
-use crate::compile::native::Setting;
-use crate::compile::rule::Rules;
+use crate::code::fault::Fault;
+use crate::code::limits::{Budget, Limits};
+use crate::code::native::Setting;
+use crate::code::rules::Rules;
 use crate::notation::learn::links::Model;
 use crate::syntax::unparse::write_name;
+use crate::term::atomic::{Atomic, MAX_BYTES};
 use crate::term::cells::{Cells, HostValue};
 use crate::term::graph::Graph;
-use crate::term::make::{Atomic, MAX_BYTES};
 use crate::term::symbol::Symbol;
 
 /// What a thread has learned about the rules is forgotten once it is this large, so memory does not grow with a corpus.

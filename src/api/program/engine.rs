@@ -11,10 +11,10 @@ use crate::api::error::{Error, Result};
 use crate::api::libraries::LIBRARIES;
 use crate::api::query::run::{Goal, Query};
 use crate::api::value::state::State;
-use crate::compile::Program;
-use crate::compile::limits::Limits;
-use crate::compile::names::Scope;
-use crate::compile::native::Native;
+use crate::code::Program;
+use crate::code::limits::Limits;
+use crate::code::names::Scope;
+use crate::code::native::Native;
 use crate::notation::layout::conventions::unknown_costs;
 use crate::syntax::problem::Problem;
 

@@ -11,9 +11,10 @@ use crate::api::source::Sources;
 use crate::api::value::convert::{Cover, Mismatch, Reader, write};
 use crate::api::value::parts::Value;
 use crate::api::value::state::State;
-use crate::compile::fault::{Cause, Fault};
-use crate::compile::native::{Answers, Attempt, Call, Native, Stop};
-use crate::solve::{print, unknowns_beneath};
+use crate::code::fault::{Cause, Fault};
+use crate::code::native::{Answers, Attempt, Call, Native, Stop};
+use crate::print;
+use crate::solve::unknowns_beneath;
 use crate::term::cells::Cells;
 use crate::term::graph::Graph;
 use crate::term::store::Store;
@@ -246,7 +247,7 @@ impl Engine {
             });
             guarded(call, |call| {
                 sink(&text).map_err(|error| host_error(call, error.into()))?;
-                Ok(Box::new(crate::solve::builtins::Holds) as Box<dyn Answers>)
+                Ok(Box::new(crate::code::native::Holds) as Box<dyn Answers>)
             })
         }))
     }

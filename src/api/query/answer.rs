@@ -61,7 +61,7 @@ impl Answer {
     /// Whether no goal waits, so that the answer holds whatever its variables become.
     pub fn is_settled(&self) -> bool {
         let terms = &self.terms.0.terms;
-        !terms.waiting().into_iter().any(|record| crate::solve::print::is_shown(terms, record))
+        !terms.waiting().into_iter().any(|record| crate::print::is_shown(terms, record))
     }
 
     /// The goals that wait. The answer holds only if they do.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::run::Query;
 use crate::api::source::{Place, Sources};
-use crate::solve::observe::{Explanation, Note, Observer, StepKind};
+use crate::explain::{Explanation, Note, Observer, StepKind};
 use crate::syntax::lexer::{Lexeme, Token, lex};
 
 /// Ask for these before the first answer. A query that uses none of them runs at full speed, and one that uses any
@@ -59,12 +59,16 @@ impl Query {
 
     /// The steps of one kind so far, or 0 if the query is not being watched.
     pub fn count_of(&self, kind: StepKind) -> u64 {
-        self.machine.observer.as_ref().and_then(|observer| observer.counts.get(&kind).copied()).unwrap_or(0)
+        Observer::of(&self.machine).and_then(|observer| observer.counts.get(&kind).copied()).unwrap_or(0)
     }
 
     /// Why the branches that got furthest failed, the furthest first. It needs [`with_reasons`](Query::with_reasons).
     pub fn reasons(&self) -> Vec<Reason> {
-        self.machine.observer.iter().flat_map(|observer| observer.failures()).map(|found| self.reason(found)).collect()
+        Observer::of(&self.machine)
+            .into_iter()
+            .flat_map(|observer| observer.failures())
+            .map(|found| self.reason(found))
+            .collect()
     }
 
     /// What each waiting goal of the answer just given needs. It needs [`with_reasons`](Query::with_reasons).
@@ -76,13 +80,13 @@ impl Query {
     /// # Ok::<(), fpatr::Error>(())
     /// ```
     pub fn reasons_for_waiting(&self) -> Vec<Reason> {
-        let found = self.machine.observer.iter().flat_map(|observer| observer.waiting(&self.machine));
+        let found = Observer::of(&self.machine).into_iter().flat_map(|observer| observer.waiting(&self.machine));
         found.map(|found| self.reason(&found)).collect()
     }
 
     fn observer(&mut self) -> &mut Observer {
         let (kept, weak): (Vec<_>, Vec<_>) = self.goal.variables.iter().partition(|variable| variable.1);
-        let observer = self.machine.observe();
+        let observer = Observer::on(&mut self.machine);
         observer.names = kept.into_iter().chain(weak).map(|(name, _)| name).collect();
         observer
     }

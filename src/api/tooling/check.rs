@@ -3,9 +3,9 @@
 use crate::api::error::{Error, ErrorKind};
 use crate::api::program::engine::Engine;
 use crate::api::program::load::Texts;
+use crate::code::names::Scope;
 use crate::compile::Module;
 use crate::compile::lint::lint;
-use crate::compile::names::Scope;
 
 impl Engine {
     /// The errors that loading `files`, as pairs of name and text, and asking their queries would give, and then

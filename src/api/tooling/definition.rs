@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::api::error::Result;
 use crate::api::program::engine::Engine;
 use crate::api::source::Place;
-use crate::compile::names::Scope;
+use crate::code::names::Scope;
 use crate::syntax::ast::{ExprKind, StatementKind};
 use crate::syntax::problem::{SourceId, Span};
 use crate::term::sorts::BUILTIN;

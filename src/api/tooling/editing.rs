@@ -11,7 +11,7 @@
 
 use crate::api::error::{Error, Result};
 use crate::api::source::{Source, Sources};
-use crate::compile::limits::Limits;
+use crate::code::limits::Limits;
 use crate::syntax;
 use crate::syntax::problem::{Problem, Span};
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_traits::ToPrimitive;
 
 use super::state::State;
-use crate::solve::print;
+use crate::print;
 use crate::term::cells::{Cells, View};
 use crate::term::domain::Domain;
 use crate::term::graph::Graph;

@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::api::source::Sources;
-use crate::compile::Program;
-use crate::compile::code::Code;
-use crate::compile::limits::Limits;
-use crate::solve::print::Printer;
+use crate::code::Program;
+use crate::code::instr::Code;
+use crate::code::limits::Limits;
+use crate::print::Printer;
 use crate::term::graph::Graph;
 use crate::term::map::PersistentMap;
 use crate::term::snapshot::Snapshot;

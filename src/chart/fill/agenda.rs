@@ -16,9 +16,9 @@ use super::packing::{Guide, Packer, is_beneath};
 use super::pruning::Pruner;
 use crate::chart::extents::{Extent, Layout};
 use crate::chart::rules::automaton::{Automaton, StateId};
-use crate::chart::rules::interned::TermId;
 use crate::chart::{NONE, Outcome, too_large};
-use crate::compile::rule::{Rules, SlotId, StageId};
+use crate::code::rules::{Rules, SlotId, StageId};
+use crate::term::graph::interned::TermId;
 
 /// The limits are looked at once in so many meetings and new links.
 const TICKS_BETWEEN_CHECKS: u64 = 64;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::chart::NONE;
 use crate::chart::extents::Extent;
 use crate::chart::rules::automaton::{CompletionId, StateId};
-use crate::chart::rules::interned::TermId;
+use crate::term::graph::interned::TermId;
 
 pub type EdgeId = u32;
 

@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 use super::edges::EdgeId;
 use crate::chart::extents::{Extent, Layout};
 use crate::chart::rules::automaton::StateId;
-use crate::chart::rules::interned::TermId;
-use crate::compile::rule::SlotId;
-use crate::term::make::Atomic;
+use crate::code::rules::SlotId;
+use crate::term::atomic::Atomic;
+use crate::term::graph::interned::TermId;
 
 /// The key of all passive edges, and of the active ones that ask for no value.
 const EVERY: u32 = 0;

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::index::Index;
-use crate::compile::rule::{Rules, StageId};
+use crate::code::rules::{Rules, StageId};
 
 /// The daughters beyond this many are taken to be there.
 const FURTHEST: usize = 8;

@@ -11,8 +11,8 @@ use super::edges::{EdgeId, Edges, Label, Link, Status};
 use crate::chart::NONE;
 use crate::chart::extents::Extent;
 use crate::chart::rules::automaton::Automaton;
-use crate::chart::rules::interned::TermId;
-use crate::compile::rule::{Rules, StageId};
+use crate::code::rules::{Rules, StageId};
+use crate::term::graph::interned::TermId;
 
 /// A new edge is compared with no more hosts than this, so that a crowded cell does not cost its square.
 const COMPARED_HOSTS: usize = 64;

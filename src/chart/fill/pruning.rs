@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::edges::Edge;
 use crate::chart::extents::{Extent, Layout};
-use crate::compile::rule::options::Options;
+use crate::code::rules::Options;
 
 pub struct Pruner {
     beam: Option<f64>,

@@ -14,7 +14,7 @@ use crate::chart::NONE;
 use crate::chart::extents::Extent;
 use crate::chart::fill::edges::{Label, Step};
 use crate::chart::rules::automaton::CompletionId;
-use crate::chart::rules::interned::TermId;
+use crate::term::graph::interned::TermId;
 
 /// One constituent or leaf of a derivation.
 pub struct Branch {

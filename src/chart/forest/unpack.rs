@@ -7,11 +7,11 @@ use super::ranking::Branch;
 use crate::chart::extents::{Extent, Layout};
 use crate::chart::fill::agenda::Refusal;
 use crate::chart::rules::automaton::{Automaton, StateId, Targets};
-use crate::chart::rules::interned::TermId;
 use crate::chart::{NONE, Outcome};
-use crate::compile::fault::Fault;
-use crate::compile::rule::{Rule, RuleId, Rules};
+use crate::code::fault::Fault;
+use crate::code::rules::{Rule, RuleId, Rules};
 use crate::term::graph::Graph;
+use crate::term::graph::interned::TermId;
 use crate::term::subsume::Subsumer;
 
 /// What is learned while unpacking is forgotten between trees once it is this large.

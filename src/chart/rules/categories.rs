@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::interned::{TermId, Terms};
-use crate::compile::rule::quick_check::{Marks, ROOT, Signature};
-use crate::compile::rule::{Rules, SlotId, StageId, is_loose};
+use crate::code::quick_check::{Marks, ROOT, Signature};
+use crate::code::rules::{Rules, SlotId, StageId, is_loose};
+use crate::term::atomic::Atomic;
 use crate::term::cells::Cells;
 use crate::term::domain::member_of;
 use crate::term::graph::Graph;
-use crate::term::make::Atomic;
+use crate::term::graph::interned::{TermId, Terms};
 use crate::term::sorts::Hierarchy;
 use crate::term::subsume::Subsumption;
 use crate::term::symbol::Symbol;

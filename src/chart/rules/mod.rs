@@ -1,9 +1,8 @@
 //! A grammar's rules as the chart meets them: a step from a state and a category to the states that follow.
 //!
-//! The [`automaton`] remembers each step, over terms that are [`interned`] once, and the [`runner`] takes a new step on
+//! The [`automaton`] remembers each step, over terms that are interned once, and the [`runner`] takes a new step on
 //! a machine. Nothing here knows of edges or of one input, so what is learned holds for the next.
 
 pub mod automaton;
 mod categories;
-pub mod interned;
 pub mod runner;

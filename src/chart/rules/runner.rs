@@ -2,18 +2,19 @@
 
 use crate::chart::Outcome;
 use crate::chart::extents::{Extent, Place};
-use crate::compile::code::{Pc, Routine};
-use crate::compile::fault::Fault;
-use crate::compile::limits::Budget;
-use crate::compile::native::{Setting, describe};
-use crate::compile::rule::{COST, COVER, Clause, DAUGHTER, MOTHER, Rule, Rules, Stage, StageId, Twin, Variable};
-use crate::solve::observe::Explanation;
+use crate::code::fault::Fault;
+use crate::code::instr::Pc;
+use crate::code::limits::Budget;
+use crate::code::native::{Setting, describe};
+use crate::code::routine::Routine;
+use crate::code::rules::{COST, COVER, Clause, DAUGHTER, MOTHER, Rule, Rules, Stage, StageId, Twin, Variable};
+use crate::explain::{Explanation, Observer};
 use crate::solve::{self, Entry, Finish, Machine};
+use crate::term::atomic::Atomic;
 use crate::term::cells::Cells;
 use crate::term::graph::Graph;
-use crate::term::make::Atomic;
+use crate::term::graph::pairs::identical;
 use crate::term::store::Store;
-use crate::term::subsume::identical;
 use crate::term::symbol::Symbol;
 use crate::term::word::{Shape, Word, tag};
 
@@ -120,14 +121,14 @@ impl Runner {
     ) -> Outcome<Option<Explanation>> {
         let setting = self.machine.as_ref().map_or(&self.setting, |machine| &machine.setting);
         let mut machine = Box::new(Machine::new(setting.clone()));
-        let observer = machine.observe();
+        let observer = Observer::on(&mut machine);
         observer.explains = true;
         observer.names = rules.rules[rules.stages[stage as usize].rule as usize].variables.to_vec();
         observer.names[DAUGHTER] = daughter.kind(daughter.roots()[0]).as_sort().unwrap_or(Symbol::new("daughter"));
         let own = self.machine.replace(machine);
         self.advance(rules, stage as usize, environment, Some(daughter), Some(place))?;
         let watched = std::mem::replace(&mut self.machine, own);
-        Ok(watched.and_then(|machine| machine.observer?.failures().next().cloned()))
+        Ok(watched.and_then(|machine| Observer::of(&machine)?.failures().next().cloned()))
     }
 
     /// What `patr` compiles while a rule runs is known to this machine alone, so it must not leave with a category.

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::compile::declarations::constrained_sort;
 use crate::syntax::ast::{Expr, ExprKind as K, Operator, Statement, StatementKind};
 use crate::syntax::problem::Problem;
 use crate::term::sorts::BUILTIN;
@@ -55,7 +54,7 @@ fn list_of_words(daughter: &Expr) -> Option<Problem> {
 }
 
 fn atom_for_word(expr: &Expr, words: &FxHashSet<&str>) -> Option<Problem> {
-    let ("parse", [_, Expr { kind: K::List(tokens, _), .. }]) = super::call(expr)? else { return None };
+    let ("parse", [_, Expr { kind: K::List(tokens, _), .. }]) = crate::compile::lint::call(expr)? else { return None };
     tokens.iter().find_map(|token| match token.kind {
         K::Name(name) if words.contains(name.as_str()) => Some(
             Problem::new(token.span, format!("the atom `{name}` is not the word `\"{name}\"` that a rule takes"))
@@ -71,7 +70,7 @@ fn sorts_of_terms(statements: &[&Statement]) -> FxHashSet<Symbol> {
     for statement in statements {
         match &statement.kind {
             StatementKind::Subsort { below, above } => sorts.extend([below.symbol, above.symbol]),
-            StatementKind::Constraint { shape, .. } => sorts.extend(constrained_sort(shape)),
+            StatementKind::Constraint { shape, .. } => sorts.extend(shape.sort()),
             StatementKind::Enumeration { name, .. } => drop(of_values.insert(name.symbol)),
             _ => {}
         }

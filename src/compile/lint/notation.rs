@@ -49,7 +49,7 @@ pub fn unknown_names(statements: &[&Statement], warnings: &mut Vec<Problem>) {
         statement.for_each_expr(|expr| {
             if let Some(kind) = kind_in(expr) {
                 check(kind, kinds.as_deref(), "a kind: it has no `form`");
-            } else if let Some(("near", [_, _, role]) | ("with_role", [role])) = super::call(expr) {
+            } else if let Some(("near", [_, _, role]) | ("with_role", [role])) = crate::compile::lint::call(expr) {
                 check(role, Some(&ROLES), &format!("a role: those are {}", ROLES.join(", ")));
             }
         });
@@ -58,7 +58,7 @@ pub fn unknown_names(statements: &[&Statement], warnings: &mut Vec<Problem>) {
 
 /// The kind that `expr` asks for, or that it gives to an object.
 fn kind_in(expr: &Expr) -> Option<&Expr> {
-    match (&expr.kind, super::call(expr)) {
+    match (&expr.kind, crate::compile::lint::call(expr)) {
         (K::Tuple(name, parts), _) if name.as_str() == "is" && parts.len() == 1 => parts.first(),
         (_, Some(("is", [_, kind]) | ("only", [kind, _]))) => Some(kind),
         _ => None,

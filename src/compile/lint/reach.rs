@@ -82,7 +82,7 @@ fn alternatives(daughter: &Expr) -> Vec<(&Expr, bool)> {
 }
 
 fn has_parse_call(expr: &Expr) -> bool {
-    let mut found = super::call(expr).is_some_and(|(name, _)| name == "parse");
+    let mut found = crate::compile::lint::call(expr).is_some_and(|(name, _)| name == "parse");
     expr.for_each_child(|child| found = found || has_parse_call(child));
     found
 }

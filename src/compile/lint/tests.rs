@@ -7,7 +7,7 @@ use crate::syntax::parse_program;
 fn marked(text: &str) -> Vec<&str> {
     let (statements, problems) = parse_program(text, 0, Bounds::DEFAULT);
     assert_eq!(problems, []);
-    let warnings = super::lint(&statements.iter().collect::<Vec<_>>(), |_| true, |_| false);
+    let warnings = crate::compile::lint::lint(&statements.iter().collect::<Vec<_>>(), |_| true, |_| false);
     warnings.iter().map(|warning| &text[warning.span.start as usize..warning.span.end as usize]).collect()
 }
 

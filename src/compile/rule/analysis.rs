@@ -4,9 +4,10 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Coder, RuleId, contains, for_each_variable, head, parts};
+use super::{Coder, contains, for_each_variable, head, parts};
+use crate::code::rules::RuleId;
 use crate::syntax::ast::{Expr, ExprKind, Name, Operator, Rule};
-use crate::term::make::Atomic;
+use crate::term::atomic::Atomic;
 use crate::term::symbol::Symbol;
 
 /// A call may reach `once`, `all`, `features`, `subsumes` or a host's function, and those see how general a term is.

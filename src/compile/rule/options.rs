@@ -4,51 +4,11 @@ use num_traits::ToPrimitive;
 
 use super::Coder;
 use super::stages::{as_category, equation, variable};
-use crate::compile::code::Pc;
-use crate::compile::names::Scope;
+use crate::code::names::Scope;
+use crate::code::rules::{Options, Tolerance, Widening};
 use crate::syntax::ast::{Expr, ExprKind, Name, Statement, StatementKind};
 use crate::syntax::problem::Problem;
 use crate::term::symbol::Symbol;
-
-#[derive(Clone, Default)]
-pub struct Options {
-    /// A clause that gives the category which a whole input must have.
-    pub start: Option<Pc>,
-    /// The features that are left out of edges, and put back when trees are unpacked.
-    pub restrictor: Vec<Symbol>,
-    /// How much more than the cheapest edge of its sort over the same input an edge may cost.
-    pub beam: Option<f64>,
-    /// How many edges of one sort, width and first object go on.
-    pub keep: Option<usize>,
-    /// Each name that is given for fitted costs, of which the last holds. Which there are is not known here.
-    pub costs: Vec<Name>,
-    pub widening: Widening,
-    /// Whether two rules count as one where they read the same with their variables filled in, as in NLTK.
-    pub merges_equal_rules: bool,
-}
-
-/// How often a scene with fitted costs is parsed, and what each attempt lets pass.
-#[derive(Clone, Default)]
-pub struct Widening {
-    pub tolerances: Vec<Tolerance>,
-    /// For more readings of a scene that has some.
-    pub last_resort: Option<Tolerance>,
-    /// No attempt follows one whose chart has more edges than this for each object.
-    pub edges_each: usize,
-}
-
-/// How much an attempt lets pass.
-#[derive(Clone, Copy, Debug)]
-pub struct Tolerance {
-    /// The most that a link may cost.
-    pub dearest: f32,
-    /// A link may cost this much more than the cheapest that reaches the same object.
-    pub margin: f32,
-    /// How many such second choices a small scene may have. Each can double the covers around it.
-    pub alternatives: usize,
-    /// This many of the most doubtful objects may be left behind. One of them is where the whole starts.
-    pub loose: usize,
-}
 
 impl Widening {
     fn read(value: &Expr) -> Option<Widening> {
@@ -150,9 +110,5 @@ impl Options {
             }
         }
         Ok(())
-    }
-
-    pub fn prunes(&self) -> bool {
-        self.beam.is_some() || self.keep.is_some()
     }
 }

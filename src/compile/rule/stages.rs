@@ -9,13 +9,15 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::options::number;
-use super::quick_check::{Marks, ROOT};
-use super::{COST, COVER, Clause, Coder, DAUGHTER, MOTHER, Rule, RuleId, Rules, Stage, StageId, Twin, Variable};
-use super::{contains, for_each_variable, head, is_loose, visit};
-use crate::compile::code::Pc;
+use super::{Coder, contains, for_each_variable, head, visit};
+use crate::code::instr::Pc;
+use crate::code::quick_check::{Marks, ROOT};
+use crate::code::rules::{
+    COST, COVER, Clause, DAUGHTER, MOTHER, Rule, RuleId, Rules, Stage, StageId, Twin, Variable, is_loose,
+};
 use crate::syntax::ast::{self, Expr, ExprKind, Name, Operator};
 use crate::syntax::problem::Span;
-use crate::term::make::Atomic;
+use crate::term::atomic::Atomic;
 use crate::term::sorts::Hierarchy;
 use crate::term::symbol::Symbol;
 

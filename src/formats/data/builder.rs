@@ -9,7 +9,7 @@ use super::contents::Data;
 use super::remark::{Read, Remark};
 use super::tree::{Id, Node, Origin, Ring, Tree, Value};
 use crate::formats::text::compose;
-use crate::term::make::MAX_BYTES;
+use crate::term::atomic::MAX_BYTES;
 use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 

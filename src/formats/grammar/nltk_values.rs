@@ -1,9 +1,9 @@
 //! The natives of `lang/grammar/nltk.fpatr`: the sets and logic expressions of NLTK's feature grammars.
 
-use crate::compile::native::{Call, Native, Stop};
-use crate::solve::print;
+use crate::code::native::{Call, Native, Stop};
+use crate::print;
+use crate::term::atomic::MAX_BYTES;
 use crate::term::cells::{Cells, View};
-use crate::term::make::MAX_BYTES;
 use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 

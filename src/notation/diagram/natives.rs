@@ -7,7 +7,7 @@ use super::board::Board;
 use super::graph;
 use super::relations::TO;
 use super::sheet::Place;
-use crate::compile::native::{Call, Native, Stop};
+use crate::code::native::{Call, Native, Stop};
 use crate::notation::scene::{Point, plane};
 use crate::term::cells::{Cells, View};
 use crate::term::symbol::Symbol;

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::board::{Board, Reading, Wish};
 use super::form::Form;
 use super::graph::{Diagram, Finding};
-use crate::compile::fault::Fault;
-use crate::compile::limits::Budget;
+use crate::code::fault::Fault;
+use crate::code::limits::Budget;
 use crate::notation::scene::Scene;
 use crate::term::cells::HostValue;
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::prospects::Prospects;
 use super::space::Space;
-use crate::compile::native::{Call, Stop};
-use crate::compile::rule::options::Tolerance;
+use crate::code::native::{Call, Stop};
+use crate::code::rules::Tolerance;
 
 /// What natives see during one attempt to parse a scene.
 pub(crate) struct Context {

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::space::Spellings;
 use crate::chart::rules::runner::Runner;
-use crate::compile::fault::Fault;
-use crate::compile::names::{Meaning, Scope};
-use crate::compile::native::Setting;
-use crate::compile::rule::options::Options;
+use crate::code::fault::Fault;
+use crate::code::names::{Meaning, Scope};
+use crate::code::native::Setting;
+use crate::code::rules::Options;
 use crate::notation::learn::built_in;
 use crate::notation::learn::links::Model;
 use crate::syntax::problem::Problem;

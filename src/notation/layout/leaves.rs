@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::conventions::{named_costs, table};
 use super::space::Space;
-use crate::compile::native::{Call, Stop};
+use crate::code::native::{Call, Stop};
 use crate::notation::scene::{Candidate, Object, Scene};
+use crate::term::atomic::Atomic;
 use crate::term::cells::Cells;
 use crate::term::cover::Cover;
 use crate::term::graph::Graph;
-use crate::term::make::Atomic;
 use crate::term::snapshot::Snapshot;
 use crate::term::sorts::Hierarchy;
 use crate::term::store::Store;

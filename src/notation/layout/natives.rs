@@ -1,12 +1,12 @@
 //! The parts of `lang/std/geometry.fpatr` that are written in Rust.
 
 use super::context::Context;
-use crate::compile::native::{Call, Native, Stop};
+use crate::code::native::{Call, Native, Stop};
 use crate::notation::learn::links::FAR;
 use crate::notation::scene::Rect;
+use crate::term::atomic::Atomic;
 use crate::term::cells::{Cells, View};
 use crate::term::cover::Cover;
-use crate::term::make::Atomic;
 use crate::term::word::Word;
 
 pub(crate) fn natives() -> Vec<Native> {

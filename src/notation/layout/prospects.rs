@@ -3,7 +3,7 @@
 //! A set of n objects has 2^n covers. What keeps a chart small is that few links are likely, and that a constituent
 //! may not leave behind an object which nothing else could reach.
 
-use crate::compile::rule::options::Tolerance;
+use crate::code::rules::Tolerance;
 use crate::notation::learn::links::{FAR, Judgement, Link};
 use crate::term::cover::Cover;
 

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use crate::compile::fault::Fault;
-use crate::compile::limits::Budget;
+use crate::code::fault::Fault;
+use crate::code::limits::Budget;
 use crate::notation::learn::links::{Judgement, LabelMix, Model};
 use crate::notation::scene::{Index, Object, Rect, typical_size};
 use crate::term::cover::Cover;

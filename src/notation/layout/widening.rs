@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::context::Context;
 use super::space::Space;
-use crate::compile::rule::options::Widening;
+use crate::code::rules::Widening;
 
 /// What one parse of a scene came to.
 pub(crate) struct Attempt<T> {

@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::{Found, Step, Work};
-use crate::compile::fault::Fault;
-use crate::compile::native::Setting;
-use crate::solve::arithmetic::Number;
-use crate::solve::cost::{least_cost, settled_cost};
+use crate::code::fault::Fault;
+use crate::code::native::Setting;
+use crate::solve::control::minimize::{least_cost, settled_cost};
+use crate::solve::formula::number::Number;
 use crate::solve::machine::{Machine, Outcome};
 
 const SLICE: u64 = 48;

@@ -1,8 +1,10 @@
 //! Taking a choice point out of a machine as a state of its own, which any machine on any thread can go on from.
 
-use crate::compile::code::{Code, Enclosure, Pc};
-use crate::compile::native::Setting;
-use crate::solve::choice::{Choice, Extra, Kind};
+use crate::code::instr::{Code, Enclosure, Pc};
+use crate::code::native::Setting;
+use crate::solve::control::enclosed;
+use crate::solve::machine::choice::{Choice, Kind, Purpose};
+use crate::solve::machine::extra::Extra;
 use crate::solve::machine::{FAIL, Machine};
 use crate::term::cells::Cells;
 use crate::term::graph::Graph;
@@ -55,10 +57,10 @@ impl Machine {
     fn oldest_branch(&self, in_all: bool) -> Option<usize> {
         let is_open_to_all = |barrier: u32| {
             let owner = &self.choices[barrier as usize - 1];
-            in_all && owner.kind == Kind::Enclosed(Enclosure::All) && owner.barrier == 0
+            in_all && owner.purpose() == Some(Purpose::Enclosed(Enclosure::All)) && owner.barrier == 0
         };
         self.choices.iter().position(|choice| {
-            matches!(choice.kind, Kind::FewClauses | Kind::ManyClauses | Kind::Relation)
+            matches!(choice.kind, Kind::FewClauses { .. } | Kind::ManyClauses { .. } | Kind::Relation)
                 && (choice.barrier == 0 || is_open_to_all(choice.barrier))
         })
     }
@@ -68,7 +70,7 @@ impl Machine {
         let choice = self.choices[index];
         self.choices[index].kind = Kind::Spent;
         let within = choice.barrier.checked_sub(1).map(|owner| {
-            self.choices[owner as usize].answered = true;
+            self.choices[owner as usize].change_barrier(|barrier| barrier.answered = true);
             self.choices[owner as usize].pc
         });
         let args = choice.saved..self.choices.get(index + 1).map_or(self.saved.len(), |next| next.saved);
@@ -118,17 +120,14 @@ impl Branch {
         (machine.roots, machine.weak_roots) = (roots.to_vec(), weak_roots.to_vec());
         machine.open();
         if let Some(pc) = self.within {
-            machine.push_barrier(Kind::Enclosed(Enclosure::All), pc, 0);
-            machine.choices[1].answered = true;
-            machine.begin_collecting();
+            machine.push_barrier(Purpose::Enclosed(Enclosure::All), pc, 0);
+            machine.choices[1].change_barrier(|barrier| barrier.answered = true);
+            enclosed::begin_collecting(&mut machine);
             goals.iter().for_each(|&goal| machine.store.register(goal));
         }
         machine.frame = rest[0];
         machine.regs.first(self.arity).copy_from_slice(args);
         machine.push_choice(self.choice.kind, self.choice.pc, self.arity);
-        if let Some(choice) = machine.choices.last_mut() {
-            (choice.next, choice.cursor) = (self.choice.next, self.choice.cursor);
-        }
         self.extra.into_iter().for_each(|extra| machine.push_extra(extra));
         machine.pc = FAIL;
         machine

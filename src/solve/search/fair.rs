@@ -4,8 +4,8 @@
 use std::collections::VecDeque;
 
 use super::{Step, Work};
-use crate::compile::fault::Fault;
-use crate::compile::native::Setting;
+use crate::code::fault::Fault;
+use crate::code::native::Setting;
 use crate::solve::machine::{Machine, Outcome};
 
 const TURN: u64 = 256;

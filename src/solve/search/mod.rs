@@ -1,4 +1,5 @@
 //! Searches other than depth first. Each runs machines in slices of steps, and forks their choice points into states.
+//! It uses `run` and all below it.
 
 mod best;
 mod branch;
@@ -7,12 +8,13 @@ mod parallel;
 
 use self::best::BestFirst;
 use self::branch::Branch;
-pub use self::branch::Found;
 use self::fair::Fair;
 use self::parallel::Parallel;
 use super::machine::{Machine, Outcome};
-use crate::compile::fault::Fault;
-use crate::compile::native::Setting;
+use crate::code::fault::Fault;
+use crate::code::native::Setting;
+
+pub use self::branch::Found;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {

@@ -10,8 +10,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use super::{Found, Step};
-use crate::compile::fault::Fault;
-use crate::compile::native::Setting;
+use crate::code::fault::Fault;
+use crate::code::native::Setting;
+use crate::solve::control::enclosed;
 use crate::solve::machine::{Machine, Outcome};
 
 /// A short query ends before any thread is woken. Later rounds are long enough to pay for waking them.
@@ -67,7 +68,9 @@ impl Parallel {
         let Some(first) = self.tasks.first_mut() else { return Ok(Step::Exhausted) };
         if let Some(found) = first.answers.pop_front() {
             return Ok(Step::Answer(found));
-        } else if let Some(end) = first.end.clone().filter(|end| end.is_err() || !first.machine.awaits_helpers()) {
+        } else if let Some(end) =
+            first.end.clone().filter(|end| end.is_err() || !enclosed::awaits_helpers(&first.machine))
+        {
             self.tasks.remove(0);
             return end.map(|()| Step::Paused);
         }
@@ -90,19 +93,24 @@ impl Parallel {
         for task in self.tasks.drain(..) {
             match (gathered.last_mut(), &task.end) {
                 (Some(before @ Task { end: Some(Ok(())), .. }), Some(end)) if task.is_helper => {
-                    before.end = Some(end.clone().and_then(|()| before.machine.take_collected(*task.machine)));
+                    before.end =
+                        Some(end.clone().and_then(|()| enclosed::take_collected(&mut before.machine, *task.machine)));
                 }
                 (Some(Task { end: Some(Err(_)), .. }), _) => break,
                 // It ended with nothing to show.
-                (Some(_), Some(Ok(()))) if !task.machine.awaits_helpers() && task.answers.is_empty() => {}
+                (Some(_), Some(Ok(()))) if !enclosed::awaits_helpers(&task.machine) && task.answers.is_empty() => {}
                 _ => gathered.push(task),
             }
         }
         for index in 0..gathered.len() {
             let has_helper = gathered.get(index + 1).is_some_and(|next| next.is_helper);
             let task = &mut gathered[index];
-            if !has_helper && !task.is_helper && matches!(task.end, Some(Ok(()))) && task.machine.awaits_helpers() {
-                task.machine.dismiss_helpers();
+            if !has_helper
+                && !task.is_helper
+                && matches!(task.end, Some(Ok(())))
+                && enclosed::awaits_helpers(&task.machine)
+            {
+                enclosed::dismiss_helpers(&mut task.machine);
                 task.end = None;
             }
         }

@@ -1,10 +1,9 @@
 //! The standard layout: what it looks like, and that it loses nothing wherever a comment stands.
 
 use crate::syntax::bounds::Bounds;
+use crate::syntax::read::lexer::{Token, lex};
+use crate::syntax::write::format::{format, indent};
 use proptest::prelude::*;
-
-use super::super::format::{format, indent};
-use super::super::lexer::{Token, lex};
 
 const SAMPLE: &str = include_str!("layout.fpatr");
 
@@ -71,7 +70,7 @@ fn memory_is_within_25_times_the_text_or_refused() {
 }
 
 proptest! {
-    #![proptest_config(super::seeded(100))]
+    #![proptest_config(crate::syntax::tests::seeded(100))]
 
     #[test]
     fn comments_survive_anywhere_and_a_second_run_changes_nothing(

@@ -1,9 +1,9 @@
 //! What well-formed text means.
 
-use super::super::ast::{ExprKind, Precedence, StatementKind};
-use super::super::unparse::{self, Piece};
 use super::{goal, program, shape};
+use crate::syntax::ast::{ExprKind, Precedence, StatementKind};
 use crate::syntax::bounds::Bounds;
+use crate::syntax::write::unparse::{self, Piece};
 
 fn assert_shapes(cases: &[(&str, &str)]) {
     for (text, expected) in cases {

@@ -5,11 +5,11 @@ mod grammar;
 mod notation;
 mod soup;
 
-use crate::syntax::bounds::Bounds;
-use proptest::test_runner::{Config, RngSeed};
-
 use super::ast::{Expr, ExprKind, Statement};
-use super::{parse_goal, parse_program, unparse};
+use super::bounds::Bounds;
+use super::write::unparse;
+use super::{parse_goal, parse_program};
+use proptest::test_runner::{Config, RngSeed};
 
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }

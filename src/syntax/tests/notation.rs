@@ -1,9 +1,10 @@
 //! The paper's notation, and the goals that it stands for.
 
-use super::super::ast::{Expr, ExprKind};
-use super::super::problem::Span;
-use super::super::{patr, unparse};
+use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::bounds::Bounds;
+use crate::syntax::problem::Span;
+use crate::syntax::read::patr;
+use crate::syntax::write::unparse;
 
 const SPAN: Span = Span { source: 3, start: 5, end: 9 };
 

@@ -1,13 +1,14 @@
 //! Random text never makes the syntax layer panic, and whatever parses prints and lays out to the same program.
 
-use crate::syntax::bounds::Bounds;
-use proptest::prelude::*;
-
-use super::super::format::format;
-use super::super::highlight::{highlight, is_unfinished};
-use super::super::problem::{Problem, Span};
-use super::super::{parse_goal, parse_program, patr, unparse};
 use super::{goal, shape};
+use crate::syntax::bounds::Bounds;
+use crate::syntax::problem::{Problem, Span};
+use crate::syntax::read::patr;
+use crate::syntax::write::format::format;
+use crate::syntax::write::highlight::{highlight, is_unfinished};
+use crate::syntax::write::unparse;
+use crate::syntax::{parse_goal, parse_program};
+use proptest::prelude::*;
 
 const PIECES: &str = "a é X _ 1 2.5 -3 \"s\" 'Q' \" ' \\ .f . .\n ( ) [ ] { } f( t[ , ; : | @ .. ?- :- -> --> ==> <| := :: \
     = == < > + - ++ * // ** & if then else fn lazy not and or mod use is =< ! % /* */ \n \r \u{301} \u{FEFF}";
@@ -29,7 +30,7 @@ fn well_formed() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(super::seeded(1000))]
+    #![proptest_config(crate::syntax::tests::seeded(1000))]
 
     #[test]
     fn any_text_gets_a_tree_or_a_place(text in soup()) {
@@ -38,7 +39,7 @@ proptest! {
         prop_assert!(problems.iter().chain(&parse_goal(&text, 0, Bounds::DEFAULT).err()).all(is_placed));
         prop_assert!(highlight(&text).all(|(range, _)| text.get(range).is_some()));
         prop_assert!(patr::read(&text, Span::default(), Bounds::DEFAULT).err().is_none_or(|problem| problem.message.starts_with("at ")));
-        prop_assert_eq!(&super::super::parser::check_program(&text, 0, Bounds::DEFAULT, |_, _| {}), &problems);
+        prop_assert_eq!(&crate::syntax::read::statements::check_program(&text, 0, Bounds::DEFAULT, |_, _| {}), &problems);
         if problems.is_empty() {
             let once = format(&text, 0, Bounds::DEFAULT, usize::MAX).unwrap();
             prop_assert_eq!(format(&once, 0, Bounds::DEFAULT, usize::MAX).unwrap(), once);

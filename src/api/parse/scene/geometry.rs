@@ -2,8 +2,8 @@
 
 use crate::api::program::engine::Engine;
 use crate::api::program::host::guarded;
-use crate::compile::fault::{Cause, Fault};
-use crate::compile::native::{Call, Native, Stop};
+use crate::code::fault::{Cause, Fault};
+use crate::code::native::{Call, Native, Stop};
 use crate::notation::layout::context::Context;
 use crate::notation::layout::natives::{any_of, cover};
 use crate::notation::scene::Object;

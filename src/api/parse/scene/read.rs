@@ -8,7 +8,7 @@ use crate::api::error::{Error, ErrorKind, Result};
 use crate::api::parse::forest::Forest;
 use crate::api::parse::grammar::{Grammar, label_of};
 use crate::api::parse::tree::Tree;
-use crate::compile::limits::Budget;
+use crate::code::limits::Budget;
 use crate::notation::layout::conventions::named_costs;
 use crate::notation::layout::space::Space;
 use crate::notation::layout::{leaves, widening};

@@ -9,7 +9,7 @@ use crate::api::parse::conventions::Format;
 use crate::api::parse::forest::Forest;
 use crate::api::parse::tree::Tree;
 use crate::api::value::parts::{Value, ValueKind};
-use crate::compile::limits::Budget;
+use crate::code::limits::Budget;
 use crate::notation::layout::context::Context;
 use crate::notation::scene::{Object, Relation};
 use crate::term::cells::Cells;

@@ -9,7 +9,7 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visit
 use super::special::{COVER, ONE_OF, OPAQUE, PARCEL, Parcel, VALUE};
 use super::{MAX_DEPTH, Mismatch, allowance, weight};
 use crate::api::value::parts::Value;
-use crate::compile::native::describe;
+use crate::code::native::describe;
 use crate::term::cells::{Cells, View};
 use crate::term::sorts::Hierarchy;
 use crate::term::symbol::Symbol;

@@ -5,12 +5,12 @@ use smallvec::SmallVec;
 
 use super::special::{COVER, ONE_OF, OPAQUE, PARCEL, Parcel, VALUE, WANTS_PARCEL};
 use super::{MAX_DEPTH, Mismatch};
-use crate::compile::native::describe;
+use crate::code::native::describe;
+use crate::term::atomic::{Atomic, MAX_BYTES};
 use crate::term::cells::Cells;
 use crate::term::domain::{Domain, member_of};
 use crate::term::features::Entry;
 use crate::term::graph::Graph;
-use crate::term::make::{Atomic, MAX_BYTES};
 use crate::term::store::Store;
 use crate::term::symbol::Symbol;
 use crate::term::word::{MAX_OBJECT_CELLS, Shape, Word};

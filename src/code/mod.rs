@@ -1,0 +1,19 @@
+//! What a compiled program is: instructions, skeletons, formulas, natives, names and the tables of its grammar. It uses
+//! `syntax` and `term`.
+//!
+//! Instructions hold natives, and a native may run the program, so `instr`, `native` and `program` name each other.
+
+pub mod fault;
+pub mod formula;
+pub mod instr;
+pub mod limits;
+pub mod names;
+pub mod native;
+mod program;
+pub mod quick_check;
+pub mod routine;
+pub mod rules;
+pub mod select;
+pub mod skeleton;
+
+pub use self::program::Program;

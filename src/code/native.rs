@@ -1,0 +1,199 @@
+//! Functions and relations written in Rust: the built-in ones, those of libraries, and a host's.
+
+use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
+
+use super::fault::Fault;
+use super::instr::Code;
+use super::limits::Budget;
+use super::program::Program;
+use crate::term::cells::{Cells, HostValue, View};
+use crate::term::store::Store;
+use crate::term::symbol::Symbol;
+use crate::term::word::Word;
+
+/// What a machine runs in.
+#[derive(Clone)]
+pub struct Setting {
+    pub program: Arc<Program>,
+    /// The program's code, and that of the queries so far.
+    pub code: Code,
+    pub budget: Budget,
+    /// What natives may look at, such as the scene being parsed.
+    pub context: Option<HostValue>,
+}
+
+impl Setting {
+    pub fn new(program: Arc<Program>, budget: Budget) -> Setting {
+        Setting { code: program.code.clone(), program, budget, context: None }
+    }
+}
+
+/// Why a native gives no result.
+#[derive(Debug)]
+pub enum Stop {
+    Fail,
+    /// It needs more of this unbound variable, node or lazy value.
+    Wait(Word),
+    Fault(Fault),
+}
+
+impl Stop {
+    pub fn error(message: impl Into<String>) -> Stop {
+        Stop::Fault(Fault::new(message))
+    }
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Stop {
+        Stop::Fault(fault)
+    }
+}
+
+pub struct Call<'a> {
+    pub name: Symbol,
+    pub store: &'a mut Store,
+    /// The arguments, dereferenced.
+    pub args: &'a [Word],
+    pub setting: &'a Setting,
+}
+
+impl<'a> Call<'a> {
+    pub fn context<T: Any>(&self) -> Option<&'a T> {
+        self.setting.context.as_ref()?.downcast_ref()
+    }
+
+    /// The error for an argument that is not `expected`, such as "a cover".
+    pub fn mismatch(&self, index: usize, expected: &str) -> Stop {
+        let (name, found) = (self.name.as_str().trim_start_matches('$'), describe(self.store, self.args[index]));
+        Stop::error(format!("`{name}` needs {expected} as argument {}, but was given {found}", index + 1))
+    }
+}
+
+/// A few words on a term, for an error message.
+pub fn describe(cells: &impl Cells, word: Word) -> String {
+    match cells.view(word) {
+        View::Variable => "an unbound variable".into(),
+        View::Open => match cells.kind(cells.deref(word)) {
+            kind if kind == Word::ANY => "a feature term".into(),
+            kind => kind.as_sort().map_or("a disjunction".into(), |sort| format!("a term of sort `{sort}`")),
+        },
+        View::Lazy(..) => "a lazy value".into(),
+        View::Int(value) => format!("the integer {value}"),
+        View::BigInt(_) => "a very large integer".into(),
+        View::Float(value) => format!("the float {value:?}"),
+        View::Text(text) if text.len() <= 40 => format!("the string {text:?}"),
+        View::Text(_) => "a string".into(),
+        View::Atom(name) => format!("the atom `{name}`"),
+        View::Nil | View::Cons(..) => "a list".into(),
+        View::Tuple(name, _) => format!("a tuple `{name}[…]`"),
+        View::Closure(..) => "a function".into(),
+        View::Cover(_) => "a cover".into(),
+        View::Host(_) => "a host value".into(),
+    }
+}
+
+/// What an attempt at the next answer of a relation came to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Attempt {
+    /// Whether the arguments unified with the answer.
+    pub succeeded: bool,
+    /// Whether it is worth asking again.
+    pub more: bool,
+}
+
+impl Attempt {
+    pub const EXHAUSTED: Attempt = Attempt { succeeded: false, more: false };
+}
+
+/// The answers of a relation. It must hold no word that points into the store.
+pub trait Answers: Send {
+    /// Unifies the arguments with the next answer. What the last attempt did has been undone.
+    fn next(&mut self, call: &mut Call) -> Result<Attempt, Fault>;
+
+    /// The code that the answers refer to, if a machine of the relation's own may have added to the caller's.
+    fn code(&self) -> Option<&Code> {
+        None
+    }
+}
+
+/// How much of its arguments a function waits for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Needs {
+    /// Each argument is a value at its top.
+    Values,
+    /// No variable, disjunction or lazy value lies anywhere beneath them. Feature terms are taken as they stand.
+    Ground,
+    /// Nothing: it decides for itself, once the goals that were woken have run.
+    Nothing,
+}
+
+type Function = dyn Fn(&mut Call) -> Result<Word, Stop> + Send + Sync;
+type Relation = dyn Fn(&mut Call) -> Result<Box<dyn Answers>, Stop> + Send + Sync;
+
+pub enum Behaviour {
+    Function(Box<Function>),
+    Relation(Box<Relation>),
+}
+
+pub struct Native {
+    pub name: Symbol,
+    pub arity: usize,
+    pub needs: Needs,
+    /// Its result may be a new open term, so that two calls need not give the same.
+    pub opens: bool,
+    pub behaviour: Behaviour,
+}
+
+impl Native {
+    pub fn function(
+        name: &str,
+        arity: usize,
+        run: impl Fn(&mut Call) -> Result<Word, Stop> + Send + Sync + 'static,
+    ) -> Native {
+        let behaviour = Behaviour::Function(Box::new(run));
+        Native { name: Symbol::new(name), arity, needs: Needs::Values, opens: false, behaviour }
+    }
+
+    /// A goal with any number of answers. It is called with its arguments as they stand.
+    pub fn relation(
+        name: &str,
+        arity: usize,
+        run: impl Fn(&mut Call) -> Result<Box<dyn Answers>, Stop> + Send + Sync + 'static,
+    ) -> Native {
+        let behaviour = Behaviour::Relation(Box::new(run));
+        Native { name: Symbol::new(name), arity, needs: Needs::Nothing, opens: true, behaviour }
+    }
+
+    pub fn ground(self) -> Native {
+        Native { needs: Needs::Ground, ..self }
+    }
+
+    pub fn without_waiting(self) -> Native {
+        Native { needs: Needs::Nothing, ..self }
+    }
+
+    pub fn opens(self) -> Native {
+        Native { opens: true, ..self }
+    }
+
+    pub fn is_relation(&self) -> bool {
+        matches!(self.behaviour, Behaviour::Relation(_))
+    }
+}
+
+impl fmt::Debug for Native {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.name, self.arity)
+    }
+}
+
+/// The only answer of a relation, which leaves its arguments as they are.
+pub struct Holds;
+
+impl Answers for Holds {
+    fn next(&mut self, _: &mut Call) -> Result<Attempt, Fault> {
+        Ok(Attempt { succeeded: true, more: false })
+    }
+}

@@ -1,0 +1,20 @@
+//! A whole compiled program.
+
+use std::sync::Arc;
+
+use super::instr::{Code, Pc};
+use super::names::Names;
+use super::rules::Rules;
+use crate::term::sorts::Hierarchy;
+
+/// Compiled code that never changes, and that any number of threads can run at once.
+pub struct Program {
+    pub code: Code,
+    pub sorts: Arc<Hierarchy>,
+    pub names: Names,
+    /// The procedure of each sort constraint, which takes the term.
+    pub constraints: Vec<Pc>,
+    pub rules: Rules,
+    /// The bytes that compiling it, or a query on it, may spend on what grows faster than the text.
+    pub room: usize,
+}

@@ -1,0 +1,203 @@
+//! Choosing the clauses that a call could match, by any of its arguments and by the test that a clause starts with.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::formula::Relation;
+use super::instr::{Instr, ListSwitch, Pc, Reg};
+use super::routine::Routine;
+use crate::term::cells::Cells;
+use crate::term::store::Store;
+use crate::term::word::{Word, tag};
+
+/// The key of every list cell.
+pub const CONS: Word = Word::pointer(0, tag::LIST);
+
+/// A value's outermost part as a word, or `ANY` for a term that is not a value.
+#[inline(always)]
+pub fn key(store: &Store, word: Word) -> Word {
+    let word = store.deref(word);
+    match word.tag() {
+        tag::LIST => CONS,
+        tag::OBJECT => store.read(word.address()),
+        tag::VARIABLE | tag::NODE => Word::ANY,
+        _ => word,
+    }
+}
+
+/// An integer that a leading test looks at.
+#[derive(Clone, Copy, Debug)]
+pub enum Probe {
+    Constant(i64),
+    Argument(Reg),
+    HeadOf(Reg),
+}
+
+pub type LeadingTest = (Probe, Relation, Probe);
+
+/// What selection knows of one clause.
+pub struct Clause {
+    pub start: Pc,
+    /// For each argument, the key that it must have, or `ANY`.
+    pub keys: SmallVec<[Word; 4]>,
+    pub test: Option<LeadingTest>,
+}
+
+#[derive(Debug)]
+pub struct Selector {
+    pub arity: usize,
+    pub starts: Box<[Pc]>,
+    pub method: Method,
+}
+
+#[derive(Debug)]
+pub enum Method {
+    /// Up to 64 clauses, as bits.
+    Few(Masks),
+    Many(Indexes),
+}
+
+#[derive(Debug)]
+pub struct Masks {
+    all: u64,
+    columns: Box<[Column]>,
+    tests: Box<[(u64, LeadingTest)]>,
+}
+
+#[derive(Debug)]
+struct Column {
+    argument: Reg,
+    /// The clauses that take any key.
+    open: u64,
+    keys: Box<[(Word, u64)]>,
+}
+
+#[derive(Debug)]
+pub struct Indexes {
+    /// Clause by clause, the key of each argument.
+    keys: Box<[Word]>,
+    /// Each is built when a call first has a value for its argument.
+    by_argument: Box<[OnceLock<Index>]>,
+}
+
+#[derive(Debug, Default)]
+struct Index {
+    open: Vec<u32>,
+    keyed: FxHashMap<Word, SmallVec<[u32; 4]>>,
+}
+
+/// The instructions that start a procedure of two clauses or more.
+pub fn selection(arity: usize, clauses: &[Clause]) -> Vec<Instr> {
+    let method = if clauses.len() <= 64 {
+        Method::Few(Masks::new(arity, clauses))
+    } else {
+        let keys = clauses.iter().flat_map(|clause| clause.keys.iter().copied()).collect();
+        Method::Many(Indexes { keys, by_argument: (0..arity).map(|_| OnceLock::new()).collect() })
+    };
+    let by_list = (0..arity).find_map(|argument| {
+        let only = |key| {
+            let mut fitting = clauses.iter().filter(|clause| [key, Word::ANY].contains(&clause.keys[argument]));
+            let first = fitting.next().map_or(Routine::Backtrack.pc(), |clause| clause.start);
+            fitting.next().is_none().then_some(first)
+        };
+        let (cons, nil) = (only(CONS).filter(|&pc| pc != Routine::Backtrack.pc())?, only(Word::NIL)?);
+        Some(Instr::SelectList(ListSwitch { from: argument as Reg, cons, nil }))
+    });
+    let selector = Selector { arity, starts: clauses.iter().map(|clause| clause.start).collect(), method };
+    by_list.into_iter().chain([Instr::Select(Box::new(selector))]).collect()
+}
+
+impl Masks {
+    fn new(arity: usize, clauses: &[Clause]) -> Masks {
+        let numbered = || clauses.iter().enumerate().map(|(number, clause)| (1u64 << number, clause));
+        let column = |argument: usize| {
+            let with =
+                |key| numbered().filter(|(_, clause)| clause.keys[argument] == key).map(|(bit, _)| bit).sum::<u64>();
+            let mut keys: Vec<Word> = clauses.iter().map(|clause| clause.keys[argument]).collect();
+            keys.sort_unstable();
+            keys.dedup();
+            keys.retain(|&key| key != Word::ANY);
+            let open = with(Word::ANY);
+            Column {
+                argument: argument as Reg,
+                open,
+                keys: keys.into_iter().map(|key| (key, with(key) | open)).collect(),
+            }
+        };
+        Masks {
+            all: numbered().map(|(bit, _)| bit).sum(),
+            columns: (0..arity).map(column).filter(|column| !column.keys.is_empty()).collect(),
+            tests: numbered().filter_map(|(bit, clause)| Some((bit, clause.test?))).collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn candidates(&self, store: &Store, argument: impl Fn(Reg) -> Word) -> u64 {
+        let mut left = self.all;
+        for column in &self.columns {
+            let key = key(store, argument(column.argument));
+            if key != Word::ANY {
+                left &= column.keys.iter().find(|entry| entry.0 == key).map_or(column.open, |entry| entry.1);
+                if left & left.wrapping_sub(1) == 0 {
+                    return left;
+                }
+            }
+        }
+        for &(bit, (a, relation, b)) in &self.tests {
+            let probe = |probe| match probe {
+                Probe::Constant(value) => Some(value),
+                Probe::Argument(reg) => store.deref(argument(reg)).as_int(),
+                Probe::HeadOf(reg) => {
+                    let list = Some(store.deref(argument(reg))).filter(|list| list.tag() == tag::LIST)?;
+                    store.deref(store.pair(list).0).as_int()
+                }
+            };
+            if probe(a).zip(probe(b)).is_some_and(|(a, b)| !relation.holds(a.cmp(&b))) {
+                left &= !bit;
+            }
+        }
+        left
+    }
+}
+
+impl Indexes {
+    /// The first two clauses from number `from` on that fit the keys of a call.
+    pub fn next_two(&self, count: usize, keys: &[Word], from: u32) -> (Option<u32>, Option<u32>) {
+        let mut best: Option<[&[u32]; 2]> = None;
+        for (argument, key) in keys.iter().enumerate().filter(|(_, key)| **key != Word::ANY) {
+            let index = self.by_argument[argument].get_or_init(|| self.index(argument));
+            let lists = [index.keyed.get(key).map_or(&[][..], |list| list), &index.open];
+            let size = |lists: [&[u32]; 2]| lists[0].len() + lists[1].len();
+            if best.is_none_or(|best| size(lists) < size(best)) {
+                best = Some(lists);
+            }
+            if size(lists) <= 8 {
+                break;
+            }
+        }
+        let Some(lists) = best else {
+            let exists = |number: u32| ((number as usize) < count).then_some(number);
+            return (exists(from), exists(from + 1));
+        };
+        let [mut keyed, mut open] = lists.map(|list| &list[list.partition_point(|&number| number < from)..]);
+        let merged = std::iter::from_fn(|| {
+            let keyed_first = open.first().is_none_or(|other| keyed.first().is_some_and(|own| own < other));
+            if keyed_first { keyed.split_off_first() } else { open.split_off_first() }.copied()
+        });
+        let mut fitting = merged.filter(|&number| {
+            let own = &self.keys[number as usize * keys.len()..];
+            keys.iter().zip(own).all(|(a, b)| a == b || *a == Word::ANY || *b == Word::ANY)
+        });
+        (fitting.next(), fitting.next())
+    }
+
+    fn index(&self, argument: usize) -> Index {
+        let mut index = Index::default();
+        for (number, &key) in (0..).zip(self.keys.iter().skip(argument).step_by(self.by_argument.len())) {
+            if key == Word::ANY { index.open.push(number) } else { index.keyed.entry(key).or_default().push(number) }
+        }
+        index
+    }
+}

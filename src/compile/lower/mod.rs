@@ -1,0 +1,11 @@
+//! From clauses, functions and queries to steps. Goals and terms nest in each other, so its files call each other as
+//! the grammar does. It uses `emit`.
+
+pub mod depth;
+mod goals;
+mod nested;
+mod operators;
+pub mod patterns;
+pub mod procedure;
+mod terms;
+pub mod variables;

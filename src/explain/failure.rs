@@ -1,0 +1,264 @@
+//! Puts the end of a branch into words, and keeps those of the branches that got furthest.
+
+use super::clash::{self, Sides};
+use super::{Actor, Observer, StepKind, Values, is_enquiry, is_label, is_trial};
+use crate::code::instr::{Code, Enclosure, Instr, Pc, Wording};
+use crate::code::routine::Routine;
+use crate::print::Subject;
+use crate::solve::machine::choice::Purpose;
+use crate::solve::machine::instantiate::build;
+use crate::solve::machine::watcher::Watcher;
+use crate::solve::machine::{FAIL, Machine};
+use crate::syntax::problem::Span;
+use crate::term::cells::{Cells, goal};
+use crate::term::symbol::Symbol;
+use crate::term::word::Word;
+
+const MOST_KEPT: usize = 5;
+
+/// Why a branch failed or a goal waits.
+#[derive(Clone)]
+pub struct Explanation {
+    pub message: String,
+    pub notes: Vec<Note>,
+}
+
+#[derive(Clone)]
+pub struct Note {
+    pub label: String,
+    pub span: Span,
+    /// A value that is written somewhere in `span`, and the feature that it belongs to.
+    pub value: Option<(String, Option<Symbol>)>,
+}
+
+impl Note {
+    pub(super) fn at(label: &str, span: Span) -> Note {
+        Note { label: label.to_owned(), span, value: None }
+    }
+
+    fn origin(value: String, feature: Option<Symbol>, span: Span) -> Note {
+        Note { label: format!("`{value}` comes from"), span, value: Some((value, feature)) }
+    }
+}
+
+/// How far a branch got: the number of different goals that it reached, and then the work that it did.
+type Progress = (usize, u64);
+
+/// One explanation for each place at which branches failed, the furthest first.
+#[derive(Default)]
+pub(super) struct Failures {
+    kept: Vec<(Progress, Span, Explanation)>,
+    /// That of the running call into the prelude, which counts only if the call has no answer at all.
+    tentative: Option<(Progress, Span, Explanation)>,
+}
+
+impl Failures {
+    fn wants(&self, progress: Progress, place: Span) -> bool {
+        let rival = self.kept.iter().find(|kept| kept.1 == place).or(self.kept.get(MOST_KEPT - 1));
+        rival.is_none_or(|rival| progress > rival.0)
+    }
+
+    fn keep(&mut self, failure: (Progress, Span, Explanation)) {
+        if self.wants(failure.0, failure.1) {
+            self.kept.retain(|kept| kept.1 != failure.1);
+            self.kept.insert(self.kept.partition_point(|kept| kept.0 >= failure.0), failure);
+            self.kept.truncate(MOST_KEPT);
+        }
+    }
+
+    fn confirm_library_call(&mut self) {
+        self.tentative.take().into_iter().for_each(|failure| self.keep(failure));
+    }
+
+    pub fn withdraw_library_call(&mut self) {
+        self.tentative = None;
+    }
+}
+
+fn is_within(inner: Span, outer: Span) -> bool {
+    inner.source == outer.source && outer.start <= inner.start && inner.end <= outer.end
+}
+
+pub(super) fn is_match(instr: &Instr) -> bool {
+    matches!(instr, Instr::Match { .. } | Instr::MatchConstant { .. } | Instr::MatchList { .. } | Instr::Unsure(_))
+}
+
+impl Observer {
+    pub fn failures(&self) -> impl Iterator<Item = &Explanation> {
+        self.failures.kept.iter().map(|failure| &failure.2)
+    }
+
+    /// The machine is about to backtrack.
+    pub(super) fn fail(&mut self, machine: &mut Machine, code: &Code) {
+        let is_silent = |pc| {
+            use Routine::*;
+            matches!(code.at(pc), Instr::Leave(_) | Instr::Routine(Backtrack | Yield | Tried))
+        };
+        if !is_trial(machine)
+            && !matches!(self.actor, Actor::Nothing)
+            && !matches!(self.actor, Actor::Instr(pc, _) if is_silent(pc))
+        {
+            self.report(machine, code);
+        }
+        self.actor = Actor::Nothing;
+        // Out of fuel, the machine looks at its limits first and then comes here again.
+        let Some(&choice) = machine.choices.last().filter(|_| machine.fuel > 0) else { return };
+        self.go_back(machine, machine.choices.len() - 1);
+        if self.branch.library_call.is_none() {
+            self.failures.confirm_library_call();
+        }
+        self.actor =
+            Actor::Instr(if choice.purpose() == Some(Purpose::Narrowing) { choice.pc } else { FAIL }, Values::new());
+    }
+
+    fn report(&mut self, machine: &mut Machine, code: &Code) {
+        let (progress, place) = ((self.reached.0.len(), self.branch.work), self.place(machine, code));
+        let in_library = self.branch.library_call.filter(|_| !matches!(self.actor, Actor::Goal(_)));
+        let is_wanted = self.explains && !is_enquiry(machine) && self.failures.wants(progress, place);
+        if let Some(call) = in_library.and_then(|index| self.calls.get(index)) {
+            if is_wanted && !call.has_answered && self.failures.tentative.is_none() {
+                let call = self.brief(machine, code, Subject::Code(call.label, &call.values));
+                let explanation = Explanation {
+                    message: format!("`{call}` has no answer"),
+                    notes: vec![Note::at("called at", place)],
+                };
+                self.failures.tentative = Some((progress, place, explanation));
+            }
+            return;
+        }
+        let explanation = (is_wanted || self.tracer.is_some()).then(|| self.explain_failure(machine, code, place));
+        self.emit(StepKind::Fail, place, |_| {
+            explanation.as_ref().map(|found| found.message.clone()).unwrap_or_default()
+        });
+        if let Some(explanation) = explanation.filter(|_| is_wanted) {
+            self.failures.keep((progress, place, explanation));
+        }
+    }
+
+    fn explain_failure(&mut self, machine: &mut Machine, code: &Code, place: Span) -> Explanation {
+        self.mark.into_iter().for_each(|mark| machine.store.rewind(mark));
+        let (pc, values) = match self.actor.clone() {
+            Actor::Instr(pc, values) => (pc, values),
+            Actor::Goal(record) => return self.false_goal(machine, code, record, place),
+            Actor::Nothing => (FAIL, Values::new()),
+        };
+        let operand = |index: usize| (values[index], self.origins.operands[index]);
+        let store = &mut machine.store;
+        let other = match code.at(pc) {
+            Instr::Unify(..) | Instr::Routine(Routine::UnifyResult | Routine::DelayedUnify) => {
+                return self.clash(machine, code, [operand(0), operand(1)], place);
+            }
+            Instr::GetConstant { value, .. } => *value,
+            Instr::Get { term, .. } => build(store, &mut machine.regs, term),
+            Instr::GetList { .. } | Instr::GetListWith { .. } => {
+                let (head, tail) = (values.get(1).copied().unwrap_or_else(|| store.variable()), store.variable());
+                store.cons(head, tail)
+            }
+            Instr::Path { feature, .. } => {
+                let (word, span) = operand(0);
+                let value = self.brief(machine, code, Subject::Term(word));
+                let message = format!("`{value}` is a value, so it cannot have the feature `{feature}`");
+                return Explanation {
+                    message,
+                    notes: vec![Note::origin(value, None, span), Note::at("selected at", place)],
+                };
+            }
+            _ => return self.refusal(machine, code, pc, &values, place),
+        };
+        let first = operand(0);
+        self.mark.into_iter().for_each(|mark| self.origins.after(machine, mark, place));
+        self.clash(machine, code, [first, (other, place)], place)
+    }
+
+    fn clash(&mut self, machine: &mut Machine, code: &Code, sides: Sides, place: Span) -> Explanation {
+        let root = sides.iter().find_map(|side| self.path_to(machine, side.0)).or_else(|| self.selected(code, place));
+        let clash = clash::find(&mut machine.store, &mut self.origins, sides);
+        let [a, b] = clash.sides.map(|(word, _)| self.brief(machine, code, Subject::Term(word)));
+        let mut message = match (root, clash.path.strip_prefix('.').unwrap_or(&clash.path)) {
+            (Some(root), _) => format!("`{a}` and `{b}` clash at {root}{}", clash.path),
+            (None, "") => format!("`{a}` and `{b}` clash"),
+            (None, path) => format!("`{a}` and `{b}` clash at {path}"),
+        };
+        let mut notes =
+            vec![Note::origin(a, clash.feature, clash.sides[0].1), Note::origin(b, clash.feature, clash.sides[1].1)];
+        if clash.sides.iter().all(|side| side.1 != place) {
+            notes.push(Note::at("they meet at", place));
+        }
+        if let Some(call) = self.calls.last().filter(|call| self.branch.is_in_call && call.span != place)
+            && let Some(Wording::Call(name)) = code.at(call.label).site().map(|site| &site.wording)
+        {
+            message += &format!(", in a call to `{name}`");
+            notes.push(Note::at("called at", call.span));
+        }
+        Explanation { message, notes }
+    }
+
+    /// The features by which the failing goal reached its terms, as `agr` in `A.agr = B.agr`.
+    fn selected(&self, code: &Code, place: Span) -> Option<String> {
+        let Actor::Instr(pc, _) = self.actor else { return None };
+        let mut wanted = match *code.at(pc) {
+            Instr::Unify(from, _) | Instr::GetConstant { from, .. } | Instr::Get { from, .. } => from,
+            _ => return None,
+        };
+        let mut features = Vec::new();
+        for earlier in (0..pc).rev().take_while(|&earlier| is_within(code.span(earlier), place)) {
+            if let Instr::Path { to, from, feature } = *code.at(earlier)
+                && to == wanted
+            {
+                features.insert(0, feature.as_str());
+                wanted = from;
+            }
+        }
+        (!features.is_empty()).then(|| features.join("."))
+    }
+
+    fn false_goal(&self, machine: &Machine, code: &Code, record: Word, place: Span) -> Explanation {
+        let store = &machine.store;
+        let text = self.brief(machine, code, Subject::Goal(record));
+        let cells = record.address() + goal::RESULT..=record.address() + store.read(record.address()).length();
+        let inputs = cells.map(|cell| (store.load(cell), self.origins.of_cell(store, cell)));
+        self.with_inputs(machine, code, format!("`{text}` is false"), place, inputs)
+    }
+
+    fn with_inputs(
+        &self,
+        machine: &Machine,
+        code: &Code,
+        message: String,
+        place: Span,
+        inputs: impl Iterator<Item = (Word, Span)>,
+    ) -> Explanation {
+        let known = inputs.filter(|&(word, span)| {
+            ![Word::NONE, Word::TRUE].contains(&machine.store.deref(word))
+                && !machine.store.is_free(machine.store.deref(word))
+                && !is_within(span, place)
+        });
+        let origins =
+            known.take(3).map(|(word, span)| Note::origin(self.brief(machine, code, Subject::Term(word)), None, span));
+        Explanation { message, notes: [Note::at("posted at", place)].into_iter().chain(origins).collect() }
+    }
+
+    /// The failure of anything but a unification.
+    fn refusal(&self, machine: &Machine, code: &Code, pc: Pc, values: &[Word], place: Span) -> Explanation {
+        let (instr, text) =
+            (code.at(pc), |label, values: &[Word]| self.brief(machine, code, Subject::Code(label, values)));
+        if (is_match(instr) || matches!(instr, Instr::Select(_) | Instr::SelectList { .. }))
+            && let Some(call) = self.calls.last()
+        {
+            let kind = if is_match(instr) { "rule" } else { "clause" };
+            let notes = vec![Note::at("called at", call.span), Note::at("defined at", code.span(call.label))];
+            return Explanation { message: format!("no {kind} fits `{}`", text(call.label, &call.values)), notes };
+        }
+        let whole = self.last_call(|call| call.span == place && !is_label(code, call.label));
+        let message = match (whole, instr) {
+            (Some(call), _) if !matches!(code.at(call.label), Instr::Enter { enclosure: Enclosure::Once, .. }) => {
+                format!("`{}` is false", text(call.label, &call.values))
+            }
+            (_, Instr::Test(_)) => format!("`{}` is false", text(pc, values)),
+            _ if instr.formula().is_some() => format!("`{}` has no value", text(pc, values)),
+            _ => "this cannot hold".to_owned(),
+        };
+        let inputs = values.iter().copied().zip(self.origins.operands.iter().copied());
+        self.with_inputs(machine, code, message, place, inputs.filter(|_| whole.is_none()))
+    }
+}

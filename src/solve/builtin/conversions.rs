@@ -1,0 +1,59 @@
+//! The natives that turn strings, numbers and atoms into one another.
+
+use crate::code::fault::{Cause, Fault};
+use crate::code::native::{Call, Native, Stop};
+use crate::print;
+use crate::solve::formula::number::Number;
+use crate::syntax::ast::ExprKind;
+use crate::syntax::literal::{composed, signed_number};
+use crate::term::cells::Cells;
+use crate::term::symbol::Symbol;
+use crate::term::word::Word;
+
+pub fn natives() -> [Native; 4] {
+    [
+        Native::function("to_number", 1, to_number),
+        Native::function("to_text", 1, to_text),
+        Native::function("to_atom", 1, to_atom),
+        // The same, by a name that no program hides.
+        Native::function("$atom", 1, to_atom),
+    ]
+}
+
+fn to_number(call: &mut Call) -> Result<Word, Stop> {
+    if Number::of(call.store, call.args[0]).is_some() {
+        return Ok(call.args[0]);
+    }
+    let text = call.store.as_text(call.args[0]).ok_or_else(|| call.mismatch(0, "a string or a number"))?;
+    match signed_number(text.trim(), call.setting.budget.limits.bounds) {
+        Some(Ok(ExprKind::Int(value))) => Ok(call.store.big_integer(&value)),
+        Some(Ok(ExprKind::Float(value))) => Ok(call.store.float(value)),
+        Some(Err(flaw)) => Err(Fault::of(Cause::Size, flaw.message).with_help(flaw.help).into()),
+        _ => Err(Stop::Fail),
+    }
+}
+
+fn to_text(call: &mut Call) -> Result<Word, Stop> {
+    let (store, word) = (&*call.store, call.args[0]);
+    let text = match word.as_atom() {
+        Some(name) => name.as_str().to_owned(),
+        None if Number::of(store, word).is_some() => {
+            print::term(store, &call.setting.code, &store.sorts, word, usize::MAX)
+        }
+        None if store.as_text(word).is_some() => return Ok(word),
+        None => return Err(call.mismatch(0, "a number, an atom or a string")),
+    };
+    Ok(crate::solve::formula::number::string(call.store, &text)?)
+}
+
+fn to_atom(call: &mut Call) -> Result<Word, Stop> {
+    if call.args[0].as_atom().is_some() {
+        return Ok(call.args[0]);
+    }
+    let text = call.store.as_text(call.args[0]).ok_or_else(|| call.mismatch(0, "a string or an atom"))?;
+    let name = composed(&text);
+    if Symbol::existing(&name).is_none() {
+        call.setting.budget.spend_on_name(name.len())?;
+    }
+    Ok(Word::atom(Symbol::new(&name)))
+}

@@ -1,0 +1,52 @@
+//! Going back to the newest choice point, and on with what it has left to try.
+
+use super::{apply, enclosed, minimize, select};
+use crate::code::instr::{Code, Enclosure, Instr};
+use crate::code::select::Method;
+use crate::solve::machine::choice::{Choice, Kind, Purpose};
+use crate::solve::machine::{FAIL, Machine, Next, Outcome};
+use crate::solve::wait::predicate;
+
+#[inline(always)]
+pub fn backtrack(machine: &mut Machine, code: &Code) -> Next {
+    let choice = machine.restore();
+    let Kind::FewClauses { next, rest } = choice.kind else { return retry(machine, code, choice) };
+    if rest == 0 {
+        machine.saved.truncate(choice.saved);
+        machine.choices.pop();
+        machine.store.pop_mark();
+    } else if let (Instr::Select(selector), Some(kept)) = (code.at(choice.pc), machine.choices.last_mut()) {
+        kept.kind = Kind::FewClauses { next: selector.starts[rest.trailing_zeros() as usize], rest: rest & (rest - 1) };
+    }
+    Ok(next)
+}
+
+#[inline(never)]
+fn retry(machine: &mut Machine, code: &Code, choice: Choice) -> Next {
+    let instr = code.at(choice.pc);
+    let next = match (choice.kind, instr) {
+        (Kind::Base, _) => return Ok(machine.leave(Some(Outcome::Exhausted), FAIL)),
+        (Kind::ManyClauses { from }, Instr::Select(selector)) => match &selector.method {
+            Method::Many(indexes) => return Ok(select::select_from(machine, selector, indexes, choice.pc, Some(from))),
+            Method::Few(_) => FAIL,
+        },
+        (Kind::Relation, Instr::Relation(native, _)) => return apply::next_answer(machine, native, choice.pc),
+        (Kind::Barrier(barrier), _) => match (barrier.purpose, instr) {
+            (Purpose::Enclosed(Enclosure::All), _) if barrier.answered => {
+                return Ok(machine.leave(Some(Outcome::Exhausted), FAIL));
+            }
+            (Purpose::Enclosed(Enclosure::Minimize), _) => return Ok(minimize::adopt_best(machine, choice.pc)),
+            (Purpose::Narrowing, _) => return predicate::try_next_member(machine, code),
+            (_, Instr::Enter { enclosure, otherwise, .. }) => {
+                if *enclosure == Enclosure::All {
+                    machine.result = enclosed::collected_list(machine);
+                }
+                *otherwise
+            }
+            _ => FAIL,
+        },
+        _ => FAIL,
+    };
+    machine.pop_choice();
+    Ok(next)
+}

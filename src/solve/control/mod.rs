@@ -1,0 +1,8 @@
+//! Which goal runs next: clause selection, backtracking, application, and the goals that enclose another. It uses `wait`
+//! and all below it.
+
+pub mod apply;
+pub mod backtrack;
+pub mod enclosed;
+pub mod minimize;
+pub mod select;

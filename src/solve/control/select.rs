@@ -1,0 +1,76 @@
+//! Choosing the clause or the rule that a call goes on with.
+
+use smallvec::SmallVec;
+
+use crate::code::instr::{Code, Pc, Reg, RuleHead};
+use crate::code::select::{Indexes, Method, Selector, key};
+use crate::solve::machine::choice::Kind;
+use crate::solve::machine::instantiate::{matches, unify_part};
+use crate::solve::machine::{FAIL, Machine};
+use crate::solve::wait::sleep;
+use crate::term::cells::Cells;
+use crate::term::word::Word;
+
+/// The first clause that a call could match, leaving a choice point if there is another.
+#[inline(always)]
+pub fn first_clause(machine: &mut Machine, selector: &Selector, pc: Pc) -> Pc {
+    let masks = match &selector.method {
+        Method::Few(masks) => masks,
+        Method::Many(indexes) => return select_from(machine, selector, indexes, pc, None),
+    };
+    let candidates = masks.candidates(&machine.store, |reg| machine.regs[reg]);
+    let others = candidates & candidates.wrapping_sub(1);
+    if others != 0 {
+        let next = selector.starts[others.trailing_zeros() as usize];
+        machine.push_choice(Kind::FewClauses { next, rest: others & (others - 1) }, pc, selector.arity);
+    }
+    selector.starts.get(candidates.trailing_zeros() as usize).copied().unwrap_or(FAIL)
+}
+
+/// The next of many clauses: the first, or with `from` one that the newest choice point is for.
+#[inline(never)]
+pub fn select_from(machine: &mut Machine, selector: &Selector, indexes: &Indexes, pc: Pc, from: Option<u32>) -> Pc {
+    let keys: SmallVec<[Word; 8]> =
+        (0..selector.arity as Reg).map(|reg| key(&machine.store, machine.regs[reg])).collect();
+    let (first, second) = indexes.next_two(selector.starts.len(), &keys, from.unwrap_or(0));
+    match (from, second, machine.choices.last_mut()) {
+        (Some(_), Some(second), Some(choice)) => choice.kind = Kind::ManyClauses { from: second },
+        (Some(_), ..) => machine.pop_choice(),
+        (None, Some(second), _) => machine.push_choice(Kind::ManyClauses { from: second }, pc, selector.arity),
+        (None, None, _) => {}
+    }
+    first.map_or(FAIL, |number| selector.starts[number as usize])
+}
+
+/// The argument that is a variable or a lazy value, if all the others match. Then no trial is needed.
+#[inline(always)]
+fn only_obstacle(machine: &mut Machine, head: &RuleHead) -> Option<Word> {
+    let mut obstacle = None;
+    for (reg, term) in if head.is_simple { &head.patterns[..] } else { &[] } {
+        let word = machine.store.deref(machine.regs[*reg]);
+        if obstacle.is_none() && (machine.store.is_free(word) || machine.store.is_lazy(word)) {
+            obstacle = Some(word);
+        } else {
+            matches(&machine.store, &mut machine.regs, word, term).ok()?;
+        }
+    }
+    obstacle
+}
+
+/// Skips a rule whose head the arguments cannot unify with. Otherwise the call sleeps on what that would change.
+#[inline(never)]
+pub fn match_by_trial(machine: &mut Machine, code: &Code, head: &RuleHead, pc: Pc) -> Pc {
+    let Some(site) = code.at(head.function).site() else { return pc + 1 };
+    if let Some(word) = only_obstacle(machine, head) {
+        return sleep::at(machine, head.function, site, &[word]);
+    }
+    let regs = &mut machine.regs;
+    let trial = machine.store.trial(|store, mark| {
+        let unifies = head.patterns.iter().all(|(reg, term)| unify_part(store, regs, regs[*reg], term));
+        unifies.then(|| (store.touched_since(mark), store.reached_since(mark)))
+    });
+    let Some((touched, reached)) = trial else { return pc + 1 };
+    let next = sleep::at(machine, head.function, site, &touched);
+    sleep::unfold_each(machine, reached);
+    next
+}

@@ -1,0 +1,214 @@
+//! Choice points: making them, dropping them, and putting the machine back as it was at one.
+
+use super::Machine;
+use super::extra::{Best, Extra};
+use crate::code::instr::{Enclosure, Pc, Reg};
+use crate::term::store::Mark;
+use crate::term::word::Word;
+
+/// What is left to try at a choice point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Nothing: the caller's search ends here.
+    Base,
+    /// The clause at `next`, then those whose bits are in `rest`.
+    FewClauses {
+        next: Pc,
+        rest: u64,
+    },
+    /// The clauses from this number on.
+    ManyClauses {
+        from: u32,
+    },
+    Relation,
+    /// Nothing, since its alternatives have been forked.
+    Spent,
+    Barrier(Barrier),
+}
+
+/// A choice point that encloses a goal, so that what the goal did can be judged as a whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Barrier {
+    pub purpose: Purpose,
+    /// The barrier of the innermost condition, which may be this one, or 0.
+    pub condition: u32,
+    /// Its goal has been left with an answer, so what it does next cannot be taken back as a whole. For `all`, part of
+    /// its search has been forked.
+    pub answered: bool,
+    /// This barrier or one around it is asking its waiting conditionals again.
+    pub is_reconsidering: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Enclosed(Enclosure),
+    Predicate,
+    Narrowing,
+    Force,
+    /// Constraints are being tried ahead of their time.
+    Trial,
+}
+
+#[derive(Clone, Copy)]
+pub struct Choice {
+    pub kind: Kind,
+    /// The instruction that made it.
+    pub pc: Pc,
+    pub barrier: u32,
+    /// Where its arguments start in `Machine::saved`.
+    pub saved: usize,
+    pub frame: Word,
+}
+
+impl Choice {
+    #[inline(always)]
+    pub fn as_barrier(&self) -> Option<Barrier> {
+        if let Kind::Barrier(barrier) = self.kind { Some(barrier) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn purpose(&self) -> Option<Purpose> {
+        self.as_barrier().map(|barrier| barrier.purpose)
+    }
+
+    #[inline(always)]
+    pub fn is_answered(&self) -> bool {
+        self.as_barrier().is_some_and(|barrier| barrier.answered)
+    }
+
+    #[inline(always)]
+    pub fn change_barrier(&mut self, change: impl FnOnce(&mut Barrier)) {
+        if let Kind::Barrier(barrier) = &mut self.kind {
+            change(barrier);
+        }
+    }
+}
+
+impl Machine {
+    #[inline(always)]
+    pub fn push_choice(&mut self, kind: Kind, pc: Pc, arity: usize) {
+        self.choices.push(Choice { kind, pc, barrier: self.barrier, saved: self.saved.len(), frame: self.frame });
+        for reg in 0..arity as Reg {
+            self.saved.push(self.regs[reg]);
+        }
+        self.store.push_mark();
+    }
+
+    #[inline]
+    pub fn push_barrier(&mut self, purpose: Purpose, pc: Pc, arity: usize) {
+        let own = self.choices.len() as u32 + 1;
+        let condition = if purpose == Purpose::Enclosed(Enclosure::Condition) { own } else { self.condition() };
+        let is_reconsidering = self.is_reconsidering(self.barrier);
+        self.push_choice(Kind::Barrier(Barrier { purpose, condition, answered: false, is_reconsidering }), pc, arity);
+        self.barrier = own;
+    }
+
+    /// The barrier with this number, unless that is 0.
+    #[inline(always)]
+    pub fn barrier_at(&self, barrier: u32) -> Option<Barrier> {
+        self.choices.get((barrier as usize).wrapping_sub(1))?.as_barrier()
+    }
+
+    pub fn is_reconsidering(&self, barrier: u32) -> bool {
+        self.barrier_at(barrier).is_some_and(|barrier| barrier.is_reconsidering)
+    }
+
+    /// Attaches `extra` to the newest choice point.
+    pub fn push_extra(&mut self, extra: Extra) {
+        self.extras.push((self.choices.len() - 1, extra));
+    }
+
+    /// The barrier of the innermost `if` or `not` whose test is running, or 0.
+    #[inline(always)]
+    pub fn condition(&self) -> u32 {
+        self.barrier_at(self.barrier).map_or(0, |barrier| barrier.condition)
+    }
+
+    /// The purposes of the barriers around the running goal, innermost first.
+    pub fn barriers(&self) -> impl Iterator<Item = Purpose> {
+        let choice = |barrier: u32| self.choices.get((barrier as usize).checked_sub(1)?);
+        std::iter::successors(choice(self.barrier), move |inner| choice(inner.barrier)).filter_map(Choice::purpose)
+    }
+
+    #[inline(always)]
+    pub fn mark_of(&self, barrier: u32) -> Mark {
+        self.store.mark(barrier as usize - 1)
+    }
+
+    /// Keeps only the first `depth` choice points.
+    #[inline]
+    pub fn cut(&mut self, depth: usize) {
+        if let Some(first) = self.choices.get(depth) {
+            self.saved.truncate(first.saved);
+            self.choices.truncate(depth);
+            self.store.cut(depth);
+            while let Some((_, extra)) = self.extras.pop_if(|(index, _)| *index >= depth) {
+                self.extra_bytes -= match extra {
+                    Extra::Collected(collected) => collected.bytes,
+                    Extra::Narrowing(trials) => trials.bytes,
+                    Extra::Answers(_) | Extra::Best(_) => 0,
+                };
+            }
+        }
+    }
+
+    pub fn pop_choice(&mut self) {
+        self.cut(self.choices.len() - 1);
+    }
+
+    /// Puts everything back as it was at the newest choice point, which stays.
+    #[inline(always)]
+    pub fn restore(&mut self) -> Choice {
+        let choice = self.choices[self.choices.len() - 1];
+        self.store.undo();
+        for (reg, &word) in self.saved[choice.saved..].iter().enumerate() {
+            self.regs[reg as Reg] = word;
+        }
+        (self.frame, self.barrier) = (choice.frame, choice.barrier);
+        choice
+    }
+
+    /// Goes back to just before `barrier` was made.
+    pub fn unwind(&mut self, barrier: u32) -> Choice {
+        if self.observer.is_some() {
+            self.tell_observer(|observer, machine| observer.go_back(machine, barrier as usize - 1));
+        }
+        self.cut(barrier as usize);
+        let choice = self.restore();
+        self.pop_choice();
+        choice
+    }
+
+    /// Whether the innermost barrier's goal has had no answer before and can have no other.
+    pub fn is_only_answer(&self) -> bool {
+        self.barrier as usize == self.choices.len() && !self.choices[self.barrier as usize - 1].is_answered()
+    }
+
+    /// Goes on outside the innermost barrier, keeping the other answers of its goal.
+    pub fn pass_barrier(&mut self) {
+        let index = self.barrier as usize - 1;
+        self.barrier = self.choices[index].barrier;
+        self.choices[index].change_barrier(|barrier| barrier.answered = true);
+        if index + 1 == self.choices.len() {
+            self.cut(index);
+        }
+    }
+
+    /// Goes on outside the innermost barrier, and drops the other answers of its goal.
+    pub fn commit(&mut self) {
+        let index = self.barrier as usize - 1;
+        self.barrier = self.choices[index].barrier;
+        self.cut(index);
+    }
+
+    /// The cost variable and what has been found, if the innermost enclosed goal is a `minimize` with an answer.
+    pub fn bounding(&self) -> Option<(Word, &Best)> {
+        let index = (self.barrier as usize).checked_sub(1)?;
+        let choice = Some(&self.choices[index])
+            .filter(|choice| choice.purpose() == Some(Purpose::Enclosed(Enclosure::Minimize)))?;
+        match &self.extras[self.extras.partition_point(|(owner, _)| *owner < index)].1 {
+            Extra::Best(best @ (Best::Found(..) | Best::Sought(_))) => Some((self.saved[choice.saved], best)),
+            _ => None,
+        }
+    }
+}

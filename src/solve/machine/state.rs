@@ -1,0 +1,182 @@
+//! The machine's state.
+//!
+//! All that is left to do is a chain of immutable frames in the store. So a choice point is a few words, a query can
+//! pause anywhere, and nothing recurses on the Rust stack to a depth that a program decides.
+
+use rustc_hash::FxHashMap;
+
+use super::choice::{Choice, Kind};
+use super::extra::Extra;
+use super::registers::Registers;
+use super::watcher::Watcher;
+use crate::code::fault::Fault;
+use crate::code::instr::Pc;
+use crate::code::native::Setting;
+use crate::code::routine::Routine;
+use crate::term::cells::Cells;
+use crate::term::snapshot::Snapshot;
+use crate::term::store::Store;
+use crate::term::word::Word;
+
+/// Where to go on.
+pub type Next = Result<Pc, Fault>;
+
+pub const FAIL: Pc = Routine::Backtrack.pc();
+pub const RETURN: Pc = Routine::Return.pc();
+
+/// Procedures that every program has.
+pub struct Entry;
+
+impl Entry {
+    /// Only runs the goals that have been woken.
+    pub const TRUE: Pc = RETURN;
+    /// Evaluates its one argument, if that is lazy.
+    pub const FORCE: Pc = Routine::Need.pc();
+}
+
+/// What happens before an answer is given.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Finish {
+    /// Each lazy value that is ready and waited for is evaluated.
+    Settled,
+    AsItStands,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Answer,
+    Exhausted,
+    Paused,
+}
+
+pub struct Machine {
+    pub store: Store,
+    pub setting: Setting,
+    /// The caller's words. The collector keeps these up to date, and no others.
+    pub roots: Vec<Word>,
+    /// As `roots`, but they keep nothing alive, and become `NONE` once nothing else does.
+    pub weak_roots: Vec<Word>,
+    /// `next` pauses once the query has taken this many steps in all.
+    pub pause_at: u64,
+    pub observer: Option<Box<dyn Watcher>>,
+    pub regs: Registers,
+    /// The frame to return to.
+    pub frame: Word,
+    /// What the last function returned.
+    pub result: Word,
+    /// Where `next` goes on.
+    pub pc: Pc,
+    /// Why the machine yields, or `None` if it is only to pick up new code.
+    pub outcome: Option<Outcome>,
+    /// One for each mark of the store.
+    pub choices: Vec<Choice>,
+    /// The arguments that the choice points will need again.
+    pub saved: Vec<Word>,
+    /// What some choice points hold besides, with their indexes.
+    pub extras: Vec<(usize, Extra)>,
+    /// The bytes in those, and in the code of `notations`.
+    pub extra_bytes: usize,
+    /// One more than the index of the innermost choice point that encloses the running goal, or 0.
+    pub barrier: u32,
+    pub ready: Vec<Task>,
+    /// The steps left before the next look at limits and memory, out of `granted`.
+    pub fuel: i64,
+    pub granted: i64,
+    /// The number of private cells at which to collect.
+    pub collect_at: usize,
+    /// The code for each text that `patr` has read.
+    pub notations: FxHashMap<String, Pc>,
+}
+
+impl Machine {
+    pub fn new(setting: Setting) -> Machine {
+        Machine::resume(setting, Snapshot::default())
+    }
+
+    /// A machine that goes on from `state`.
+    pub fn resume(setting: Setting, state: Snapshot) -> Machine {
+        Machine {
+            store: Store::new(setting.program.sorts.clone(), state),
+            setting,
+            roots: Vec::new(),
+            weak_roots: Vec::new(),
+            pause_at: u64::MAX,
+            observer: None,
+            regs: Registers::default(),
+            frame: Word::NIL,
+            result: Word::NONE,
+            pc: FAIL,
+            outcome: None,
+            choices: Vec::new(),
+            saved: Vec::new(),
+            extras: Vec::new(),
+            extra_bytes: 0,
+            barrier: 0,
+            ready: Vec::new(),
+            fuel: 0,
+            granted: 0,
+            collect_at: crate::solve::machine::meter::FIRST_COLLECTION,
+            notations: FxHashMap::default(),
+        }
+    }
+
+    /// Makes a point that `close` goes back to, and at which the search of the next `start` ends.
+    /// Events that are pending now are lost when the machine comes back here.
+    pub fn open(&mut self) {
+        self.push_choice(Kind::Base, FAIL, 0);
+        self.pc = FAIL;
+    }
+
+    /// Undoes all since the last `open`.
+    pub fn close(&mut self) {
+        self.abandon();
+        self.store.undo();
+        self.cut(self.choices.len().saturating_sub(1));
+    }
+
+    /// Drops the choice points since the last `open`.
+    pub fn abandon(&mut self) {
+        let base = self.choices.iter().rposition(|choice| choice.kind == Kind::Base);
+        self.cut(base.map_or(0, |base| base + 1));
+        (self.frame, self.pc, self.barrier) = (Word::NIL, FAIL, 0);
+    }
+
+    /// Whether another call to `next` could give an answer.
+    pub fn has_alternatives(&self) -> bool {
+        self.pc != FAIL || self.choices.last().is_some_and(|choice| choice.kind != Kind::Base)
+    }
+
+    /// Whether all the choice points that the machine made have been forked or used up.
+    pub fn has_only_spent_choices(&self) -> bool {
+        self.choices.iter().all(|choice| matches!(choice.kind, Kind::Base | Kind::Spent))
+    }
+
+    /// Leaves the run loop, to go on at `pc`.
+    pub fn leave(&mut self, outcome: Option<Outcome>, pc: Pc) -> Pc {
+        (self.outcome, self.pc) = (outcome, pc);
+        Routine::Yield.pc()
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn tell_observer(&mut self, tell: impl FnOnce(&mut dyn Watcher, &mut Machine)) {
+        if let Some(mut observer) = self.observer.take() {
+            tell(&mut *observer, self);
+            self.observer = Some(observer);
+        }
+    }
+
+    /// Where a waiting goal goes on.
+    #[inline(always)]
+    pub fn goal_pc(&self, record: Word) -> Pc {
+        self.store.read(record.address()).name()
+    }
+}
+
+/// Work that needs the machine's frames.
+#[derive(Clone, Copy)]
+pub enum Task {
+    Goal(Word),
+    Force(Word),
+    Constraint(Pc, Word),
+}

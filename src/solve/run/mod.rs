@@ -1,0 +1,48 @@
+//! Running a machine: the instruction loop, which hands all that is not quick to `control` and `wait`.
+
+mod instructions;
+mod routines;
+mod upkeep;
+
+use super::machine::{Finish, Machine, Outcome, RETURN};
+use super::wait::finish;
+use crate::code::fault::Fault;
+use crate::code::instr::Pc;
+use crate::code::routine::Routine;
+use crate::term::word::Word;
+
+impl Machine {
+    /// Sets the machine to call a procedure, after an `open`.
+    pub fn start(&mut self, entry: Pc, args: &[Word], finish: Finish) {
+        self.frame = Word::NIL;
+        self.push_frame(Routine::Answer.pc(), &[]);
+        finish::push_finish(self, finish);
+        self.regs.first(args.len()).copy_from_slice(args);
+        self.push_call(entry, args.len());
+        self.pc = RETURN;
+    }
+
+    /// Runs to the next answer. After an error there are no more.
+    #[allow(clippy::should_implement_trait)]
+    pub fn next(&mut self) -> Result<Outcome, Fault> {
+        self.refuel();
+        loop {
+            let code = self.setting.code.clone();
+            self.regs.make_room(code.registers());
+            let ran = if self.observer.is_some() {
+                instructions::run::<true>(self, &code)
+            } else {
+                instructions::run::<false>(self, &code)
+            };
+            let ran = ran.and_then(|()| self.count_steps());
+            match (ran, self.outcome) {
+                (Ok(()), None) => {}
+                (Ok(()), Some(outcome)) => return Ok(outcome),
+                (Err(fault), _) => {
+                    self.abandon();
+                    return Err(fault);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Residuation. It uses `machine` and `formula`.
+//!
+//! `sleep` puts a goal to sleep and `scheduler` wakes it. Between them lie the kinds of goal that wait: formulas,
+//! predicates that call functions, lazy values, conditionals to ask again, and unproven terms.
+
+pub mod finish;
+pub mod formula;
+pub mod lazy;
+pub mod predicate;
+mod quick_wake;
+pub mod reconsider;
+pub mod scheduler;
+pub mod sleep;
+pub mod unproven;

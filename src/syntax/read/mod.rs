@@ -1,0 +1,16 @@
+//! From text to a syntax tree: the lexer, the grammar, and the words for what they refuse. It uses the files of `syntax`.
+
+mod actions;
+mod errors;
+pub mod habits;
+pub mod lexer;
+pub mod literal;
+pub mod patr;
+pub mod split;
+pub mod statements;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unused_imports)]
+    grammar,
+    "/syntax/read/grammar.rs"
+);

@@ -1,0 +1,5 @@
+//! General data structures, which know nothing of terms. It uses nothing else of the crate.
+
+pub mod chain;
+pub mod components;
+pub mod map;

@@ -1,0 +1,126 @@
+//! Term graphs, each kept once, so that equal ones are found by comparing numbers, and work done on one is not done
+//! again. The chart keeps its categories and the environments of its active edges here.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::detached::Graph;
+use super::subsume::{Subsumer, Subsumption};
+use crate::term::sort::hierarchy::Hierarchy;
+use crate::term::value::cells::Cells;
+use crate::term::value::features;
+use crate::term::value::word::{Word, tag};
+
+pub type TermId = u32;
+
+const NONE: TermId = TermId::MAX;
+
+/// How many parts of a term go into its hash. The walk must end on cyclic and heavily shared terms.
+const HASHED_PARTS: usize = 1024;
+
+#[derive(Default)]
+pub struct Terms {
+    /// Each with the previous term of the same hash.
+    all: Vec<(Arc<Graph>, TermId)>,
+    by_hash: FxHashMap<u64, TermId>,
+    subsumer: Subsumer,
+    pending: Vec<(Word, u64)>,
+    bytes: usize,
+}
+
+impl Terms {
+    /// The number of the term that is equivalent to `graph`, waiting goals included.
+    pub fn intern(&mut self, graph: Graph, sorts: &Hierarchy) -> TermId {
+        let hash = self.hash(&graph);
+        let mut candidate = self.by_hash.get(&hash).copied().unwrap_or(NONE);
+        while let Some((known, previous)) = self.all.get(candidate as usize) {
+            if known.roots().len() == graph.roots().len() && known.goals().len() == graph.goals().len() {
+                let pairs = parts(known).zip(parts(&graph));
+                if self.subsumer.compare(&**known, &graph, pairs, sorts)
+                    == (Subsumption { forward: true, backward: true })
+                {
+                    return candidate;
+                }
+            }
+            candidate = *previous;
+        }
+        let id = self.all.len() as TermId;
+        self.bytes += graph.bytes_in_use() + 64;
+        self.all.push((Arc::new(graph), self.by_hash.insert(hash, id).unwrap_or(NONE)));
+        id
+    }
+
+    /// Which of two terms can stand for the other. One with waiting goals stands for no other, since its goals
+    /// may refuse what the other allows.
+    pub fn compare(&mut self, first: TermId, second: TermId, sorts: &Hierarchy) -> Subsumption {
+        let (first, second) = (&*self.all[first as usize].0, &*self.all[second as usize].0);
+        let found = self.subsumer.compare(first, second, [(first.roots()[0], second.roots()[0])], sorts);
+        Subsumption {
+            forward: found.forward && first.goals().is_empty(),
+            backward: found.backward && second.goals().is_empty(),
+        }
+    }
+
+    /// A sum over the paths to values, which is the same however the features and shared parts lie in the cells.
+    fn hash(&mut self, graph: &Graph) -> u64 {
+        let mix = |path: u64, step: u64| (path.rotate_left(23) ^ step).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        self.pending.clear();
+        self.pending.extend(parts(graph).zip((1..).map(|index| mix(1, index))));
+        let (mut sum, mut next) = (0u64, 0);
+        while let Some(&(word, path)) = self.pending.get(next) {
+            next += 1;
+            if next > HASHED_PARTS {
+                // Large terms may differ only further down. Their cells tell them apart, at the risk of missing a pair.
+                let cells = graph.run(0);
+                return if cells.len() > HASHED_PARTS / 4 {
+                    cells.iter().fold(0, |all, cell| mix(all, cell.bits()))
+                } else {
+                    0
+                };
+            }
+            let word = graph.deref(word);
+            let mark = match word.tag() {
+                tag::VARIABLE => Word::ANY,
+                tag::NODE => {
+                    let entries = features::entries(graph, graph.runs(word));
+                    self.pending.extend(entries.map(|[name, value]| (value, mix(path, name.bits()))));
+                    let kind = graph.kind(word);
+                    self.pending.extend(kind.is_pointer().then_some((kind, mix(path, 0))));
+                    if kind.is_pointer() { Word::NONE } else { kind }
+                }
+                tag::LIST => {
+                    let (head, tail) = graph.pair(word);
+                    self.pending.extend([(head, mix(path, 1)), (tail, mix(path, 2))]);
+                    Word::NIL
+                }
+                tag::OBJECT => {
+                    let (header, parts) = graph.object(word);
+                    self.pending.extend(parts.iter().zip(1..).map(|(&part, index)| (part, mix(path, index))));
+                    header
+                }
+                _ => word,
+            };
+            let term = mix(path, mark.bits());
+            sum = sum.wrapping_add(mix(term, term >> 32));
+        }
+        sum
+    }
+
+    pub fn bytes_in_use(&self) -> usize {
+        self.bytes
+    }
+}
+
+fn parts(graph: &Graph) -> impl Iterator<Item = Word> {
+    graph.roots().iter().chain(graph.goals()).copied()
+}
+
+impl std::ops::Index<TermId> for Terms {
+    type Output = Arc<Graph>;
+
+    #[inline]
+    fn index(&self, term: TermId) -> &Arc<Graph> {
+        &self.all[term as usize].0
+    }
+}

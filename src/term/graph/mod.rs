@@ -1,0 +1,11 @@
+//! Terms that no longer change: copied out of a store, frozen, compared and interned. It uses `sort`, `value` and
+//! `collections`.
+
+pub mod copy;
+mod detached;
+pub mod interned;
+pub mod pairs;
+pub mod snapshot;
+pub mod subsume;
+
+pub use self::detached::Graph;

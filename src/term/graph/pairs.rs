@@ -1,0 +1,73 @@
+//! Walking two terms side by side, as `==`, matching and subsumption all do.
+
+use rustc_hash::FxHashSet;
+
+use crate::term::value::cells::Cells;
+use crate::term::value::word::{Word, tag};
+
+/// After this many pairs they are remembered, so that cycles and heavy sharing end.
+pub const UNTRACKED_PAIRS: usize = 512;
+
+/// The parts of two terms in the same cells that are still to be compared.
+pub struct Pairs {
+    first: Option<(Word, Word)>,
+    pending: Vec<(Word, Word)>,
+    seen: FxHashSet<(Word, Word)>,
+    count: usize,
+}
+
+impl Pairs {
+    #[inline]
+    pub fn new(a: Word, b: Word) -> Pairs {
+        Pairs { first: Some((a, b)), pending: Vec::new(), seen: FxHashSet::default(), count: 0 }
+    }
+
+    /// The next two dereferenced parts that are not the very same.
+    #[inline]
+    pub fn next(&mut self, cells: &impl Cells) -> Option<(Word, Word)> {
+        loop {
+            let (a, b) = self.first.take().or_else(|| self.pending.pop())?;
+            let (a, b) = (cells.deref(a), cells.deref(b));
+            self.count += 1;
+            if a != b && (self.count <= UNTRACKED_PAIRS || self.seen.insert((a, b))) {
+                return Some((a, b));
+            }
+        }
+    }
+
+    /// Whether two values agree at the top. If so, their parts are compared next.
+    #[inline]
+    pub fn descend(&mut self, cells: &impl Cells, a: Word, b: Word) -> bool {
+        pair_up(cells, a, cells, b, &mut self.pending)
+    }
+}
+
+/// Whether two values agree at the top. If so, their parts join `pending`.
+pub fn pair_up(left: &impl Cells, a: Word, right: &impl Cells, b: Word, pending: &mut Vec<(Word, Word)>) -> bool {
+    match (a.tag(), b.tag()) {
+        (tag::LIST, tag::LIST) => {
+            let (first, second) = (left.pair(a), right.pair(b));
+            pending.extend([(first.1, second.1), (first.0, second.0)]);
+            true
+        }
+        (tag::OBJECT, tag::OBJECT) => {
+            let (first, second) = (left.object(a), right.object(b));
+            first.0 == second.0 && {
+                pending.extend(first.1.iter().copied().zip(second.1.iter().copied()));
+                true
+            }
+        }
+        _ => a == b && !a.is_pointer(),
+    }
+}
+
+/// Whether two terms in the same cells are equal as they stand: the same values over the very same open nodes.
+pub fn identical(cells: &impl Cells, a: Word, b: Word) -> bool {
+    let mut pairs = Pairs::new(a, b);
+    while let Some((a, b)) = pairs.next(cells) {
+        if !pairs.descend(cells, a, b) {
+            return false;
+        }
+    }
+    true
+}

@@ -1,0 +1,16 @@
+//! The store of one branch, and all that changes it: making terms, unification, collection and freezing. It uses the
+//! other folders of `term`.
+
+mod branch;
+mod collect;
+mod constraints;
+mod events;
+mod freeze;
+mod kinds;
+mod make;
+mod restrict;
+mod seal;
+mod unify;
+
+pub use self::branch::{Field, Mark, Store};
+pub use self::events::{Delta, Event};
