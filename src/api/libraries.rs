@@ -1,11 +1,13 @@
 //! The libraries that are built in, each with its natives.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
+use crate::api::source::Sources;
 use crate::code::fault::PRELUDE;
 use crate::code::names::Scope;
 use crate::code::native::Native;
 use crate::compile::Module;
+use crate::compile::Prelude;
 use crate::formats::grammar::nltk_values;
 use crate::notation::{diagram, layout};
 use crate::solve::builtin;
@@ -55,22 +57,21 @@ pub fn offering(name: &str) -> impl Iterator<Item = &'static str> {
     LIBRARIES.iter().filter(offers).map(|library| library.name)
 }
 
-pub const PRELUDE_TEXT: &str = include_str!("../../lang/std/prelude.fpatr");
+const PRELUDE_TEXT: &str = include_str!("../../lang/std/prelude.fpatr");
 
-pub struct Prelude {
+/// What every engine starts with. It is read and compiled once for the process.
+pub struct Foundation {
+    pub sources: Sources,
     pub module: Module,
-    pub natives: Vec<(Scope, Arc<Native>)>,
+    pub prelude: Prelude,
 }
 
-/// Read once for the process.
-pub static PARSED_PRELUDE: LazyLock<Prelude> = LazyLock::new(|| Prelude {
-    module: Module {
-        scope: Scope::Prelude,
-        statements: Arc::new(parse_program(PRELUDE_TEXT, PRELUDE, Bounds::DEFAULT).0),
-    },
-    natives: builtin::natives()
-        .into_iter()
-        .chain([crate::notation::goal::native()])
-        .map(|native| (Scope::Prelude, Arc::new(native)))
-        .collect(),
+pub static FOUNDATION: LazyLock<Foundation> = LazyLock::new(|| {
+    let mut sources = Sources::default();
+    sources.add("prelude", PRELUDE_TEXT);
+    let (statements, problems) = parse_program(PRELUDE_TEXT, PRELUDE, Bounds::DEFAULT);
+    assert_eq!(problems, [], "the prelude is read");
+    let module = Module::new(PRELUDE, Scope::Prelude, statements);
+    let natives = builtin::natives().into_iter().chain([crate::notation::goal::native()]);
+    Foundation { prelude: Prelude::compile(&module, natives).expect("the prelude compiles"), sources, module }
 });

@@ -78,12 +78,14 @@ pub struct Site {
     pub values: Box<[Reg]>,
     /// Whether it stands for a term, as opposed to a goal.
     pub has_result: bool,
+    /// For a `fn` whose body is a goal, the label of one that posts it where this one tests it.
+    pub as_goal: Option<Pc>,
 }
 
 impl Site {
     /// A site at the start of a procedure, whose values are its arguments.
     pub fn entry(wording: Wording, arity: usize, has_result: bool) -> Box<Site> {
-        Box::new(Site { wording, values: (0..arity as Reg).collect(), has_result })
+        Box::new(Site { wording, values: (0..arity as Reg).collect(), has_result, as_goal: None })
     }
 }
 
@@ -347,9 +349,20 @@ impl Conditional {
     }
 }
 
-/// A program's instructions and those of the queries on top of it, each with its place in the source.
+/// Where the prelude's instructions start, far past those of any program.
+pub const PRELUDE_START: Pc = 1 << 31;
+
+/// Instructions, each with its place in the source.
+#[derive(Default)]
+struct Segment {
+    instrs: Vec<Instr>,
+    spans: Vec<Span>,
+}
+
+/// The instructions of the prelude, of a program, and of the queries on top of it.
 #[derive(Clone, Default)]
 pub struct Code {
+    prelude: Arc<Segment>,
     main: Arc<Vec<Instr>>,
     later: Chain<Instr>,
     spans: Chain<Span>,
@@ -366,12 +379,13 @@ impl Code {
         LEAST_REGISTERS.max(self.registers + 2)
     }
 
-    pub fn extend(&mut self, instrs: Vec<Instr>, spans: Vec<Span>, registers: usize) {
+    /// Adds instructions that start at `PRELUDE_START`, or at the end.
+    pub fn extend(&mut self, start: Pc, instrs: Vec<Instr>, spans: Vec<Span>, registers: usize) {
         self.registers = self.registers.max(registers);
-        if self.end() == 0 {
-            self.main = Arc::new(instrs);
-        } else {
-            self.later.push_at(self.spans.end(), instrs);
+        match start {
+            PRELUDE_START => return self.prelude = Arc::new(Segment { instrs, spans }),
+            0 => self.main = Arc::new(instrs),
+            _ => self.later.push_at(self.spans.end(), instrs),
         }
         self.spans.push(spans);
     }
@@ -383,17 +397,32 @@ impl Code {
     }
 
     #[inline(always)]
+    pub fn prelude(&self) -> &[Instr] {
+        &self.prelude.instrs
+    }
+
+    #[inline(always)]
     pub fn at(&self, pc: Pc) -> &Instr {
-        self.main.get(pc as usize).unwrap_or_else(|| self.later_at(pc))
+        self.main.get(pc as usize).unwrap_or_else(|| self.past_main(pc))
+    }
+
+    #[inline(always)]
+    pub fn past_main(&self, pc: Pc) -> &Instr {
+        self.prelude().get((pc ^ PRELUDE_START) as usize).unwrap_or_else(|| self.later_at(pc))
     }
 
     #[cold]
     #[inline(never)]
-    pub fn later_at(&self, pc: Pc) -> &Instr {
+    fn later_at(&self, pc: Pc) -> &Instr {
         &self.later.from(pc as usize)[0]
     }
 
+    pub fn get(&self, pc: Pc) -> Option<&Instr> {
+        (pc < self.end() || ((pc ^ PRELUDE_START) as usize) < self.prelude().len()).then(|| self.at(pc))
+    }
+
     pub fn span(&self, pc: Pc) -> Span {
-        self.spans.from(pc as usize).first().copied().unwrap_or_default()
+        let in_prelude = self.prelude.spans.get((pc ^ PRELUDE_START) as usize);
+        in_prelude.or_else(|| self.spans.from(pc as usize).first()).copied().unwrap_or_default()
     }
 }

@@ -8,8 +8,10 @@ use smallvec::SmallVec;
 use super::instr::Pc;
 use super::native::Native;
 use crate::syntax::ast::Name;
+use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::habits;
 use crate::syntax::problem::Problem;
+use crate::syntax::problem::SourceId;
 use crate::syntax::suggest::nearest;
 use crate::term::symbol::Symbol;
 
@@ -19,20 +21,54 @@ pub enum Scope {
     Prelude,
     /// The functions that a host has registered.
     Host,
-    /// All the program's files together.
+    /// The files that were loaded, and those that they use without `as`.
     Main,
     Library(Symbol),
+    /// Any other file.
+    Apart(SourceId),
+    /// What one file or library keeps to itself.
+    Private(SourceId),
 }
 
-/// Each library, with one that it uses, directly or through others.
+/// Which scopes see which.
 #[derive(Clone, Default)]
-pub struct Uses(pub FxHashSet<(Scope, Scope)>);
+pub struct Views {
+    /// Each library or file apart, with a scope that it uses, directly or through others.
+    pub uses: FxHashSet<(Scope, Scope)>,
+    /// For each file and library that is not simply part of `Main`, the scope that its text is read in, and the one that
+    /// its public names are in.
+    pub sources: FxHashMap<SourceId, [Scope; 2]>,
+    /// The names that follow an `as`.
+    pub aliases: FxHashSet<Symbol>,
+}
 
-impl Uses {
-    pub fn sees(&self, from: Scope, other: Scope) -> bool {
-        from == other || self.0.contains(&(from, other))
+impl Views {
+    pub fn of_source(&self, source: SourceId) -> Scope {
+        self.sources.get(&source).map_or(Scope::Main, |scopes| scopes[0])
+    }
+
+    pub fn public(&self, scope: Scope) -> Scope {
+        if let Scope::Private(source) = scope { self.sources[&source][1] } else { scope }
+    }
+
+    /// How far away the definitions of `other` are, if `from` sees them.
+    pub fn distance(&self, from: Scope, other: Scope) -> Option<u8> {
+        Some(match (self.public(from), other) {
+            _ if from == other => 0,
+            (own, _) if own == other => 1,
+            (Scope::Main | Scope::Apart(_), Scope::Host) => 2,
+            (Scope::Main, Scope::Library(_)) => 3,
+            (_, Scope::Prelude) => 4,
+            pair => self.uses.contains(&pair).then_some(3)?,
+        })
     }
 }
+
+/// The built-in names of the first release. Any other gives way to a program's own, whatever its number of arguments,
+/// since the program may have been written before it, and apply its own in part.
+const FIRST_BUILT_INS: &str = "abs/1 all/2 between/3 distinct/1 features/1 floor/1 force/1 label/1 label_smallest/1 \
+    length/1 map/2 max/2 member/2 min/2 minimize/2 once/1 parse/2 patr/1 print/1 sqrt/1 subsumes/2 to_atom/1 \
+    to_number/1 to_text/1";
 
 #[derive(Clone, Debug)]
 pub enum Meaning {
@@ -71,8 +107,11 @@ impl Definition {
 #[derive(Clone, Default)]
 pub struct Names {
     definitions: FxHashMap<Symbol, SmallVec<[Definition; 1]>>,
-    pub uses: Uses,
-    pub applied: Applied,
+    /// Those of the prelude, which every program shares.
+    prelude: Option<Arc<Names>>,
+    pub views: Views,
+    /// For each argument that gets applied, by its definition's label and its position, how many it is given.
+    pub applied: FxHashMap<(Pc, usize), usize>,
 }
 
 impl Names {
@@ -80,38 +119,67 @@ impl Names {
         self.definitions.entry(name).or_default().push(definition);
     }
 
+    pub fn over(prelude: Option<Arc<Names>>, views: Views) -> Names {
+        Names { prelude, views, ..Names::default() }
+    }
+
+    /// All the definitions of a name, the latest first, since a library hides those that it uses.
+    fn named(&self, name: Symbol) -> impl Iterator<Item = &Definition> {
+        let layers = std::iter::once(self).chain(self.prelude.as_deref());
+        layers.filter_map(move |names| names.definitions.get(&name)).flat_map(|definitions| definitions.iter().rev())
+    }
+
     pub fn own(&self, scope: Scope, name: Symbol, arity: usize) -> Option<&Definition> {
-        self.definitions.get(&name)?.iter().find(|definition| (definition.scope, definition.arity) == (scope, arity))
+        self.named(name).find(|definition| (definition.scope, definition.arity) == (scope, arity))
     }
 
     /// The definitions of `name` that `from` can see, each with how far away it is.
     fn visible(&self, from: Scope, name: Symbol) -> impl Iterator<Item = (u8, &Definition)> {
-        // A library is loaded after those that it uses, and hides them.
-        self.definitions.get(&name).into_iter().flatten().rev().filter_map(move |definition| {
-            let distance = match (from, definition.scope) {
-                (from, scope) if from == scope => 0,
-                (Scope::Main, Scope::Host) => 1,
-                (Scope::Main, Scope::Library(_)) => 2,
-                (from, used) if self.uses.sees(from, used) => 2,
-                (_, Scope::Prelude) => 3,
-                _ => return None,
-            };
-            Some((distance, definition))
-        })
+        self.named(name).filter_map(move |definition| Some((self.views.distance(from, definition.scope)?, definition)))
     }
 
     /// The definition that takes exactly `count` arguments, or else the nearest that takes more.
     pub fn find(&self, from: Scope, name: Symbol, count: usize) -> Option<&Definition> {
-        let fitting = self.visible(from, name).filter(|(_, definition)| definition.arity >= count);
-        let best =
-            fitting.min_by_key(|(distance, definition)| (definition.arity != count, *distance, definition.arity));
-        best.map(|(_, definition)| definition)
+        let best = |with_prelude: bool| {
+            let fitting = self
+                .visible(from, name)
+                .filter(|(_, found)| found.arity >= count && (with_prelude || found.scope != Scope::Prelude));
+            fitting
+                .min_by_key(|(distance, found)| (found.arity != count, *distance, found.arity))
+                .map(|(_, found)| found)
+        };
+        let found = best(true)?;
+        let is_first = || FIRST_BUILT_INS.split(' ').any(|first| first == format!("{name}/{}", found.arity));
+        Some((found.scope == Scope::Prelude).then(|| best(false)).flatten().filter(|_| !is_first()).unwrap_or(found))
     }
 
-    /// The names that `from` can call, without the private ones.
+    /// How many arguments are given to the argument at `position` of a definition, if that gets applied.
+    pub fn applied_to(&self, label: Pc, position: usize) -> Option<usize> {
+        let mut layers = std::iter::once(self).chain(self.prelude.as_deref());
+        layers.find_map(|names| names.applied.get(&(label, position))).copied()
+    }
+
+    /// The name that `expr` is, if it is one: bare, or as in `geo.area` for a file that is used as `geo`.
+    pub fn written(&self, expr: &Expr) -> Option<Name> {
+        let symbol = match &expr.kind {
+            ExprKind::Name(symbol) | ExprKind::Atom(symbol) => *symbol,
+            ExprKind::Path(base, name) => match base.kind {
+                ExprKind::Name(alias) | ExprKind::Atom(alias) if self.views.aliases.contains(&alias) => {
+                    qualified(alias, name.symbol)
+                }
+                _ => return None,
+            },
+            _ => return None,
+        };
+        Some(Name { symbol, span: expr.span })
+    }
+
+    /// The names that `from` can call, without the hidden ones.
     pub fn callable(&self, from: Scope) -> impl Iterator<Item = (Symbol, &Definition)> {
-        let public = self.definitions.keys().filter(|name| !name.as_str().starts_with('$'));
-        public.flat_map(move |&name| self.visible(from, name).map(move |(_, definition)| (name, definition)))
+        let built_in = self.prelude.iter().flat_map(|prelude| prelude.definitions.keys());
+        let names = self.definitions.keys().chain(built_in.filter(|name| !self.definitions.contains_key(name)));
+        let shown = names.filter(|name| !name.as_str().starts_with('$'));
+        shown.flat_map(move |&name| self.visible(from, name).map(move |(_, definition)| (name, definition)))
     }
 
     /// Why `name` cannot be called with `count` arguments.
@@ -132,6 +200,12 @@ impl Names {
         known.sort_unstable();
         let message = format!("no clause or function is named `{text}`");
         let problem = Problem { unknown: Some(name.symbol), ..Problem::new(name.span, message) };
+        if self.named(name.symbol).any(|found| matches!(found.scope, Scope::Private(_))) {
+            return problem.with_help("another file has one of that name, but keeps it `private`");
+        } else if let Some(alias) = known.iter().find(|other| other.split_once('.').is_some_and(|(_, own)| own == text))
+        {
+            return problem.with_help(format!("did you mean `{alias}`?"));
+        }
         let as_data = format!("parentheses call; to build data, write `{text}[…]`");
         match (habits::for_unknown_name(text), nearest(text, known)) {
             (Some(hint), _) => problem.with_help(hint),
@@ -148,15 +222,6 @@ impl Names {
     }
 }
 
-/// A definition's label, and the position of an argument.
-pub type Parameter = (Pc, usize);
-
-/// For each parameter that gets applied, the number of arguments that it is given.
-#[derive(Clone, Default)]
-pub struct Applied(pub FxHashMap<Parameter, usize>);
-
-impl Applied {
-    pub fn count(&self, label: Pc, position: usize) -> Option<usize> {
-        self.0.get(&(label, position)).copied()
-    }
+pub fn qualified(alias: Symbol, name: Symbol) -> Symbol {
+    Symbol::new(&format!("{alias}.{name}"))
 }

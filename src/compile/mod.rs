@@ -5,10 +5,13 @@
 mod emit;
 pub mod lint;
 mod lower;
+mod prelude;
 mod program;
 mod rule;
 mod scope;
 
 pub use self::lower::procedure::Compiler;
 pub use self::lower::variables;
+pub use self::prelude::Prelude;
+pub use self::program::program;
 pub use self::scope::module::Module;

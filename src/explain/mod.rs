@@ -16,6 +16,7 @@ use smallvec::SmallVec;
 use self::failure::Failures;
 use self::origins::Origins;
 use crate::code::fault::PRELUDE;
+use crate::code::instr::PRELUDE_START;
 use crate::code::instr::{Code, Enclosure, Instr, Pc, Reg, Wording};
 use crate::print::{Subject, brief, is_shown};
 use crate::solve::machine::choice::Purpose;
@@ -207,7 +208,8 @@ impl Watcher for Observer {
 impl Observer {
     /// The machine's observer, which this call turns on.
     pub fn on(machine: &mut Machine) -> &mut Observer {
-        let main = machine.setting.code.main();
+        let code = &machine.setting.code;
+        let pairs = (0..).zip(code.main().windows(2)).chain((PRELUDE_START..).zip(code.prelude().windows(2)));
         let entry = |(label, pair): (Pc, &[Instr])| match pair {
             [Instr::Label(site), Instr::Jump { target, .. }] if matches!(site.wording, Wording::Call(_)) => {
                 Some((*target, label)).filter(|_| *target != FAIL)
@@ -215,7 +217,7 @@ impl Observer {
             _ => None,
         };
         let watcher: &mut dyn Any = &mut **machine.observer.get_or_insert_with(|| {
-            Box::new(Observer { labels: (0..).zip(main.windows(2)).filter_map(entry).collect(), ..Observer::default() })
+            Box::new(Observer { labels: pairs.filter_map(entry).collect(), ..Observer::default() })
         });
         watcher.downcast_mut().expect("nothing else watches a machine")
     }
@@ -371,7 +373,7 @@ impl Observer {
 }
 
 fn is_label(code: &Code, pc: Pc) -> bool {
-    pc < code.end() && matches!(code.at(pc), Instr::Label(_))
+    matches!(code.get(pc), Some(Instr::Label(_)))
 }
 
 /// Whether the machine is only trying a predicate on one member of a disjunction.

@@ -168,6 +168,13 @@ fn tree(formula: &Tree, values: &[Word], items: &mut Vec<Item>) -> Precedence {
     match formula {
         Tree::Binary(operator, sides) => infix(*operator, sides, items),
         Tree::Compare(relation, sides) => infix(relation.operator(), sides, items),
+        Tree::Native(native, args) if native.name == Symbol::PATH => {
+            part(&args[0], Precedence::Primary, items);
+            items.push(".(".into());
+            part(&args[1], Precedence::Conditional, items);
+            items.push(")".into());
+            Precedence::Primary
+        }
         Tree::Native(native, args) => call(native.name, args, items),
         Tree::Unary(Unary::Abs, _) => call(Symbol::ABS, formula.parts(), items),
         Tree::Unary(operation, inner) => {

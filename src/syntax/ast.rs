@@ -34,18 +34,63 @@ pub enum StatementKind {
         name: Name,
         members: Expr,
     },
+    /// `name := shape | guard.`: a sort over the values that pass a test.
+    Refinement {
+        name: Name,
+        shape: Expr,
+        guard: Option<Expr>,
+    },
+    /// `private helper/1, step/2.` and its kin.
+    Directive(Directive, Vec<Subject>),
     /// `:: shape | guard.`
     Constraint {
         shape: Expr,
         guard: Option<Expr>,
     },
     Rule(Rule),
-    /// `use "file".`
-    UseFile(String),
+    /// `use "file".` or `use "file" as name.`
+    UseFile(String, Option<Name>),
     /// `use library.`
     UseLibrary(Name),
     /// `?- goal.` Its syntax error is its own, and does not stop the program.
     Query(Result<Expr, Problem>),
+}
+
+/// The words that start a directive. They are keywords only there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Directive {
+    Private,
+    Extensible,
+    Closed,
+    Tabled,
+    Dynamic,
+}
+
+impl Directive {
+    const WORDS: [(Directive, &str); 5] = [
+        (Directive::Private, "private"),
+        (Directive::Extensible, "extensible"),
+        (Directive::Closed, "closed"),
+        (Directive::Tabled, "tabled"),
+        (Directive::Dynamic, "dynamic"),
+    ];
+
+    pub fn named(word: &str) -> Option<Directive> {
+        Directive::WORDS.iter().find(|pair| pair.1 == word).map(|pair| pair.0)
+    }
+
+    pub fn word(self) -> &'static str {
+        Directive::WORDS[self as usize].1
+    }
+}
+
+/// What a directive is about: `name/2`, `name(_, min)`, or for `closed` a bare name, whose arity is 0.
+#[derive(Clone, Debug)]
+pub struct Subject {
+    pub name: Name,
+    pub arity: usize,
+    /// The arguments, if it is written with them.
+    pub modes: Vec<Expr>,
 }
 
 #[derive(Clone, Debug)]
@@ -101,7 +146,8 @@ pub enum ExprKind {
     Range(Box<Expr>, Box<Expr>),
     /// `term.feature`
     Path(Box<Expr>, Name),
-    /// `callee(args)`
+    /// `callee(args)`. A path and features with computed names are calls too, of the atoms `Symbol::PATH`, given the term
+    /// and the name, and `Symbol::FEATURES`, given the rest of the term and a list of names and values in turn.
     Call(Box<Expr>, Vec<Expr>),
     /// `fn(params) -> body`
     Function(Vec<Expr>, Box<Expr>),
@@ -137,6 +183,8 @@ pub enum Operator {
     Modulo,
     Both,
     Power,
+    /// A goal, and the string that explains its failure.
+    Because,
 }
 
 /// How tightly a form binds, loosest first.
@@ -179,6 +227,7 @@ impl Operator {
             Operator::Modulo => "mod",
             Operator::Both => "&",
             Operator::Power => "**",
+            Operator::Because => "because",
         }
     }
 
@@ -186,6 +235,7 @@ impl Operator {
     pub fn precedence(self) -> [Precedence; 3] {
         use Precedence as P;
         match self {
+            Operator::Because => [P::Conditional, P::Or, P::Primary],
             Operator::Or => [P::Or, P::Or, P::And],
             Operator::And => [P::And, P::And, P::Not],
             Operator::Add | Operator::Subtract | Operator::Join => [P::Sum, P::Sum, P::Product],
@@ -215,12 +265,32 @@ impl Statement {
         match &mut self.kind {
             S::Clause { head, body } => head.params.iter_mut().chain(body).for_each(visit),
             S::Function { head, value, guard } => head.params.iter_mut().chain([value]).chain(guard).for_each(visit),
-            S::Constraint { shape, guard } => std::iter::once(shape).chain(guard).for_each(visit),
+            S::Constraint { shape, guard } | S::Refinement { shape, guard, .. } => {
+                std::iter::once(shape).chain(guard).for_each(visit)
+            }
             S::Rule(Rule { mother, daughters, guard, cost, .. }) => {
                 std::iter::once(mother).chain(daughters).chain(guard).chain(cost).for_each(visit)
             }
             S::Enumeration { members: expr, .. } | S::Query(Ok(expr)) => std::iter::once(expr).for_each(visit),
-            S::Subsort { .. } | S::UseFile(_) | S::UseLibrary(_) | S::Query(Err(_)) => {}
+            S::Subsort { .. } | S::Directive(..) | S::UseFile(..) | S::UseLibrary(_) | S::Query(Err(_)) => {}
+        }
+    }
+
+    /// What it applies `wanted` to. A fact `extensible(name, 2).` says the same as `extensible name/2.`
+    pub fn directed(&self, wanted: Directive) -> Vec<(Name, usize)> {
+        match &self.kind {
+            StatementKind::Directive(own, subjects) if *own == wanted => {
+                subjects.iter().map(|subject| (subject.name, subject.arity)).collect()
+            }
+            StatementKind::Clause { head, body: None } if wanted == Directive::Extensible => match &head.params[..] {
+                &[Expr { kind: ExprKind::Name(symbol), span }, Expr { kind: ExprKind::Int(ref arity), .. }]
+                    if head.name.symbol.as_str() == wanted.word() =>
+                {
+                    Vec::from_iter(u8::try_from(arity).ok().map(|arity| (Name { symbol, span }, arity.into())))
+                }
+                _ => Vec::new(),
+            },
+            _ => Vec::new(),
         }
     }
 
@@ -241,12 +311,14 @@ impl Statement {
         match &self.kind {
             S::Clause { head, body } => head.params.iter().chain(body).for_each(visit),
             S::Function { head, value, guard } => head.params.iter().chain([value]).chain(guard).for_each(visit),
-            S::Constraint { shape, guard } => std::iter::once(shape).chain(guard).for_each(visit),
+            S::Constraint { shape, guard } | S::Refinement { shape, guard, .. } => {
+                std::iter::once(shape).chain(guard).for_each(visit)
+            }
             S::Rule(Rule { mother, daughters, guard, cost, .. }) => {
                 std::iter::once(mother).chain(daughters).chain(guard).chain(cost).for_each(visit)
             }
             S::Enumeration { members: expr, .. } | S::Query(Ok(expr)) => std::iter::once(expr).for_each(visit),
-            S::Subsort { .. } | S::UseFile(_) | S::UseLibrary(_) | S::Query(Err(_)) => {}
+            S::Subsort { .. } | S::Directive(..) | S::UseFile(..) | S::UseLibrary(_) | S::Query(Err(_)) => {}
         }
     }
 }

@@ -15,6 +15,7 @@ mod large_programs;
 mod layout;
 mod manual;
 mod math;
+mod names;
 mod output;
 mod packing;
 mod parse_command;

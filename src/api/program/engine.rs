@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use super::load::{Resolver, Texts};
 use super::question::Question;
 use crate::api::error::{Error, Result};
+use crate::api::libraries::FOUNDATION;
 use crate::api::libraries::LIBRARIES;
 use crate::api::query::run::{Goal, Query};
 use crate::api::value::state::State;
@@ -199,7 +200,7 @@ impl Engine {
 }
 
 fn compile(texts: &Texts, limits: Limits) -> Result<Arc<Program>> {
-    let program = Program::compile(&texts.modules, &texts.natives, limits.room());
+    let program = crate::compile::program(&FOUNDATION.prelude, &texts.modules[1..], &texts.natives, limits.room());
     let program = program.and_then(|program| match unknown_costs(&program.rules.options) {
         problems if problems.is_empty() => Ok(program),
         problems => Err(problems),

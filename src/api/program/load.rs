@@ -4,10 +4,10 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::question::Question;
-use crate::api::libraries::{LIBRARIES, PARSED_PRELUDE, PRELUDE_TEXT};
+use crate::api::libraries::{FOUNDATION, LIBRARIES};
 use crate::api::source::Sources;
 use crate::code::names::Scope;
 use crate::code::native::Native;
@@ -29,12 +29,14 @@ const MOST_FILES: usize = 10_000;
 #[derive(Clone)]
 pub struct Texts {
     pub sources: Sources,
+    /// The first is the prelude.
     pub modules: Vec<Module>,
     pub natives: Vec<(Scope, Arc<Native>)>,
     pub questions: Vec<Question>,
     /// For the files that are read from now on.
     pub bounds: Bounds,
-    files: FxHashSet<String>,
+    /// The source of each file that has been asked for, unless it could not be read.
+    files: FxHashMap<String, Option<SourceId>>,
     libraries: FxHashSet<Symbol>,
 }
 
@@ -47,16 +49,13 @@ struct Open {
 
 impl Texts {
     pub fn new() -> Texts {
-        let mut sources = Sources::default();
-        sources.add("prelude", PRELUDE_TEXT);
-        let (modules, natives) = (vec![PARSED_PRELUDE.module.clone()], PARSED_PRELUDE.natives.clone());
         Texts {
-            sources,
-            modules,
-            natives,
+            sources: FOUNDATION.sources.clone(),
+            modules: vec![FOUNDATION.module.clone()],
+            natives: Vec::new(),
             questions: Vec::new(),
             bounds: Bounds::DEFAULT,
-            files: FxHashSet::default(),
+            files: FxHashMap::default(),
             libraries: FxHashSet::default(),
         }
     }
@@ -64,9 +63,9 @@ impl Texts {
     /// Adds files and all that they use, each after what it uses.
     pub fn add(&mut self, files: &[(&str, &str)], resolver: Option<&Resolver>) -> Vec<Problem> {
         let mut problems = Vec::new();
-        self.files.extend(files.iter().map(|(name, _)| plain_path(Path::new(name))));
-        for (name, text) in files {
-            let file = self.read(name, text, Scope::Main, &mut problems);
+        let read = Vec::from_iter(files.iter().map(|(name, text)| self.read(name, text, None, &mut problems)));
+        for mut file in read {
+            file.module.scope = Scope::Main;
             for statement in file.module.statements.iter() {
                 if let (StatementKind::Query(goal), Some(place)) = (&statement.kind, self.sources.place(statement.span))
                 {
@@ -75,6 +74,7 @@ impl Texts {
             }
             self.follow(file, resolver, &mut problems);
         }
+        Module::gather_main(&mut self.modules);
         problems
     }
 
@@ -86,20 +86,28 @@ impl Texts {
         problems
     }
 
-    fn read(&mut self, name: &str, text: &str, scope: Scope, problems: &mut Vec<Problem>) -> Open {
+    /// A file starts apart from the others.
+    fn read(&mut self, name: &str, text: &str, library: Option<Scope>, problems: &mut Vec<Problem>) -> Open {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         let source = self.sources.add(name, text);
-        let bounds = if scope == Scope::Main { self.bounds } else { Bounds::DEFAULT };
-        let (statements, found) = parse(name, text, source, bounds);
+        if library.is_none() {
+            self.files.insert(plain_path(Path::new(name)), Some(source));
+        }
+        let (statements, found) =
+            parse(name, text, source, if library.is_none() { self.bounds } else { Bounds::DEFAULT });
         problems.extend(found);
-        Open { name: name.to_owned(), module: Module { scope, statements: Arc::new(statements) }, next: 0 }
+        Open {
+            name: name.to_owned(),
+            module: Module::new(source, library.unwrap_or(Scope::Apart(source)), statements),
+            next: 0,
+        }
     }
 
     fn follow(&mut self, first: Open, resolver: Option<&Resolver>, problems: &mut Vec<Problem>) {
         let mut open = vec![first];
         while let Some(mut file) = open.pop() {
             let is_use = |statement: &Statement| {
-                matches!(statement.kind, StatementKind::UseFile(_) | StatementKind::UseLibrary(_))
+                matches!(statement.kind, StatementKind::UseFile(..) | StatementKind::UseLibrary(_))
             };
             let Some(offset) = file.module.statements[file.next..].iter().position(is_use) else {
                 self.modules.push(file.module);
@@ -109,7 +117,12 @@ impl Texts {
             let statement = &file.module.statements[file.next - 1];
             let used = match &statement.kind {
                 StatementKind::UseLibrary(name) => self.library(*name, problems),
-                StatementKind::UseFile(path) => self.file(&file.name, path, statement.span, resolver, problems),
+                StatementKind::UseFile(path, alias) => {
+                    let name = plain_path(&Path::new(&file.name).parent().unwrap_or(Path::new("")).join(path));
+                    let used = self.file(&name, statement.span, resolver, problems);
+                    file.module.files.extend(self.files[&name].map(|source| (source, alias.map(|alias| alias.symbol))));
+                    used
+                }
                 _ => None,
             };
             open.extend([Some(file), used].into_iter().flatten());
@@ -132,24 +145,23 @@ impl Texts {
         self.libraries.insert(name.symbol).then(|| {
             let scope = Scope::Library(name.symbol);
             self.natives.extend((library.natives)().into_iter().map(|native| (scope, Arc::new(native))));
-            self.read(library.path, library.text, scope, problems)
+            self.read(library.path, library.text, Some(scope), problems)
         })
     }
 
     fn file(
         &mut self,
-        user: &str,
-        path: &str,
+        name: &str,
         span: Span,
         resolver: Option<&Resolver>,
         problems: &mut Vec<Problem>,
     ) -> Option<Open> {
-        let name = plain_path(&Path::new(user).parent().unwrap_or(Path::new("")).join(path));
-        if !self.files.insert(name.clone()) {
+        if self.files.contains_key(name) {
             return None;
         }
-        let problem = match resolver.filter(|_| self.files.len() <= MOST_FILES).map(|resolve| resolve(&name)) {
-            Some(Ok(text)) => return Some(self.read(&name, &text, Scope::Main, problems)),
+        self.files.insert(name.to_owned(), None);
+        let problem = match resolver.filter(|_| self.files.len() <= MOST_FILES).map(|resolve| resolve(name)) {
+            Some(Ok(text)) => return Some(self.read(name, &text, None, problems)),
             Some(Err(error)) => Problem::new(span, format!("cannot read `{name}`: {error}")),
             None if resolver.is_some() => {
                 Problem::new(span, format!("a program has a fixed limit of {MOST_FILES} files"))

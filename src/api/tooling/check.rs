@@ -4,7 +4,7 @@ use crate::api::error::{Error, ErrorKind};
 use crate::api::program::engine::Engine;
 use crate::api::program::load::Texts;
 use crate::code::names::Scope;
-use crate::compile::Module;
+
 use crate::compile::lint::lint;
 
 impl Engine {
@@ -34,12 +34,11 @@ impl Engine {
         }
         errors.sort_by_key(|error| error.place().map(|place| (place.file().to_owned(), place.range.start)));
 
-        let sources = |modules: &[Module], is_main: bool| -> Vec<_> {
-            let modules = modules.iter().filter(|module| (module.scope == Scope::Main) == is_main);
-            modules.filter_map(|module| module.statements.first()).map(|first| first.span.source).collect()
-        };
-        let (own, libraries) =
-            (sources(&texts.modules[self.texts.modules.len()..], true), sources(&texts.modules, false));
+        let own = Vec::from_iter(
+            texts.modules[self.texts.modules.len()..].iter().filter(|one| one.is_file()).map(|one| one.source),
+        );
+        let libraries =
+            Vec::from_iter(texts.modules.iter().filter(|one| one.scope != Scope::Main).map(|one| one.source));
         let statements: Vec<_> = texts.modules.iter().flat_map(|module| module.statements.iter()).collect();
         let warnings = if is_whole {
             lint(&statements, |source| own.contains(&source), |source| libraries.contains(&source))

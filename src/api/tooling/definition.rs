@@ -86,7 +86,9 @@ impl Engine {
                         let is_clause = matches!(statement.kind, StatementKind::Clause { .. });
                         let visible = program.names.find(Scope::Main, head.name.symbol, head.params.len());
                         let span = span.filter(|_| visible.is_some_and(|visible| visible.scope == module.scope));
-                        note(head.name.symbol, if is_clause { NameKind::Clause } else { NameKind::Function }, span);
+                        if visible.is_some() {
+                            note(head.name.symbol, if is_clause { NameKind::Clause } else { NameKind::Function }, span);
+                        }
                     }
                     StatementKind::Subsort { below, above } => {
                         [below, above].into_iter().for_each(|sort| note(sort.symbol, NameKind::Sort, span))

@@ -1,5 +1,6 @@
 //! Warnings about a program that loads but probably does not say what its author meant.
 
+mod files;
 mod lookalikes;
 mod notation;
 mod reach;
@@ -22,6 +23,7 @@ pub fn lint(
     let checked = statements.iter().filter(|statement| is_checked(statement.span.source));
     checked.for_each(|statement| variables::used_once(statement, &mut warnings));
     spelling::near_misses(statements, &mut warnings);
+    files::merged_names(statements, &is_library, &mut warnings);
     reach::dead_rules(statements, is_library, &mut warnings);
     lookalikes::misread(statements, &mut warnings);
     notation::unknown_names(statements, &mut warnings);

@@ -15,12 +15,14 @@ const MOST_COMPARED: usize = 200;
 pub fn dead_rules(statements: &[&Statement], is_library: impl Fn(SourceId) -> bool, warnings: &mut Vec<Problem>) {
     let sorts = Sorts::new(statements);
     let mut functions: FxHashMap<_, Vec<&Head>> = FxHashMap::default();
-    let mut rules = Vec::new();
+    let (mut rules, private) = (Vec::new(), super::files::private_names(statements));
     for statement in statements {
         match &statement.kind {
             StatementKind::Function { head, .. } => {
                 // A program's own definition hides a library's, but its files add to each other's.
-                let library = Some(statement.span.source).filter(|&source| is_library(source));
+                let library = Some(statement.span.source).filter(|&source| {
+                    is_library(source) || private.contains(&(source, head.name.symbol, head.params.len()))
+                });
                 let earlier = functions.entry((library, head.name.symbol)).or_default();
                 let mut recent = earlier.iter().rev().take(MOST_COMPARED);
                 warnings.extend(recent.find(|first| sorts.hides(first, head)).map(|first| hidden(first, head)));

@@ -88,10 +88,9 @@ impl<'c, 'p> Body<'c, 'p> {
     }
 
     /// The name and arguments of a call to a name.
-    pub fn named_call(expr: &Expr) -> Option<(Name, &[Expr])> {
+    pub fn named_call<'e>(&self, expr: &'e Expr) -> Option<(Name, &'e [Expr])> {
         let ExprKind::Call(callee, args) = &expr.kind else { return None };
-        let (ExprKind::Name(symbol) | ExprKind::Atom(symbol)) = callee.kind else { return None };
-        Some((Name { symbol, span: callee.span }, args))
+        Some((self.compiler.names.written(callee)?, args))
     }
 
     pub fn definition(&self, name: Name, count: usize) -> Lowered<&'p Definition> {
@@ -101,14 +100,16 @@ impl<'c, 'p> Body<'c, 'p> {
 
     /// What a call names, if it gives all the arguments.
     pub fn callee(&self, expr: &Expr) -> Option<&'p Definition> {
-        let (name, args) = Body::named_call(expr)?;
+        let (name, args) = self.named_call(expr)?;
         self.compiler.names.find(self.compiler.scope, name.symbol, args.len()).filter(|found| found.arity == args.len())
     }
 
     /// Whether this can only be a goal, and not a term.
     pub fn is_goal(&self, expr: &Expr) -> bool {
         match &expr.kind {
-            ExprKind::Conjunction(_) | ExprKind::Alternatives(_) | ExprKind::Binary(Operator::Unify, ..) => true,
+            ExprKind::Conjunction(_)
+            | ExprKind::Alternatives(_)
+            | ExprKind::Binary(Operator::Unify | Operator::Because, ..) => true,
             _ => self.callee(expr).is_some_and(Definition::is_goal),
         }
     }
@@ -131,15 +132,16 @@ impl<'c, 'p> Body<'c, 'p> {
             ExprKind::Binary(Operator::And, left, right) if self.is_goal(left) || self.is_goal(right) => {
                 return self.goals([&**left, &**right], position, span);
             }
+            ExprKind::Binary(Operator::Because, goal, _) => return self.goal(goal, position),
             ExprKind::Alternatives(alternatives) => return self.alternatives(goal, alternatives, position),
             ExprKind::If(_) | ExprKind::Not(_) => return self.conditional(goal, false, position).map(drop),
             ExprKind::Binary(Operator::Unify, left, right) => drop(self.equation(left, right, span)?),
             ExprKind::Name(Symbol::TRUE) | ExprKind::Atom(Symbol::TRUE) => {}
             ExprKind::Name(Symbol::FALSE) | ExprKind::Atom(Symbol::FALSE) => self.emit(Instr::Fail, span),
-            ExprKind::Name(_) | ExprKind::Atom(_) => {
+            _ if self.compiler.names.written(goal).is_some() => {
                 return self.goal(&Expr { kind: ExprKind::Call(Box::new(goal.clone()), Vec::new()), span }, position);
             }
-            ExprKind::Call(..) => match Body::named_call(goal) {
+            ExprKind::Call(..) => match self.named_call(goal) {
                 Some((name, args)) => return self.named_goal(goal, name, args, position),
                 None => return self.predicate(goal, position),
             },

@@ -8,8 +8,10 @@ use super::procedure::{ClauseText, RuleText};
 use super::variables::{Occurrences, as_params};
 use crate::code::formula::Tree;
 use crate::code::instr::{Conditional, Enclosure, Instr, Operand, Reg, Site, Wording};
+use crate::code::names::Definition;
 use crate::code::skeleton::Skeleton;
 use crate::compile::emit::step::{Block, Step};
+use crate::compile::lower::procedure::Compiler;
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 use crate::syntax::problem::Span;
 use crate::syntax::unparse::template;
@@ -23,6 +25,9 @@ pub fn wording(expr: &Expr, names: &[Symbol]) -> Wording {
 /// Each alternative takes all the variables that any of them shares. Past this many they are taken in halves, so that
 /// each half is given only its own.
 const MOST_SHARED: usize = 256;
+
+/// A `fn` that may be a goal is compiled twice, and so is all that is inside it. Deeper ones than this are only tests.
+const MOST_FNS_AS_GOALS: usize = 4;
 
 fn halves(alternatives: &[Expr]) -> [Expr; 2] {
     let (first, second) = alternatives.split_at(alternatives.len() / 2);
@@ -152,7 +157,7 @@ impl Body<'_, '_> {
             },
             _ => None,
         };
-        let site = Site { wording: wording(expr, &names), values: values.into(), has_result: is_term };
+        let site = Site { wording: wording(expr, &names), values: values.into(), has_result: is_term, as_goal: None };
         let conditional = Box::new(Conditional { test, site });
         let instr = match on_int {
             Some((from, relation, with)) => Instr::BranchOnInt { from, relation, with, conditional, otherwise: 0 },
@@ -260,11 +265,36 @@ impl Body<'_, '_> {
         let names = self.shared_variables(expr)?;
         let args = self.shared_values(&names, expr.span);
         let params: Vec<Expr> = as_params(&names, expr.span).into_iter().chain(params.iter().cloned()).collect();
-        let label = self.compiler.label(Site::entry(wording(expr, &names), params.len(), true), expr.span);
-        let rule = RuleText { params: &params, value, guard: None, scope: self.compiler.scope, span: expr.span };
-        let entry = self.compiler.function(label, [rule]).map_err(|mut problems| problems.swap_remove(0))?;
-        self.compiler.point(label, entry);
-        Ok(self.closure(label, &args, expr.span))
+        let (scope, span) = (self.compiler.scope, expr.span);
+        let [yes, no] = [Symbol::TRUE, Symbol::FALSE].map(|truth| Expr { kind: ExprKind::Atom(truth), span });
+        let is_posted = self.compiler.fns_as_goals < MOST_FNS_AS_GOALS && self.may_be_posted(value);
+        // A clause has no value of its own.
+        let calls_clause = self.callee(value).is_some_and(Definition::is_goal);
+        let test = calls_clause.then(|| Expr { kind: ExprKind::If(Box::new([value.clone(), yes.clone(), no])), span });
+        let compile = |compiler: &mut Compiler, value, guard, as_goal| {
+            let mut site = Site::entry(wording(expr, &names), params.len(), true);
+            site.as_goal = as_goal;
+            let label = compiler.label(site, span);
+            let entry = compiler.function(label, [RuleText { params: &params, value, guard, scope, span }]);
+            entry
+                .map(|entry| compiler.point(label, entry))
+                .map(|()| label)
+                .map_err(|mut problems| problems.swap_remove(0))
+        };
+        self.compiler.fns_as_goals += usize::from(is_posted);
+        let as_goal = is_posted.then(|| compile(self.compiler, &yes, Some(value), None).ok()).flatten();
+        let label = compile(self.compiler, test.as_ref().unwrap_or(value), None, as_goal);
+        self.compiler.fns_as_goals -= usize::from(is_posted);
+        Ok(self.closure(label?, &args, span))
+    }
+
+    /// Whether the body of a `fn` does more as a goal than as a test.
+    fn may_be_posted(&self, body: &Expr) -> bool {
+        match &body.kind {
+            ExprKind::If(parts) => parts[1..].iter().any(|arm| self.may_be_posted(arm)),
+            ExprKind::Binary(operator, ..) if super::operators::is_boolean(*operator) => true,
+            _ => self.is_goal(body),
+        }
     }
 
     pub fn lazy_value(&mut self, expr: &Expr, inner: &Expr) -> Lowered<Reg> {

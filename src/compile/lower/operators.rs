@@ -41,7 +41,7 @@ impl<'p> Body<'_, 'p> {
     fn is_lookup(&self, expr: &Expr) -> bool {
         let leads_to_data = |base: &Expr| self.is_plain(base) || self.is_lookup(base);
         match &expr.kind {
-            ExprKind::Path(base, _) => leads_to_data(base),
+            ExprKind::Path(base, _) => leads_to_data(base) && self.compiler.names.written(expr).is_none(),
             ExprKind::Lazy(_) => true,
             ExprKind::Call(_, args) => {
                 self.callee(expr).is_some_and(|found| matches!(found.meaning, Meaning::Force))
@@ -80,7 +80,7 @@ impl<'p> Body<'_, 'p> {
                 Effort::Lookups if self.must_wait_for(right, left) => Effort::Calls,
                 effort => effort.max(self.effort(left)),
             },
-            ExprKind::Binary(Operator::Unify | Operator::Both, ..) => Effort::Calls,
+            ExprKind::Binary(Operator::Unify | Operator::Both | Operator::Because, ..) => Effort::Calls,
             ExprKind::Binary(_, left, right) => most(&mut [&**left, &**right].into_iter()),
             ExprKind::Not(inner) | ExprKind::Negate(inner) => self.effort(inner),
             ExprKind::Call(_, args) if self.pure_native(expr).is_some() => most(&mut args.iter()),
@@ -109,7 +109,9 @@ impl<'p> Body<'_, 'p> {
             _ if self.is_short_circuit(expr) => self.input(expr, inputs)?,
             ExprKind::Not(inner) => Tree::Unary(Unary::Not, Box::new(part(self, inner)?)),
             ExprKind::Negate(inner) => Tree::Unary(Unary::Negate, Box::new(part(self, inner)?)),
-            ExprKind::Binary(operator, left, right) if !matches!(operator, Operator::Unify | Operator::Both) => {
+            ExprKind::Binary(operator, left, right)
+                if !matches!(operator, Operator::Unify | Operator::Both | Operator::Because) =>
+            {
                 let is_compared = matches!(operator, Operator::Equal | Operator::NotEqual);
                 let [as_left, as_right] = [left, right].map(|side| self.as_compared(side).filter(|_| is_compared));
                 let (left, right) = (as_left.as_ref().unwrap_or(left), as_right.as_ref().unwrap_or(right));

@@ -46,6 +46,8 @@ pub struct Compiler<'p> {
     /// The code is that of a constraint which can run again and again as a recursive sort unfolds.
     pub in_unfolding: bool,
     pub out: Output,
+    /// How many `fn`s around this place are being compiled a second time, as goals.
+    pub fns_as_goals: usize,
     numbers: u32,
     /// The bytes that may go to what nested goals repeat, and those that have.
     room: usize,
@@ -54,7 +56,17 @@ pub struct Compiler<'p> {
 
 impl<'p> Compiler<'p> {
     pub fn new(sorts: &'p Hierarchy, names: &'p Names, out: Output, room: usize) -> Self {
-        Compiler { sorts, names, scope: Scope::Main, in_unfolding: false, out, numbers: 0, room, repeated: 0 }
+        Compiler {
+            sorts,
+            names,
+            scope: Scope::Main,
+            in_unfolding: false,
+            out,
+            fns_as_goals: 0,
+            numbers: 0,
+            room,
+            repeated: 0,
+        }
     }
 
     /// Each level of a nest repeats the text and the variables of all that is inside it, so a large and deep one
@@ -72,7 +84,10 @@ impl<'p> Compiler<'p> {
 
     /// Adds to `code` a procedure that takes the variables `names` and runs `goals`.
     pub fn query(program: &Program, code: &mut Code, names: &[Symbol], goals: &[&Expr], span: Span) -> Lowered<Pc> {
-        Compiler::add(program, code, goals, |compiler| compiler.clause(&as_params(names, span), goals, span))
+        Compiler::add(program, code, goals, |compiler| {
+            compiler.scope = program.names.views.of_source(span.source);
+            compiler.clause(&as_params(names, span), goals, span)
+        })
     }
 
     /// Adds to `code` a function of no arguments that gives the variable `root` after running `goals`.
@@ -107,17 +122,14 @@ impl<'p> Compiler<'p> {
     pub fn link(mut self, code: &mut Code) {
         for index in 0..self.out.instrs.len() {
             let Instr::Jump { mut target, arity, .. } = self.out.instrs[index] else { continue };
-            let at = |pc: Pc| match pc.checked_sub(self.out.start) {
-                Some(own) => self.out.instrs.get(own as usize),
-                None => Some(code.at(pc)),
-            };
+            let at = |pc: Pc| self.out.instrs.get(pc.wrapping_sub(self.out.start) as usize).or_else(|| code.get(pc));
             if let (Some(Instr::Label(_)), Some(&Instr::Jump { target: entry, .. })) = (at(target), at(target + 1)) {
                 target = entry;
             }
             let switch = if let Some(&Instr::SelectList(switch)) = at(target) { Some(switch) } else { None };
             self.out.instrs[index] = Instr::Jump { target, arity, switch };
         }
-        code.extend(self.out.instrs, self.out.spans, self.out.registers);
+        code.extend(self.out.start, self.out.instrs, self.out.spans, self.out.registers);
     }
 
     pub fn new_number(&mut self) -> u32 {

@@ -24,14 +24,17 @@ impl Body<'_, '_> {
     pub fn arguments(&mut self, callee: &Definition, args: &[Expr]) -> Lowered<Vec<Operand>> {
         let (names, scope) = (self.compiler.names, self.compiler.scope);
         let argument = |(position, arg): (usize, &Expr)| {
-            let (ExprKind::Name(name) | ExprKind::Atom(name)) = arg.kind else {
-                return self.term(arg, Position::Inner);
+            let applied = names.written(arg).zip(names.applied_to(callee.label, position));
+            let meant = |scope| {
+                applied.and_then(|(name, count)| Some((name.symbol, names.find(scope, name.symbol, count)?.label)))
             };
-            match names.applied.count(callee.label, position).and_then(|count| names.find(scope, name, count)) {
+            match meant(scope) {
                 None => self.term(arg, Position::Inner),
                 // An atom that is applied is looked up among the program's own names.
-                Some(_) if scope == Scope::Main => Ok(Operand::constant(Word::atom(name))),
-                Some(meant) => Ok(Operand::register(self.closure(meant.label, &[], arg.span))),
+                Some((name, _)) if names.views.public(scope) == Scope::Main && meant(scope) == meant(Scope::Main) => {
+                    Ok(Operand::constant(Word::atom(name)))
+                }
+                Some((_, label)) => Ok(Operand::register(self.closure(label, &[], arg.span))),
             }
         };
         args.iter().enumerate().map(argument).collect()
@@ -48,11 +51,14 @@ impl Body<'_, '_> {
             ExprKind::Variable(name) => self.variable(*name, span),
             ExprKind::Anonymous => self.make(span, Instr::NewVariable),
             ExprKind::Binary(Operator::Both, left, right) => self.equation(left, right, span)?,
-            ExprKind::Path(base, feature) => {
-                let from = self.register(base)?;
-                self.make(span, |to| Instr::Path { to, from, feature: feature.symbol })
-            }
-            ExprKind::Call(callee, args) => match Body::named_call(expr) {
+            ExprKind::Path(base, feature) => match self.compiler.names.written(expr) {
+                Some(name) => self.closure(self.definition(name, 0)?.label, &[], span),
+                None => {
+                    let from = self.register(base)?;
+                    self.make(span, |to| Instr::Path { to, from, feature: feature.symbol })
+                }
+            },
+            ExprKind::Call(callee, args) => match self.named_call(expr) {
                 Some((name, _)) => return self.named_term(expr, name, args, position),
                 None => return self.application(callee, args, position, span),
             },

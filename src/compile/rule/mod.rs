@@ -69,11 +69,12 @@ impl Rules {
         }
         let (sorts, coder) = (compiler.sorts, &mut Coder { compiler, problems });
         // A program's constraints cannot reach the rules of a library.
+        let is_library = |scope| matches!(coder.compiler.names.views.public(scope), Scope::Library(_));
         let is_constraint = |(scope, one): (Scope, &Statement)| {
-            scope != Scope::Main && matches!(one.kind, StatementKind::Constraint { .. })
+            is_library(scope) && matches!(one.kind, StatementKind::Constraint { .. })
         };
         let meets_constraints = sorts.has_constraints()
-            && (places.iter().any(|place| place.0 == Scope::Main) || statements.clone().any(is_constraint));
+            && (places.iter().any(|place| !is_library(place.0)) || statements.clone().any(is_constraint));
         let options = Options::read(statements, coder);
         let widened = choices::with_categories(&written, sorts);
         let written: Vec<&ast::Rule> = widened.iter().map(|rule| &**rule).collect();

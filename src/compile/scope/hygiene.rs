@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::module::Module;
-use crate::code::names::{Scope, Uses};
+use crate::code::names::{Scope, Views};
 use crate::syntax::ast::{Expr, ExprKind, Operator, Statement, StatementKind};
 use crate::term::sorts::BUILTIN;
 use crate::term::symbol::Symbol;
@@ -17,7 +17,7 @@ use crate::term::symbol::Symbol;
 type Set = FxHashSet<Symbol>;
 
 /// The modules, with the libraries' names resolved, and the names whose twins the libraries now use.
-pub fn shield(modules: &[Module], uses: &Uses) -> (Vec<Module>, Set) {
+pub fn shield(modules: &[Module], views: &Views) -> (Vec<Module>, Set) {
     let of = |module: &Module| Set::from_iter(module.statements.iter().flat_map(Statement::declared_sorts));
     let declared: Vec<Set> = modules.iter().map(of).collect();
     if declared.iter().all(Set::is_empty) {
@@ -29,9 +29,11 @@ pub fn shield(modules: &[Module], uses: &Uses) -> (Vec<Module>, Set) {
         if module.scope == Scope::Main {
             return module.clone();
         }
-        let seen = modules.iter().zip(&declared).filter(|(other, _)| uses.sees(module.scope, other.scope));
-        let shield =
-            Shield { anywhere: &anywhere, known: seen.flat_map(|(_, sorts)| sorts).copied().collect(), taken: &taken };
+        let seen =
+            modules.iter().zip(&declared).filter(|(other, _)| views.distance(module.scope, other.scope).is_some());
+        // The sorts of a file are common to all, even if its other names are apart.
+        let taken = if module.is_file() { &Set::default() } else { &taken };
+        let shield = Shield { anywhere: &anywhere, known: seen.flat_map(|(_, sorts)| sorts).copied().collect(), taken };
         if !module.statements.iter().any(|statement| shield.touches(statement)) {
             return module.clone();
         }
@@ -44,7 +46,7 @@ pub fn shield(modules: &[Module], uses: &Uses) -> (Vec<Module>, Set) {
 /// The sorts of the libraries that the program's declarations would change.
 fn taken(modules: &[Module]) -> Set {
     let statements = |is_own: bool| {
-        let modules = modules.iter().filter(move |module| (module.scope == Scope::Main) == is_own);
+        let modules = modules.iter().filter(move |module| module.is_file() == is_own);
         modules.flat_map(|module| module.statements.iter())
     };
     let (mut theirs, mut their_values) = (Set::default(), Set::default());

@@ -1,6 +1,7 @@
-//! What a program's names and sorts mean, before any clause is lowered. It uses `lower` only to read constants.
+//! What a program's names and sorts mean, and which statements belong together. It uses `lower` and `emit`.
 
 pub mod applied;
+pub mod definitions;
 pub mod hygiene;
 pub mod module;
 pub mod sorts;

@@ -126,6 +126,11 @@ impl Leads {
             self.add(from, Part::Definition(name));
             self.add(from, Part::Sort(name));
         }
+        if let ExprKind::Path(alias, name) = &expr.kind
+            && matches!(alias.kind, ExprKind::Name(_))
+        {
+            self.add(from, Part::Definition(name.symbol));
+        }
         expr.for_each_child(|part| self.add_mentions(from, part));
     }
 }

@@ -47,13 +47,15 @@ fn to_text(call: &mut Call) -> Result<Word, Stop> {
 }
 
 fn to_atom(call: &mut Call) -> Result<Word, Stop> {
-    if call.args[0].as_atom().is_some() {
-        return Ok(call.args[0]);
-    }
-    let text = call.store.as_text(call.args[0]).ok_or_else(|| call.mismatch(0, "a string or an atom"))?;
+    name_of(call, call.args[0])?.map(Word::atom).ok_or_else(|| call.mismatch(0, "a string or an atom"))
+}
+
+/// The name that a dereferenced atom or string spells. A new one counts against the memory limit.
+pub fn name_of(call: &Call, word: Word) -> Result<Option<Symbol>, Fault> {
+    let Some(text) = call.store.as_text(word) else { return Ok(word.as_atom()) };
     let name = composed(&text);
     if Symbol::existing(&name).is_none() {
         call.setting.budget.spend_on_name(name.len())?;
     }
-    Ok(Word::atom(Symbol::new(&name)))
+    Ok(Some(Symbol::new(&name)))
 }

@@ -4,6 +4,7 @@
 mod choices;
 mod conversions;
 mod numbers;
+mod syntax;
 mod terms;
 
 use crate::code::native::{Holds, Native};
@@ -13,5 +14,6 @@ pub fn natives() -> Vec<Native> {
     let mut natives = vec![Native::relation("print", 1, |_| Ok(Box::new(Holds)))];
     natives.extend([numbers::natives(), terms::natives(), choices::natives()].into_iter().flatten());
     natives.extend(conversions::natives());
+    natives.extend(syntax::natives());
     natives
 }

@@ -89,7 +89,7 @@ pub fn run<const OBSERVED: bool>(machine: &mut Machine, code: &Code) -> Result<(
         }
         let instr = match main.get(pc as usize) {
             Some(instr) => instr,
-            None => code.later_at(pc),
+            None => code.past_main(pc),
         };
         pc = match *instr {
             Instr::Move { to, from } => {

@@ -4,6 +4,7 @@ use num_traits::ToPrimitive;
 
 use super::lexer::{Lexeme, Token};
 use super::literal::{self, Flaw};
+use crate::syntax::ast::{Directive, Subject};
 use crate::syntax::ast::{Expr, ExprKind, Head, Name, Operator, Rule, StatementKind};
 use crate::syntax::bounds::Bounds;
 use crate::syntax::problem::{Problem, SourceId, Span};
@@ -12,6 +13,14 @@ use crate::term::word::Word;
 
 /// Boxed, since the parser moves what is on its stack at every step.
 pub type Tree = Box<Expr>;
+
+/// The features of a term that is being read.
+#[derive(Default)]
+pub struct Features {
+    named: Vec<(Name, Expr)>,
+    /// Names and values in turn.
+    computed: Vec<Expr>,
+}
 
 type Built<T> = Result<T, Problem>;
 
@@ -186,13 +195,61 @@ impl<'text> Builder<'text> {
         Ok(Box::new(StatementKind::Subsort { below: sort_name(below)?, above: sort_name(above)? }))
     }
 
-    pub fn enumeration(&self, name: Expr, members: Expr) -> Built<Box<StatementKind>> {
-        let name = sort_name(name)?;
-        if !matches!(members.kind, ExprKind::Choice(_) | ExprKind::Range(..)) {
-            return Err(Problem::new(members.span, "expected the members of the sort, in braces")
-                .with_help("write `colour := {red green}.`; a constant is a function, as in `limit() -> 10.`"));
+    /// Atoms and integers in braces are members. Anything else describes the values.
+    pub fn sort_of_values(&self, name: Expr, shape: Expr, guard: Option<Tree>) -> Built<Box<StatementKind>> {
+        let (name, guard) = (sort_name(name)?, guard.map(|guard| *guard));
+        let is_listed = |member: &Expr| !matches!(member.kind, ExprKind::Text(_) | ExprKind::Float(_));
+        Ok(Box::new(match &shape.kind {
+            ExprKind::Choice(members) if guard.is_none() && members.iter().all(is_listed) => {
+                StatementKind::Enumeration { name, members: shape }
+            }
+            ExprKind::Range(..) if guard.is_none() => StatementKind::Enumeration { name, members: shape },
+            ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::Text(_) => {
+                return Err(Problem::new(shape.span, "expected the members of the sort, in braces")
+                    .with_help("write `colour := {red green}.`; a constant is a function, as in `limit() -> 10.`"));
+            }
+            _ => StatementKind::Refinement { name, shape, guard },
+        }))
+    }
+
+    pub fn arity(&self, count: Lexeme) -> Built<usize> {
+        let arity = count.text(self.text).parse::<u8>().map(usize::from);
+        arity.map_err(|_| Problem::new(self.span(count.start, count.end), "expected a number of arguments, up to 255"))
+    }
+
+    pub fn directive(&self, word: Lexeme, subjects: Vec<(Subject, bool)>) -> Built<Box<StatementKind>> {
+        let directive = Directive::named(word.text(self.text)).unwrap_or(Directive::Private);
+        for (Subject { name, modes, .. }, has_arity) in &subjects {
+            let (word, text) = (directive.word(), &self.text[name.span.start as usize..name.span.end as usize]);
+            let example = match directive {
+                Directive::Closed if *has_arity => format!("`closed` takes sorts, as in `closed {text}.`"),
+                Directive::Closed => continue,
+                _ if *has_arity && (modes.is_empty() || directive == Directive::Tabled) => continue,
+                _ => format!("`{word}` takes names with their numbers of arguments, as in `{word} {text}/2.`"),
+            };
+            return Err(Problem::new(name.span, example));
         }
-        Ok(Box::new(StatementKind::Enumeration { name, members }))
+        Ok(Box::new(StatementKind::Directive(directive, subjects.into_iter().map(|(subject, _)| subject).collect())))
+    }
+
+    pub fn feature(&self, mut features: Features, key: Result<Name, Tree>, value: Expr) -> Features {
+        match key {
+            Ok(name) => self.push(&mut features.named, (name, value)),
+            Err(name) => [*name, value].into_iter().for_each(|part| self.push(&mut features.computed, part)),
+        }
+        features
+    }
+
+    pub fn record(&self, sort: Option<Symbol>, Features { named, computed }: Features) -> ExprKind {
+        let Some(span) = computed.first().map(|first| first.span) else { return ExprKind::Record(sort, named) };
+        let rest = if sort.is_none() && named.is_empty() { ExprKind::Anonymous } else { ExprKind::Record(sort, named) };
+        let parts = [rest, ExprKind::List(computed, None)].map(|kind| Expr { kind, span });
+        self.hidden_call(Symbol::FEATURES, span.start, parts.into())
+    }
+
+    /// A call of the prelude that has a syntax of its own.
+    pub fn hidden_call(&self, name: Symbol, at: u32, args: Vec<Expr>) -> ExprKind {
+        ExprKind::Call(Box::new(Expr { kind: ExprKind::Atom(name), span: self.span(at, at) }), args)
     }
 
     pub fn rule(

@@ -19,6 +19,8 @@ pub enum Token {
     Text,
     /// A dot and the name directly after it.
     Select,
+    /// A dot directly between a term and a parenthesis.
+    Dot,
     /// The dot that ends a statement.
     #[token(".", dot)]
     Stop,
@@ -32,8 +34,11 @@ pub enum Token {
     And,
     Or,
     Mod,
-    /// `use` where it starts a directive, which only `split` can tell.
+    /// These words are keywords only in their places, which only `split` can tell.
     Use,
+    As,
+    Because,
+    Directive,
 
     #[token("(")]
     OpenParen,
@@ -231,6 +236,9 @@ fn dot(lexer: &mut Lexer<Token>) -> Token {
         Some('\'') => {
             lexer.bump(1);
             if quoted_name(lexer) == Token::Name { Token::Select } else { Token::Unclosed }
+        }
+        Some('(') if lexer.source()[..lexer.span().start].ends_with(|c| continues_word(c) || ")]'".contains(c)) => {
+            Token::Dot
         }
         Some(c) if starts_name(c) => {
             bump_while(lexer, continues_word);

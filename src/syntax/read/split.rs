@@ -1,6 +1,8 @@
 //! Groups tokens into statements, so that each is parsed alone and one error hides no other.
 //! It also settles the tokens whose meaning depends on their neighbours, which keeps the grammar LR(1).
 
+use crate::syntax::ast::Directive;
+
 use std::iter::Peekable;
 
 use super::lexer::{Lexeme, Token, lex};
@@ -74,16 +76,23 @@ impl Splitter<'_> {
                 self.tokens.push(Lexeme { token: Token::Colon, end: lexeme.start + 1, ..lexeme });
                 lexeme = Lexeme { token: Token::Minus, start: lexeme.start + 1, ..lexeme };
             }
-            Token::Name
-                if self.tokens.is_empty()
-                    && lexeme.text(self.text) == "use"
-                    && next.is_some_and(|next| matches!(next.token, Token::Name | Token::Text)) =>
-            {
-                lexeme.token = Token::Use;
-            }
+            Token::Name => lexeme.token = self.word(lexeme, next.map(|next| next.token), innermost),
             _ => {}
         }
         self.tokens.push(lexeme);
+    }
+
+    /// What a name is, where two terms would otherwise stand side by side.
+    fn word(&self, name: Lexeme, next: Option<Token>, innermost: Option<Token>) -> Token {
+        let follows_term = self.tokens.last().is_some_and(|last| last.token.ends_term());
+        let is_member = matches!(innermost, Some(Token::OpenBrace | Token::OpenRange));
+        match (name.text(self.text), &self.tokens[..], next) {
+            ("use", [], Some(Token::Name | Token::Text)) => Token::Use,
+            ("as", [first, _], _) if first.token == Token::Use => Token::As,
+            ("because", ..) if follows_term && !is_member => Token::Because,
+            (word, [], Some(Token::Name)) if Directive::named(word).is_some() => Token::Directive,
+            _ => Token::Name,
+        }
     }
 
     /// The members of a disjunction are never operators: `{and or not}`.

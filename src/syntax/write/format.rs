@@ -233,13 +233,13 @@ impl<'a> Formatter<'a, '_> {
         }
         self.open(Group::Block);
         let first = self.peek();
-        if matches!(first, Token::Query | Token::Constrain | Token::Use) {
+        if matches!(first, Token::Query | Token::Constrain | Token::Use | Token::Directive) {
             self.token_and_space();
         }
-        if first == Token::Query {
-            self.goal(Group::Dependent)
-        } else {
-            self.term()
+        match first {
+            Token::Query => self.goal(Group::Dependent),
+            Token::Directive => self.subjects(),
+            _ => self.term(),
         }
         while self.peek() != Token::Stop {
             self.statement_part();
@@ -248,9 +248,24 @@ impl<'a> Formatter<'a, '_> {
         self.out.close();
     }
 
+    /// As in `helper/1, step/2`.
+    fn subjects(&mut self) {
+        while self.peek() != Token::Stop {
+            match self.peek() {
+                Token::OpenParen => self.bracketed(),
+                Token::Comma => {
+                    self.token();
+                    self.trailing_comment();
+                    self.out.fill(INDENT);
+                }
+                _ => self.token(),
+            }
+        }
+    }
+
     fn statement_part(&mut self) {
         match self.peek() {
-            Token::Subsort | Token::Define => {
+            Token::Subsort | Token::Define | Token::As => {
                 self.infix();
                 self.term();
             }
@@ -326,7 +341,7 @@ impl<'a> Formatter<'a, '_> {
                 }
                 self.token_and_space();
                 tighter.iter().for_each(|_| self.open(Group::Block));
-            } else if matches!(operator, Token::Ampersand | Token::Power) {
+            } else if matches!(operator, Token::Ampersand | Token::Power | Token::Because) {
                 self.infix();
             } else {
                 break;
@@ -350,7 +365,7 @@ impl<'a> Formatter<'a, '_> {
         }
         loop {
             match self.peek() {
-                Token::Select => self.token(),
+                Token::Select | Token::Dot => self.token(),
                 Token::OpenParen if self.ends_in_block() => self.call_around_block(),
                 Token::OpenParen | Token::OpenBracket => self.bracketed(),
                 _ => break,

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::syntax::ast::Directive;
+use crate::syntax::read::lexer::starts_name;
 use crate::syntax::read::lexer::{Token, lex};
 
 /// The kind of a piece of source text.
@@ -39,6 +41,9 @@ pub fn highlight(text: &str) -> impl Iterator<Item = (Range<usize>, Highlight)> 
             token if is_feature && (token == Token::Name || token.is_keyword()) => Highlight::Feature,
             token if token.is_keyword() => Highlight::Keyword,
             Token::Select => Highlight::Feature,
+            Token::Name if is_keyword_here(lexeme.text(text), &text[..lexeme.start as usize], after) => {
+                Highlight::Keyword
+            }
             Token::Name if after.starts_with('(') => Highlight::Call,
             Token::Name => Highlight::Name,
             Token::Variable | Token::Anonymous => Highlight::Variable,
@@ -50,6 +55,20 @@ pub fn highlight(text: &str) -> impl Iterator<Item = (Range<usize>, Highlight)> 
         };
         (lexeme.start as usize..lexeme.end as usize, kind)
     })
+}
+
+/// Whether a name stands where it is a keyword, as far as its neighbours tell.
+fn is_keyword_here(word: &str, before: &str, after: &str) -> bool {
+    let next = after.strip_prefix(' ').map_or("", str::trim_start);
+    match word {
+        "because" => next.starts_with('"'),
+        "as" => before.trim_end().ends_with('"'),
+        _ => {
+            Directive::named(word).is_some()
+                && next.starts_with(starts_name)
+                && (before.is_empty() || before.ends_with('\n'))
+        }
+    }
 }
 
 /// Whether `text` stops in the middle of something: within brackets, a string or a comment, after an operator or a

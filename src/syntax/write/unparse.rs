@@ -6,6 +6,7 @@ use num_traits::Signed;
 use rustc_hash::FxHashMap;
 use unicode_normalization::is_nfc;
 
+use crate::syntax::ast::{Directive, Subject};
 use crate::syntax::ast::{Expr, ExprKind, Head, Operator, Precedence, Rule, Statement, StatementKind};
 use crate::syntax::read::lexer::{Token, continues_word, starts_name};
 use crate::term::symbol::Symbol;
@@ -250,16 +251,7 @@ impl Writer {
             K::List(items, tail) => {
                 self.put("[").terms(items).optional(" | ", tail.as_deref(), P::Conditional).put("]")
             }
-            K::Record(sort, features) => {
-                if let Some(sort) = sort {
-                    self.name(*sort);
-                }
-                self.put("[");
-                for (index, (name, value)) in features.iter().enumerate() {
-                    self.put(if index > 0 { ", " } else { "" }).feature(name.symbol).put(": ").term(value);
-                }
-                self.put("]")
-            }
+            K::Record(..) => self.record(expr, &[]),
             K::Choice(members) => {
                 for (index, member) in members.iter().enumerate() {
                     self.put(if index > 0 { " " } else { "{" });
@@ -272,7 +264,13 @@ impl Writer {
             }
             K::Range(low, high) => self.put("{").expr(low, P::Sum).put("..").expr(high, P::Sum).put("}"),
             K::Path(term, feature) => self.expr(term, P::Primary).put(".").feature(feature.symbol),
-            K::Call(callee, args) => self.expr(callee, P::Primary).put("(").terms(args).put(")"),
+            K::Call(callee, args) => match (&callee.kind, &args[..]) {
+                (K::Atom(Symbol::PATH), [term, name]) => self.expr(term, P::Primary).put(".(").term(name).put(")"),
+                (K::Atom(Symbol::FEATURES), [rest, Expr { kind: K::List(computed, _), .. }]) => {
+                    self.record(rest, computed)
+                }
+                _ => self.expr(callee, P::Primary).put("(").terms(args).put(")"),
+            },
             K::Function(params, body) => {
                 let mut own = Vec::new();
                 params.iter().for_each(|param| add_variables(param, &mut own));
@@ -295,6 +293,33 @@ impl Writer {
             }
             K::Conjunction(goals) => self.terms(goals),
             K::Alternatives(goals) => self.series(goals, " ; ", P::Conjunction),
+        }
+    }
+
+    /// `computed` holds the names and values, in turn, of the features that `named` does not have.
+    fn record(&mut self, named: &Expr, computed: &[Expr]) -> &mut Self {
+        let (sort, features) =
+            if let ExprKind::Record(sort, features) = &named.kind { (*sort, &features[..]) } else { (None, &[][..]) };
+        if let Some(sort) = sort {
+            self.name(sort);
+        }
+        let mut separators = std::iter::once("").chain(std::iter::repeat(", "));
+        self.put("[");
+        for ((name, value), separator) in features.iter().zip(&mut separators) {
+            self.put(separator).feature(name.symbol).put(": ").term(value);
+        }
+        for ([name, value], separator) in computed.as_chunks().0.iter().zip(separators) {
+            self.put(separator).put("(").term(name).put("): ").term(value);
+        }
+        self.put("]")
+    }
+
+    fn subject(&mut self, directive: Directive, subject: &Subject) -> &mut Self {
+        self.name(subject.name.symbol);
+        match &subject.modes[..] {
+            _ if directive == Directive::Closed => self,
+            [] => self.put(&format!("/{}", subject.arity)),
+            modes => self.put("(").terms(modes).put(")"),
         }
     }
 
@@ -322,8 +347,17 @@ impl Writer {
                 self.put(if daughters.is_empty() { "[]" } else { "" }).terms(daughters);
                 self.guard(guard).optional(" @ ", cost.as_ref(), Precedence::Conditional)
             }
-            S::UseFile(path) => {
+            S::Refinement { name, shape, guard } => self.name(name.symbol).put(" := ").term(shape).guard(guard),
+            S::Directive(directive, subjects) => {
+                self.put(directive.word());
+                for (index, subject) in subjects.iter().enumerate() {
+                    self.put(if index > 0 { ", " } else { " " }).subject(*directive, subject);
+                }
+                self
+            }
+            S::UseFile(path, alias) => {
                 write_text(&mut self.put("use ").text, path);
+                alias.iter().for_each(|alias| _ = self.put(" as ").name(alias.symbol));
                 self
             }
             S::UseLibrary(name) => self.put("use ").name(name.symbol),

@@ -26,7 +26,7 @@ macro_rules! known_symbols {
 known_symbols! {
     FALSE "false" TRUE "true"
     NUMBER "number" INT "int" FLOAT "float" STRING "string" ATOM "atom" BOOL "bool" LIST "list" COVER "cover"
-    UNNAMED "" ABS "abs" NULL "null" OBJECT "object"
+    UNNAMED "" ABS "abs" NULL "null" OBJECT "object" PATH "$path" FEATURES "$features"
 }
 
 struct Table {
