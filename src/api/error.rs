@@ -112,6 +112,7 @@ impl Error {
             (Some(library), Some(spelling)) if spelling.starts_with("did you mean") => {
                 Some(format!("{library}; or {spelling}"))
             }
+            (Some(library), Some(habit)) if habit.starts_with("write") => Some(format!("{habit}; or {library}")),
             (library, other) => library.or(other),
         };
         error.0.places.extend(sources.place(problem.span));

@@ -57,7 +57,21 @@ pub fn offering(name: &str) -> impl Iterator<Item = &'static str> {
     LIBRARIES.iter().filter(offers).map(|library| library.name)
 }
 
-const PRELUDE_TEXT: &str = include_str!("../../lang/std/prelude.fpatr");
+/// The files of the prelude are one source.
+const PRELUDE_TEXT: &str = concat!(
+    include_str!("../../lang/std/prelude.fpatr"),
+    "\n",
+    include_str!("../../lang/std/lists.fpatr"),
+    "\n",
+    include_str!("../../lang/std/ordering.fpatr"),
+    "\n",
+    include_str!("../../lang/std/strings.fpatr"),
+    "\n",
+    include_str!("../../lang/std/numbers.fpatr"),
+    "\n",
+    include_str!("../../lang/std/records.fpatr"),
+    "\n",
+);
 
 /// What every engine starts with. It is read and compiled once for the process.
 pub struct Foundation {

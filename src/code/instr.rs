@@ -118,6 +118,8 @@ pub enum Enclosure {
     /// The test of an `if` or a `not`.
     Condition,
     Once,
+    /// It leaves with a term that has a feature for each of its variables, for its error to name them by.
+    Must,
     All,
     /// Its first value is the cost.
     Minimize,
@@ -263,6 +265,8 @@ pub enum Instr {
     /// Applies the first value to the rest.
     Apply(Box<Site>),
     Relation(Arc<Native>, Box<Site>),
+    /// Runs a resumable native, whose values are its arguments and its notes, and returns.
+    Resume(Arc<Native>, Box<Site>),
     Patr(Box<Site>),
     /// Describes the procedure that follows: a function, a clause that is applied, or a lazy value.
     Label(Box<Site>),
@@ -283,7 +287,7 @@ impl Instr {
     pub fn site(&self) -> Option<&Site> {
         match self {
             Instr::Branch { conditional, .. } | Instr::BranchOnInt { conditional, .. } => Some(&conditional.site),
-            Instr::Enter { site, .. } | Instr::Relation(_, site) => Some(site),
+            Instr::Enter { site, .. } | Instr::Relation(_, site) | Instr::Resume(_, site) => Some(site),
             Instr::Check(site) | Instr::Apply(site) | Instr::Patr(site) | Instr::Label(site) => Some(site),
             _ => None,
         }

@@ -77,6 +77,8 @@ pub enum Meaning {
     Native(Arc<Native>),
     /// `once`, which takes a goal.
     Once,
+    /// `must`, which takes a goal.
+    Must,
     /// `all`, which takes a goal.
     All,
     /// `minimize`, which takes a goal.
@@ -94,10 +96,16 @@ pub struct Definition {
 }
 
 impl Definition {
+    /// Whether it is built in, under a name that a program written before it may have for its own.
+    pub fn gives_way(&self, name: Symbol) -> bool {
+        let is_it = |(first, arity): (&str, &str)| first == name.as_str() && arity.parse() == Ok(self.arity);
+        self.scope == Scope::Prelude && !FIRST_BUILT_INS.split(' ').filter_map(|first| first.split_once('/')).any(is_it)
+    }
+
     /// Whether a call to it is a goal, and not a term.
     pub fn is_goal(&self) -> bool {
         match &self.meaning {
-            Meaning::Clause | Meaning::Once | Meaning::Minimize => true,
+            Meaning::Clause | Meaning::Once | Meaning::Must | Meaning::Minimize => true,
             Meaning::Native(native) => native.is_relation(),
             Meaning::Function | Meaning::All | Meaning::Force => false,
         }
@@ -149,8 +157,7 @@ impl Names {
                 .map(|(_, found)| found)
         };
         let found = best(true)?;
-        let is_first = || FIRST_BUILT_INS.split(' ').any(|first| first == format!("{name}/{}", found.arity));
-        Some((found.scope == Scope::Prelude).then(|| best(false)).flatten().filter(|_| !is_first()).unwrap_or(found))
+        Some(found.gives_way(name).then(|| best(false)).flatten().unwrap_or(found))
     }
 
     /// How many arguments are given to the argument at `position` of a definition, if that gets applied.

@@ -4,6 +4,8 @@ use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::fault::Fault;
 use super::instr::Code;
 use super::limits::Budget;
@@ -129,11 +131,46 @@ pub enum Needs {
     Nothing,
 }
 
+/// How far a resumable native has come. What it leaves here when it waits is what it finds when it wakes.
+pub struct Progress {
+    /// The arguments, not dereferenced. It may put others in their place, for a call that gives what is left to give.
+    pub args: SmallVec<[Word; 4]>,
+    /// Terms of its own, which start as `NONE` and are never printed.
+    pub notes: [Word; Progress::NOTES],
+    /// The first elements of its result. They are given at once, in front of what it returns now or later.
+    pub front: Vec<Word>,
+    /// What wakes it besides the term that it stops for.
+    pub also_awaited: SmallVec<[Word; 2]>,
+}
+
+impl Progress {
+    pub const NOTES: usize = 2;
+
+    pub fn from_values(values: &[Word]) -> Progress {
+        let (args, notes) = values.split_last_chunk().unwrap_or((values, &[Word::NONE; Progress::NOTES]));
+        Progress { args: args.into(), notes: *notes, front: Vec::new(), also_awaited: SmallVec::new() }
+    }
+
+    /// The values of its goal.
+    pub fn values(&self) -> impl Iterator<Item = Word> {
+        self.args.iter().chain(&self.notes).copied()
+    }
+
+    /// Stops until any of `unknowns` changes.
+    pub fn wait_for_any(&mut self, unknowns: &[Word]) -> Stop {
+        let Some((&last, others)) = unknowns.split_last() else { return Stop::Fail };
+        self.also_awaited.extend_from_slice(others);
+        Stop::Wait(last)
+    }
+}
+
+type Resumable = dyn Fn(&mut Call, &mut Progress) -> Result<Word, Stop> + Send + Sync;
 type Function = dyn Fn(&mut Call) -> Result<Word, Stop> + Send + Sync;
 type Relation = dyn Fn(&mut Call) -> Result<Box<dyn Answers>, Stop> + Send + Sync;
 
 pub enum Behaviour {
     Function(Box<Function>),
+    Resumable(Box<Resumable>),
     Relation(Box<Relation>),
 }
 
@@ -143,6 +180,10 @@ pub struct Native {
     pub needs: Needs,
     /// Its result may be a new open term, so that two calls need not give the same.
     pub opens: bool,
+    /// How many of its arguments a resumable one prints while it waits.
+    pub shown: usize,
+    /// The argument that names a feature, where a bare name is therefore an atom even if a sort has it.
+    pub key: Option<usize>,
     pub behaviour: Behaviour,
 }
 
@@ -152,8 +193,17 @@ impl Native {
         arity: usize,
         run: impl Fn(&mut Call) -> Result<Word, Stop> + Send + Sync + 'static,
     ) -> Native {
-        let behaviour = Behaviour::Function(Box::new(run));
-        Native { name: Symbol::new(name), arity, needs: Needs::Values, opens: false, behaviour }
+        Native { needs: Needs::Values, opens: false, ..Native::new(name, arity, Behaviour::Function(Box::new(run))) }
+    }
+
+    /// A function that is called with its arguments as they stand, keeps its place when it waits, and may give a part
+    /// of them as it is held. It is never part of a formula.
+    pub fn resumable(
+        name: &str,
+        arity: usize,
+        run: impl Fn(&mut Call, &mut Progress) -> Result<Word, Stop> + Send + Sync + 'static,
+    ) -> Native {
+        Native::new(name, arity, Behaviour::Resumable(Box::new(run)))
     }
 
     /// A goal with any number of answers. It is called with its arguments as they stand.
@@ -162,8 +212,27 @@ impl Native {
         arity: usize,
         run: impl Fn(&mut Call) -> Result<Box<dyn Answers>, Stop> + Send + Sync + 'static,
     ) -> Native {
-        let behaviour = Behaviour::Relation(Box::new(run));
-        Native { name: Symbol::new(name), arity, needs: Needs::Nothing, opens: true, behaviour }
+        Native::new(name, arity, Behaviour::Relation(Box::new(run)))
+    }
+
+    fn new(name: &str, arity: usize, behaviour: Behaviour) -> Native {
+        Native {
+            name: Symbol::new(name),
+            arity,
+            needs: Needs::Nothing,
+            opens: true,
+            shown: arity,
+            key: None,
+            behaviour,
+        }
+    }
+
+    pub fn showing(self, shown: usize) -> Native {
+        Native { shown, ..self }
+    }
+
+    pub fn with_key(self, position: usize) -> Native {
+        Native { key: Some(position), ..self }
     }
 
     pub fn ground(self) -> Native {
@@ -176,6 +245,10 @@ impl Native {
 
     pub fn opens(self) -> Native {
         Native { opens: true, ..self }
+    }
+
+    pub fn is_resumable(&self) -> bool {
+        matches!(self.behaviour, Behaviour::Resumable(_))
     }
 
     pub fn is_relation(&self) -> bool {

@@ -41,6 +41,7 @@ fn define_special_forms(out: &mut Output, names: &mut Names) {
     let mut special =
         |name, arity, meaning| define(Symbol::new(name), Scope::Prelude, arity, meaning, Span::default(), out, names);
     special("once", 1, Meaning::Once);
+    special("must", 1, Meaning::Must);
     special("all", 2, Meaning::All);
     special("minimize", 2, Meaning::Minimize);
     let (force, patr) = (special("force", 1, Meaning::Force), special("patr", 1, Meaning::Function));

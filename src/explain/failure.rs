@@ -251,7 +251,12 @@ impl Observer {
         }
         let whole = self.last_call(|call| call.span == place && !is_label(code, call.label));
         let message = match (whole, instr) {
-            (Some(call), _) if !matches!(code.at(call.label), Instr::Enter { enclosure: Enclosure::Once, .. }) => {
+            (Some(call), _)
+                if !matches!(
+                    code.at(call.label),
+                    Instr::Enter { enclosure: Enclosure::Once | Enclosure::Must, .. }
+                ) =>
+            {
                 format!("`{}` is false", text(call.label, &call.values))
             }
             (_, Instr::Test(_)) => format!("`{}` is false", text(pc, values)),

@@ -70,6 +70,7 @@ impl<C: Cells> Printer<'_, C> {
 
     pub(super) fn worded(&self, pc: Pc, values: &[Word], items: &mut Vec<Item>) -> Precedence {
         let start = items.len();
+        let values = if let Instr::Resume(native, _) = self.code.at(pc) { &values[..native.shown] } else { values };
         let args = match self.code.at(pc).site().map(|site| &site.wording) {
             None => {
                 items.push(if pc == Routine::Need.pc() { "force(" } else { "lazy evaluating(" }.into());

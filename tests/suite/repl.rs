@@ -20,6 +20,12 @@ fn a_pipe_gets_plain_answers() {
 }
 
 #[test]
+fn a_fact_may_have_the_name_of_a_library_function() {
+    let printed = piped("has(ann, car).\nhas(bob, bike).\nhas(bob, X)\nmember(1, [1]).");
+    assert!(printed.contains("X = bike\nyes\n"), "{printed}");
+}
+
+#[test]
 fn a_query_builds_on_the_last_answer_and_steps_can_be_undone() {
     let input = "X = {1..5}\n, X > 1\n:save wide\n, X < 4\ntwice(N) -> 2 * N.\n, Y = twice(X), X != 2\n, X = 9\n\
         :undo 2\n:undo 2\n:restore wide\nX = 7\n:undo";

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use crate::api::error::Result;
 use crate::api::program::engine::Engine;
 use crate::api::source::Place;
-use crate::code::names::Scope;
+use crate::code::names::{Names, Scope};
 use crate::syntax::ast::{ExprKind, StatementKind};
-use crate::syntax::problem::{SourceId, Span};
+use crate::syntax::problem::Span;
 use crate::term::sorts::BUILTIN;
 use crate::term::symbol::Symbol;
 
@@ -34,6 +34,7 @@ pub struct Definition {
     kind: NameKind,
     statements: Vec<Place>,
     documentation: String,
+    gives_way: bool,
 }
 
 impl Definition {
@@ -52,9 +53,14 @@ impl Definition {
         &self.statements
     }
 
-    /// The comment above its first statement, or for a built-in name its line in its library's opening comment.
+    /// The comment above its first statement, or for a built-in name its entry in its library's comments.
     pub fn documentation(&self) -> &str {
         &self.documentation
+    }
+
+    /// Whether it is one of the built-in names that a program's own hides with any number of arguments.
+    pub fn gives_way(&self) -> bool {
+        self.gives_way
     }
 }
 
@@ -119,23 +125,26 @@ impl Engine {
         let shown = found
             .iter()
             .filter(|&(&(name, kind), _)| !(name.starts_with('$') || kind == NameKind::Atom && is_more(name)));
-        Ok(shown.map(|(&(name, kind), spans)| self.definition(name, kind, spans)).collect())
+        Ok(shown.map(|(&(name, kind), spans)| self.definition(&program.names, name, kind, spans)).collect())
     }
 
-    fn definition(&self, name: &'static str, kind: NameKind, spans: &[Span]) -> Definition {
+    fn definition(&self, names: &Names, name: &'static str, kind: NameKind, spans: &[Span]) -> Definition {
         let sources = &self.texts.sources;
         let place = |span: &Span| {
             Some(Place { source: sources.get(span.source)?.clone(), range: span.start as usize..span.end as usize })
         };
         let statements: Vec<Place> = spans.iter().filter_map(place).collect();
-        let libraries = self.texts.modules.iter().filter(|module| module.scope != Scope::Main);
-        let mut libraries = libraries.filter_map(|module| module.statements.first().map(|first| first.span.source));
-        let documentation = match statements.first() {
-            Some(first) => comment_above(&first.source.inner()[..first.range.start]),
-            None if kind > NameKind::Function => String::new(),
-            None => libraries.find_map(|id: SourceId| row_of(name, sources.get(id)?.inner())).unwrap_or_default(),
-        };
-        Definition { name, kind, statements, documentation }
+        // The latest library hides those before it.
+        let libraries = self.texts.modules.iter().rev().filter(|module| !module.is_file());
+        let mut libraries = libraries.filter(|module| spans.first().is_none_or(|first| first.source == module.source));
+        let entry = (kind <= NameKind::Function)
+            .then(|| libraries.find_map(|module| entry_of(name, sources.get(module.source)?.inner())));
+        let above = || statements.first().map(|first| comment_above(&first.source.inner()[..first.range.start]));
+        let documentation = entry.flatten().or_else(above).unwrap_or_default();
+        let symbol = Symbol::new(name);
+        let gives_way = kind <= NameKind::Function
+            && names.find(Scope::Main, symbol, 0).is_some_and(|found| found.gives_way(symbol));
+        Definition { name, kind, statements, documentation, gives_way }
     }
 }
 
@@ -147,15 +156,17 @@ fn comment_above(before: &str) -> String {
     lines.join("\n")
 }
 
-/// A library lists its natives in comments as `%   name(X)   what it does`, going on in lines that are indented further.
-fn row_of(name: &str, text: &str) -> Option<String> {
-    let is_listed = |row: &str| {
-        let calls = row.split("  ").next().unwrap_or_default();
-        calls.split(' ').any(|word| word.strip_prefix(name).is_some_and(|rest| rest.starts_with('(')))
+/// A library's entry for a name is a comment line that starts with calls, one of them to that name. Its text follows
+/// after two spaces, or in the lines beneath that are indented further. So a name that is written in Rust has one too.
+fn entry_of(name: &str, text: &str) -> Option<String> {
+    let is_heading = |line: &str| {
+        let calls = line.trim_start().split("  ").next().unwrap_or_default();
+        let mut names = calls.split("), ").map(|call| call.split_once('(').map_or("", |(name, _)| name));
+        calls.ends_with(')') && names.clone().all(|name| !name.contains(' ')) && names.any(|called| called == name)
     };
-    let mut rows = text.lines().map(|line| line.strip_prefix("%   ").unwrap_or_default());
-    let first = rows.find(|row| is_listed(row))?;
-    let rest = rows.take_while(|row| row.starts_with(' '));
-    let parts = std::iter::once(first).chain(rest).flat_map(|row| row.split("  ")).map(str::trim);
+    let indent = |line: &str| line.len() - line.trim_start().len();
+    let mut lines = text.lines().map(|line| line.strip_prefix('%').unwrap_or_default());
+    let heading = lines.find(|line| is_heading(line))?;
+    let parts = heading.split("  ").chain(lines.take_while(|line| indent(line) > indent(heading))).map(str::trim);
     Some(parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n"))
 }

@@ -1,8 +1,12 @@
 //! The instructions that have been emitted so far.
 
-use crate::code::instr::{Instr, Pc, Site};
+use std::sync::Arc;
+
+use crate::code::instr::{Instr, Pc, Reg, Site, Wording};
+use crate::code::native::{Native, Progress};
 use crate::code::routine::Routine;
 use crate::syntax::problem::Span;
+use crate::term::word::Word;
 
 #[derive(Default)]
 pub struct Output {
@@ -36,6 +40,15 @@ impl Output {
         self.push(Instr::Label(site), span);
         self.push(Instr::Jump { target: Routine::Backtrack.pc(), arity, switch: None }, span);
         self.here() - 2
+    }
+
+    /// A procedure that runs a resumable native. Each call has its own, so that an error after a wait has a place.
+    pub fn resumable(&mut self, native: &Arc<Native>, span: Span) -> Pc {
+        let (start, values) = (self.here(), native.arity + Progress::NOTES);
+        self.needs(values);
+        (native.arity..values).for_each(|note| self.push(Instr::Load { to: note as Reg, value: Word::NONE }, span));
+        self.push(Instr::Resume(native.clone(), Site::entry(Wording::Call(native.name), values, true)), span);
+        start
     }
 
     pub fn point(&mut self, label: Pc, entry: Pc) {

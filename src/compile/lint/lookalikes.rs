@@ -22,7 +22,7 @@ pub fn misread(statements: &[&Statement], warnings: &mut Vec<Problem>) {
     }
     for statement in statements {
         statement.for_each_expr(|expr| warnings.extend(faulty_path(expr).or_else(|| atom_for_word(expr, &words))));
-        statement.for_each_expr(|expr| warnings.extend(sort_for_value(expr, &sorts)));
+        statement.for_each_expr(|expr| warnings.extend(sort_for_value(expr, &sorts).or_else(|| naming_a_part(expr))));
     }
 }
 
@@ -41,6 +41,27 @@ fn faulty_path(expr: &Expr) -> Option<Problem> {
         }
         _ => None,
     }
+}
+
+/// `&` binds more tightly than arithmetic, so `X & 5 - 1` names the 5. With a sort, as in `X & int + 1`, that is meant.
+fn naming_a_part(expr: &Expr) -> Option<Problem> {
+    use Operator::{Add, Divide, FloorDivide, Join, Modulo, Multiply, Subtract};
+    let K::Binary(operator @ (Add | Subtract | Join | Multiply | Divide | FloorDivide | Modulo), left, right) =
+        &expr.kind
+    else {
+        return None;
+    };
+    let is_slip = |side: &Expr| {
+        let K::Binary(Operator::Both, a, b) = &side.kind else { return false };
+        let is_in_parentheses = side.span.start != expr.span.start && side.span.end != expr.span.end;
+        !is_in_parentheses && [a, b].iter().all(|part| !matches!(part.kind, K::Name(_)))
+    };
+    let (side, operator) = ([left, right].into_iter().find(|side| is_slip(side))?, operator.text());
+    let help = format!("to name the result write `X & (A {operator} B)`; to name an operand, `(X & A) {operator} B`");
+    Some(
+        Problem::new(side.span, format!("this `&` takes one operand of `{operator}`, and not its result"))
+            .with_help(help),
+    )
 }
 
 /// Words as a DCG writes them.

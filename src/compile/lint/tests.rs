@@ -67,6 +67,12 @@ fn text_that_parses_as_something_else() {
 }
 
 #[test]
+fn a_name_for_one_operand() {
+    assert_eq!(marked("?- p(X & 5 - 1, A * B & Y, Z & A * 2 + 1)."), ["X & 5", "B & Y", "Z & A"]);
+    assert!(marked("?- p(X & (5 - 1), (X & 5) - 1, 1 + (X & 5), X & int + 1, X & -1, X & 2 ** 3).").is_empty());
+}
+
+#[test]
 fn a_pass_a_kind_or_a_role_that_a_notation_lacks() {
     let rules = "passes() -> [link]. form({person reports}) -> text. staff := {person}. \
                  reading(links, A, [], 0) :- is(A, {report person}), is(A, staff), near(A, 1, person) = with_role(node).";

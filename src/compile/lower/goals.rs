@@ -170,6 +170,7 @@ impl<'c, 'p> Body<'c, 'p> {
                 Err(self.compiler.names.refusal(self.compiler.scope, name, args.len()))
             }
             Meaning::Once => self.once(goal, &args[0], position),
+            Meaning::Must => self.must(goal, &args[0], position),
             Meaning::Minimize => self.minimize(goal, &args[0], &args[1], position),
             _ if definition.is_goal() => {
                 let args = self.arguments(definition, args)?;

@@ -12,7 +12,7 @@ use crate::code::names::Definition;
 use crate::code::skeleton::Skeleton;
 use crate::compile::emit::step::{Block, Step};
 use crate::compile::lower::procedure::Compiler;
-use crate::syntax::ast::{Expr, ExprKind, Operator};
+use crate::syntax::ast::{Expr, ExprKind, Name, Operator};
 use crate::syntax::problem::Span;
 use crate::syntax::unparse::template;
 use crate::term::symbol::Symbol;
@@ -214,6 +214,22 @@ impl Body<'_, '_> {
     }
 
     pub fn once(&mut self, expr: &Expr, goal: &Expr, position: Position) -> Lowered {
+        self.enclosed_goal(expr, Enclosure::Once, goal, None, position)
+    }
+
+    pub fn must(&mut self, expr: &Expr, goal: &Expr, position: Position) -> Lowered {
+        self.enclosed_goal(expr, Enclosure::Must, goal, Some(&Occurrences::of([goal]).names), position)
+    }
+
+    /// It leaves with a record of the `named` variables.
+    fn enclosed_goal(
+        &mut self,
+        expr: &Expr,
+        enclosure: Enclosure,
+        goal: &Expr,
+        named: Option<&[Symbol]>,
+        position: Position,
+    ) -> Lowered {
         let lower = |body: &mut Body, number| {
             if number == 1 {
                 body.emit(Instr::Fail, expr.span);
@@ -221,11 +237,19 @@ impl Body<'_, '_> {
             }
             body.goal(goal, Position::Inner)?;
             body.steps.push((Step::Settle, expr.span));
-            body.emit(Instr::Leave(Operand::constant(Word::NONE)), expr.span);
+            let item = named.map_or(Ok(Operand::constant(Word::NONE)), |names| body.record_of(names, expr.span))?;
+            body.emit(Instr::Leave(item), expr.span);
             body.succeed(Position::Last, expr.span);
             Ok(())
         };
-        self.enclose(expr, Enclosure::Once, position, lower).map(drop)
+        self.enclose(expr, enclosure, position, lower).map(drop)
+    }
+
+    /// A feature term of those variables that have a value here, each under its own name.
+    fn record_of(&mut self, variables: &[Symbol], span: Span) -> Lowered<Operand> {
+        let feature = |&symbol| (Name { symbol, span }, Expr { kind: ExprKind::Variable(symbol), span });
+        let features = variables.iter().filter(|name| self.variables.contains_key(name)).map(feature).collect();
+        self.term(&Expr { kind: ExprKind::Record(None, features), span }, Position::Inner)
     }
 
     pub fn all(&mut self, expr: &Expr, item: &Expr, goal: &Expr, position: Position) -> Lowered<Operand> {

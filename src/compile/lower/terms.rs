@@ -24,6 +24,11 @@ impl Body<'_, '_> {
     pub fn arguments(&mut self, callee: &Definition, args: &[Expr]) -> Lowered<Vec<Operand>> {
         let (names, scope) = (self.compiler.names, self.compiler.scope);
         let argument = |(position, arg): (usize, &Expr)| {
+            if let (Meaning::Native(native), ExprKind::Name(name)) = (&callee.meaning, &arg.kind)
+                && native.key == Some(position)
+            {
+                return Ok(Operand::constant(Word::atom(*name)));
+            }
             let applied = names.written(arg).zip(names.applied_to(callee.label, position));
             let meant = |scope| {
                 applied.and_then(|(name, count)| Some((name.symbol, names.find(scope, name.symbol, count)?.label)))
@@ -84,7 +89,7 @@ impl Body<'_, '_> {
     fn named_term(&mut self, expr: &Expr, name: Name, args: &[Expr], position: Position) -> Lowered<Operand> {
         let definition = self.definition(name, args.len())?;
         let reg = match &definition.meaning {
-            Meaning::Once | Meaning::All | Meaning::Minimize if definition.arity != args.len() => {
+            Meaning::Once | Meaning::Must | Meaning::All | Meaning::Minimize if definition.arity != args.len() => {
                 return Err(self.compiler.names.refusal(self.compiler.scope, name, args.len()));
             }
             _ if definition.arity > args.len() => {
@@ -97,6 +102,11 @@ impl Body<'_, '_> {
                     .with_help(format!("to build data write `{text}[…]`; to test it, `if {text}(…) then … else …`")));
             }
             Meaning::All => return self.all(expr, &args[0], &args[1], position),
+            Meaning::Native(native) if native.is_resumable() => {
+                let args = self.arguments(definition, args)?;
+                let procedure = self.compiler.out.resumable(native, expr.span);
+                return Ok(self.call(procedure, args, position, expr.span));
+            }
             Meaning::Native(native) if native.needs != crate::code::native::Needs::Nothing => {
                 self.native(native, args, expr.span)?
             }

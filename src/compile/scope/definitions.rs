@@ -44,7 +44,10 @@ pub fn define_native(scope: Scope, native: &Arc<Native>, out: &mut Output, names
     let (span, arity) = (Span::default(), native.arity);
     let label = define(native.name, scope, arity, Meaning::Native(native.clone()), span, out, names);
     out.point(label, out.here());
-    if native.is_relation() {
+    if native.is_resumable() {
+        out.resumable(native, span);
+        return;
+    } else if native.is_relation() {
         return out.push(Instr::Relation(native.clone(), Site::entry(Wording::Call(native.name), arity, false)), span);
     }
     let args = (0..arity as Reg).map(|reg| Tree::Input { slot: reg, reg }).collect();

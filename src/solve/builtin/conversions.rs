@@ -34,16 +34,19 @@ fn to_number(call: &mut Call) -> Result<Word, Stop> {
 }
 
 fn to_text(call: &mut Call) -> Result<Word, Stop> {
-    let (store, word) = (&*call.store, call.args[0]);
-    let text = match word.as_atom() {
-        Some(name) => name.as_str().to_owned(),
-        None if Number::of(store, word).is_some() => {
-            print::term(store, &call.setting.code, &store.sorts, word, usize::MAX)
-        }
-        None if store.as_text(word).is_some() => return Ok(word),
-        None => return Err(call.mismatch(0, "a number, an atom or a string")),
-    };
+    let text = spelling(call, call.args[0]).ok_or_else(|| call.mismatch(0, "a number, an atom or a string"))?;
     Ok(crate::solve::formula::number::string(call.store, &text)?)
+}
+
+/// The text of a dereferenced string, atom or number.
+pub fn spelling(call: &Call, word: Word) -> Option<String> {
+    let store = &*call.store;
+    match (word.as_atom(), Number::of(store, word)) {
+        (Some(name), _) => Some(name.as_str().to_owned()),
+        (_, Some(Number::Int(value))) => Some(value.to_string()),
+        (_, Some(_)) => Some(print::term(store, &call.setting.code, &store.sorts, word, usize::MAX)),
+        _ => store.as_text(word),
+    }
 }
 
 fn to_atom(call: &mut Call) -> Result<Word, Stop> {

@@ -50,7 +50,7 @@ pub fn apply(machine: &mut Machine, code: &Code, site: &Site, pc: Pc) -> Next {
             let as_written = || names.find(names.views.of_source(code.span(pc).source), symbol, count);
             let refusal = || fault_of(names.refusal(Scope::Main, Name { symbol, span: Span::default() }, count));
             let definition = names.find(Scope::Main, symbol, count).or_else(as_written).ok_or_else(refusal)?;
-            if matches!(definition.meaning, Meaning::Once | Meaning::All | Meaning::Minimize) {
+            if matches!(definition.meaning, Meaning::Once | Meaning::Must | Meaning::All | Meaning::Minimize) {
                 return Err(Fault::new(format!("`{symbol}` takes a goal, so it must be called by name")));
             }
             definition.label

@@ -1,6 +1,6 @@
-//! The ends of enclosed goals: deciding an `if` or a `not`, committing to `once`, and collecting for `all`.
+//! The ends of enclosed goals: deciding an `if` or a `not`, committing to `once`, passing `must`, and collecting for `all`.
 
-use super::minimize;
+use super::{minimize, must};
 use crate::code::fault::Fault;
 use crate::code::instr::{Code, Enclosure, Pc};
 use crate::code::routine::Routine;
@@ -23,6 +23,13 @@ pub fn leave_enclosure(machine: &mut Machine, code: &Code, item: Word, pc: Pc) -
     match choice.purpose() {
         Some(Purpose::Enclosed(Enclosure::All)) => {
             return refuse_waiting(machine, code, "`all` cannot list").and_then(|()| collect_answer(machine, item));
+        }
+        Some(Purpose::Enclosed(Enclosure::Must)) => {
+            if let Some(record) = first_waiting(machine) {
+                return Err(must::refusal(machine, code, record, item));
+            }
+            machine.pass_barrier();
+            return Ok(pc + 1);
         }
         Some(Purpose::Enclosed(Enclosure::Minimize)) => {
             return refuse_waiting(machine, code, "`minimize` cannot compare").and_then(|()| minimize::offer(machine));
@@ -51,12 +58,17 @@ pub fn undecided(machine: &mut Machine, code: &Code, barrier: u32) -> Pc {
     RETURN
 }
 
-fn refuse_waiting(machine: &Machine, code: &Code, refusal: &str) -> Result<(), Fault> {
+/// The oldest goal that the answer of the innermost enclosed goal leaves waiting.
+fn first_waiting(machine: &Machine) -> Option<Word> {
     let is_shown = |record: &Word| !Routine::is_note(machine.goal_pc(*record));
     let mark = machine.mark_of(machine.barrier);
     // A goal from outside that the answer woke and that sleeps again is not the answer's own.
     let is_own = |record: &Word| !machine.store.retired_since(mark).any(|outer| continues(machine, *record, outer));
-    if let Some(record) = machine.store.waiting_since(mark).filter(is_shown).find(is_own) {
+    machine.store.waiting_since(mark).filter(is_shown).find(is_own)
+}
+
+fn refuse_waiting(machine: &Machine, code: &Code, refusal: &str) -> Result<(), Fault> {
+    if let Some(record) = first_waiting(machine) {
         let goal = crate::print::goal(&machine.store, code, &machine.store.sorts, record);
         let shown: String = goal.chars().take(200).collect();
         return Err(Fault::new(format!("{refusal} an answer that still waits for `{shown}`"))

@@ -5,4 +5,6 @@ pub mod apply;
 pub mod backtrack;
 pub mod enclosed;
 pub mod minimize;
+mod must;
+pub mod resume;
 pub mod select;

@@ -1,16 +1,18 @@
 //! Evaluating any formula, to a value, a failure, an error or its unknowns.
 
+use std::cmp::Ordering;
+
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::equality::{Equality, Unknowns, equality};
 use super::number::{self, mismatch};
+use super::order::{self, is_list, is_unknown, order};
 use crate::code::fault::Fault;
 use crate::code::formula::{Relation, Tree, Unary};
 use crate::code::native::{Behaviour, Call, Native, Needs, Setting, Stop};
 use crate::syntax::ast::Operator;
 use crate::term::cells::Cells;
-use crate::term::domain::admits;
 use crate::term::store::Store;
 use crate::term::word::{Word, tag};
 
@@ -32,9 +34,7 @@ pub fn unknowns_beneath(store: &Store, words: &[Word]) -> Unknowns {
         } else if word.tag() == tag::OBJECT {
             pending.extend(store.object(word).1.iter().rev().copied().filter(|part| part.is_pointer()));
         } else {
-            let is_term = store.kind(word).as_sort().is_some_and(|sort| !store.sorts.is_of_values(sort));
-            let is_unknown = store.is_disjunction(word) || (!is_term && store.runs(word) == Word::NIL);
-            if is_unknown && !unknowns.contains(&word) {
+            if is_unknown(store, word) && !unknowns.contains(&word) {
                 unknowns.push(word);
             }
             pending.extend(store.features(word).map(|(_, value)| value));
@@ -45,13 +45,10 @@ pub fn unknowns_beneath(store: &Store, words: &[Word]) -> Unknowns {
 
 /// Checks the dereferenced right side of a join of lists, and gives it back if it is not known yet.
 pub fn may_be_list(store: &Store, word: Word) -> Result<Option<Word>, Fault> {
-    let may_be = || store.runs(word) == Word::NIL && admits(store, store.kind(word), store, Word::NIL, &store.sorts);
-    match word.tag() {
-        _ if word == Word::NIL => Ok(None),
-        tag::LIST => Ok(None),
-        tag::VARIABLE | tag::NODE if store.is_lazy(word) || may_be() => Ok(Some(word)),
-        _ => Err(mismatch(store, "++", "two strings or two lists", word)),
+    if order::may_be_list(store, word) {
+        return Ok(word.is_open().then_some(word));
     }
+    Err(mismatch(store, "++", "two strings or two lists", word))
 }
 
 /// Why a formula has no value.
@@ -121,7 +118,7 @@ impl<'a> Evaluation<'a> {
             Tree::Compare(relation, sides) => {
                 let name = relation.operator().text();
                 let (a, b) = both(self.value(&sides[0], Some(name)), || self.value(&sides[1], Some(name)))?;
-                Ok(Word::boolean(relation.holds(number::compare(self.store, name, a, b)?)))
+                Ok(Word::boolean(relation.holds(self.compare(name, a, b)?)))
             }
             Tree::Native(native, args) => self.native(native, args),
         }
@@ -182,6 +179,16 @@ impl<'a> Evaluation<'a> {
         }
     }
 
+    fn compare(&mut self, operator: &str, a: Word, b: Word) -> Result<Ordering, Halt> {
+        if !is_list(a) || !is_list(b) {
+            return Ok(number::compare(self.store, operator, a, b)?);
+        }
+        order(self.store, a, b).map_err(|undecided| {
+            undecided.unknowns(self.store).into_iter().for_each(|word| drop(self.wait(word)));
+            Halt::Unknown
+        })
+    }
+
     fn equal(&mut self, a: Word, b: Word) -> Result<bool, Halt> {
         match equality(self.store, a, b) {
             Equality::Known(truth) => Ok(truth),
@@ -207,7 +214,6 @@ impl<'a> Evaluation<'a> {
                 Ok(number::join_texts(self.store, text, second)?)
             };
         }
-        let is_list = |word: Word| word == Word::NIL || word.tag() == tag::LIST;
         match self.store.items(first) {
             _ if !is_list(first) => Err(mismatch(self.store, "++", "two strings or two lists", first).into()),
             (items, Word::NIL) => {

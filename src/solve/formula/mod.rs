@@ -7,4 +7,5 @@ pub mod evaluate;
 mod huge;
 pub mod linear;
 pub mod number;
+pub mod order;
 pub mod quick;

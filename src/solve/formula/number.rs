@@ -252,14 +252,14 @@ fn integers(operator: Operator, a: BigInt, b: BigInt, most_bits: u64) -> Result<
 pub fn compare(store: &Store, operator: &str, a: Word, b: Word) -> Result<Ordering, Fault> {
     match (Number::of(store, a), Number::of(store, b)) {
         (Some(a), Some(b)) => Ok(a.compare(&b)),
-        (Some(_), None) => Err(mismatch(store, operator, "two numbers or two strings", b)),
+        (Some(_), None) => Err(mismatch(store, operator, "two numbers, two strings or two lists", b)),
         _ => match (store.as_text(a), store.as_text(b)) {
             (Some(a), Some(b)) => Ok(a.cmp(&b)),
             // Of a string and a number, the string is the likelier slip.
             (Some(_), None) if Number::of(store, b).is_none() => {
-                Err(mismatch(store, operator, "two numbers or two strings", b))
+                Err(mismatch(store, operator, "two numbers, two strings or two lists", b))
             }
-            _ => Err(mismatch(store, operator, "two numbers or two strings", a)),
+            _ => Err(mismatch(store, operator, "two numbers, two strings or two lists", a)),
         },
     }
 }
@@ -270,13 +270,18 @@ pub fn join_texts(store: &mut Store, first: String, second: Word) -> Result<Word
 }
 
 pub fn string(store: &mut Store, text: &str) -> Result<Word, Fault> {
-    if text.len() > MAX_BYTES {
+    check_string_size(text.len())?;
+    Ok(store.text(text))
+}
+
+pub fn check_string_size(bytes: usize) -> Result<(), Fault> {
+    if bytes > MAX_BYTES {
         return Err(Fault::of(
             Cause::Size,
             format!("the result passes the fixed limit of {MAX_BYTES} bytes for a string"),
         ));
     }
-    Ok(store.text(text))
+    Ok(())
 }
 
 /// What running an operator backwards says of the operand that is not known.

@@ -5,7 +5,7 @@ use crate::code::fault::Fault;
 use crate::code::formula::{Formula, Sum};
 use crate::code::instr::{Code, Conditional, Enclosure, Instr, ListSwitch, Pc, Reg};
 use crate::code::routine::Routine;
-use crate::solve::control::{apply, backtrack, enclosed, select};
+use crate::solve::control::{apply, backtrack, enclosed, resume, select};
 use crate::solve::formula::quick::{truth, value};
 use crate::solve::machine::choice::Purpose;
 use crate::solve::machine::extra::{Best, Extra};
@@ -254,7 +254,7 @@ pub fn run<const OBSERVED: bool>(machine: &mut Machine, code: &Code) -> Result<(
                 match enclosure {
                     Enclosure::All => enclosed::begin_collecting(machine),
                     Enclosure::Minimize => machine.push_extra(Extra::Best(Best::Nothing)),
-                    Enclosure::Condition | Enclosure::Once => {}
+                    Enclosure::Condition | Enclosure::Once | Enclosure::Must => {}
                 }
                 pc + 1
             }
@@ -267,6 +267,7 @@ pub fn run<const OBSERVED: bool>(machine: &mut Machine, code: &Code) -> Result<(
             Instr::Check(ref site) => predicate::check(machine, site, pc),
             Instr::Apply(ref site) => go!(apply::apply(machine, code, site, pc)),
             Instr::Relation(ref native, ref site) => go!(apply::relation(machine, native, site, pc)),
+            Instr::Resume(ref native, ref site) => go!(resume::resume(machine, native, site, pc)),
             Instr::Patr(ref site) => go!(apply::patr(machine, site, pc)),
             Instr::Label(_) => pc + 1,
             Instr::Routine(Routine::Backtrack) => {

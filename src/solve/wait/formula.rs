@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{lazy, sleep};
 use crate::code::fault::Fault;
-use crate::code::formula::{Formula, Tree, Unary};
+use crate::code::formula::{Formula, Relation, Tree, Unary};
 use crate::code::instr::{Conditional, Pc, Reg};
 use crate::code::native::describe;
 use crate::code::routine::Routine;
@@ -12,6 +12,7 @@ use crate::solve::formula::equality::Unknowns;
 use crate::solve::formula::evaluate::{Evaluation, Halt, may_be_list};
 use crate::solve::formula::linear::solutions;
 use crate::solve::formula::number::{Inverse, Number, invert};
+use crate::solve::formula::order::order;
 use crate::solve::formula::quick;
 use crate::solve::machine::{FAIL, Machine, Next, RETURN};
 use crate::syntax::ast::Operator;
@@ -185,10 +186,23 @@ pub fn wake_slowly(machine: &mut Machine, formula: &Formula, record: Word, resul
         }
         Progress::Waits(unknowns) => {
             machine.store.retire(record);
+            let values = past_common_start(machine, formula, values);
             sleep_formula(machine, formula, &values, result, &unknowns, machine.goal_pc(record));
         }
     }
     Ok(true)
+}
+
+/// For `<` and the like on two lists, what is left of them from the elements that it waits for, so that it does not
+/// walk the others each time that it wakes.
+fn past_common_start(machine: &Machine, formula: &Formula, values: Values) -> Values {
+    match (&formula.tree, &values[..]) {
+        (Tree::Compare(Relation::Equal | Relation::NotEqual, _), _) => values,
+        (Tree::Compare(_, sides), &[a, b]) if sides.iter().all(|side| matches!(side, Tree::Input { .. })) => {
+            order(&machine.store, a, b).err().map_or(values, |undecided| Values::from_slice(&undecided.rest))
+        }
+        _ => values,
+    }
 }
 
 /// Does what can be done now for a formula over dereferenced `values`.

@@ -116,7 +116,8 @@ impl Moment {
         next
     }
 
-    /// Whether `name(...).` adds a fact. For a name that a file or a library defines, it is a query.
+    /// Whether `name(...).` adds a fact. For a name that a file or a library defines, it is a query. Most
+    /// built-in names are ordinary words, and stay free for facts such as `has(ann, car).`
     pub fn takes_fact(&self, name: &str) -> bool {
         let is_called =
             |found: &fpatr::Definition| matches!(found.kind(), fpatr::NameKind::Clause | fpatr::NameKind::Function);
@@ -126,7 +127,7 @@ impl Moment {
                 .definitions()
                 .unwrap_or_default()
                 .iter()
-                .any(|found| found.name() == name && is_called(found))
+                .any(|found| found.name() == name && is_called(found) && !found.gives_way())
     }
 
     pub fn known_state(&self) -> Option<&State> {
