@@ -8,13 +8,16 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use unicode_normalization::{UnicodeNormalization, is_nfc};
+use encoding_rs::{CoderResult, Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::{IsNormalized, UnicodeNormalization, char as unicode, is_nfc, is_nfc_quick};
 
 /// The most bytes in a file that is read whole, or in one line of a stream, unless the caller gives another limit.
 pub const DEFAULT_MAX_BYTES: usize = 256 << 20;
 
 const CHUNK: usize = 64 << 10;
+
+/// To compose accents, all those of one letter are held and sorted.
+const MOST_ACCENTS: usize = 1 << 16;
 
 /// Decodes a whole file. Fails on bytes that are not text, naming the line.
 pub fn decode(bytes: &[u8]) -> io::Result<String> {
@@ -124,13 +127,22 @@ impl<R: Read> Lines<R> {
         }
         let text = match (str::from_utf8(line), self.declared) {
             (Ok(text), _) => Cow::from(text),
-            (_, Some(encoding)) => encoding.decode_without_bom_handling(line).0,
-            (_, None) => western(line).map_err(|cause| not_text(self.number, cause))?,
+            (_, Some(encoding)) => transcode(line, encoding)?.into(),
+            (_, None) => transcode(line, western(line).map_err(|cause| not_text(self.number, cause))?)?.into(),
         };
-        let text = compose(&text);
         // With room for the line's end.
         out.try_reserve(text.len() + 1)?;
-        out.push_str(&text);
+        if text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes {
+            out.push_str(&text);
+        } else if has_too_many_accents(&text) {
+            let message = format!("line {} passes the fixed limit of {MOST_ACCENTS} accents in a row", self.number);
+            return Err(io::Error::new(ErrorKind::InvalidData, message));
+        } else {
+            for character in text.nfc() {
+                out.try_reserve(character.len_utf8() + 1)?;
+                out.push(character);
+            }
+        }
         Ok(Some(ended))
     }
 
@@ -196,8 +208,34 @@ impl<R: Read> Iterator for Lines<R> {
     }
 }
 
-/// A line that is not UTF-8 as Windows-1252, unless it shows that reading it so would garble it.
-fn western(line: &[u8]) -> Result<Cow<'_, str>, &'static str> {
+/// Decodes a piece at a time, so that a want of memory is an error.
+fn transcode(mut line: &[u8], encoding: &'static Encoding) -> io::Result<String> {
+    let (mut decoder, mut text) = (encoding.new_decoder_without_bom_handling(), String::new());
+    let mut piece = String::with_capacity(CHUNK.min(3 * line.len() + 16));
+    loop {
+        let (result, read, _) = decoder.decode_to_string(line, &mut piece, true);
+        text.try_reserve(piece.len())?;
+        text.push_str(&piece);
+        if result == CoderResult::InputEmpty {
+            return Ok(text);
+        }
+        line = &line[read..];
+        piece.clear();
+    }
+}
+
+fn has_too_many_accents(text: &str) -> bool {
+    let mut run = 0;
+    text.chars().any(|character| {
+        unicode::decompose_canonical(character, |part| {
+            run = if unicode::canonical_combining_class(part) == 0 { 0 } else { run + 1 };
+        });
+        run > MOST_ACCENTS
+    })
+}
+
+/// A line that is not UTF-8 is Windows-1252, unless it shows that reading it so would garble it.
+fn western(line: &[u8]) -> Result<&'static Encoding, &'static str> {
     // Western words have an ASCII letter every few characters. Other scripts have whole words without one.
     let is_foreign = |run: &[u8]| run.iter().all(|&byte| byte > 0xA0) && run.windows(2).all(|pair| pair[0] != pair[1]);
     // Two Windows-1252 characters can happen to be one of UTF-8, as `ß“` is, but hardly one of these.
@@ -207,7 +245,7 @@ fn western(line: &[u8]) -> Result<Cow<'_, str>, &'static str> {
     } else if line.utf8_chunks().any(|chunk| chunk.valid().contains(is_accented)) {
         Err("it mixes UTF-8 with another encoding")
     } else {
-        Ok(WINDOWS_1252.decode_without_bom_handling(line).0)
+        Ok(WINDOWS_1252)
     }
 }
 

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::instr::{Code, Wording};
 use crate::syntax::unparse::Piece;
+use crate::term::by_address::ByAddress;
 use crate::term::cells::Cells;
 use crate::term::word::{Shape, Word, tag};
 
@@ -14,7 +15,7 @@ const ALWAYS_AFFORDABLE: u64 = 10_000;
 #[derive(Default)]
 pub(super) struct Census {
     /// How often each part is printed, counted as far as two.
-    uses: FxHashMap<Word, u8>,
+    uses: ByAddress<u8>,
     /// The lists, tuples and function values that are printed once and then named.
     named_values: FxHashSet<Word>,
 }
@@ -55,21 +56,23 @@ impl Census {
     pub fn new(cells: &impl Cells, code: &Code, roots: &[Word]) -> Census {
         let roots: Vec<Word> =
             roots.iter().map(|&root| cells.deref(root)).filter(|&root| is_compound(cells, root)).collect();
-        let mut census = Census { uses: FxHashMap::default(), named_values: named_values(cells, code, &roots) };
-        let mut pending = roots;
-        while let Some(word) = pending.pop() {
-            let repeats = !word.is_open() && !census.named_values.contains(&word);
-            let uses = census.uses.entry(word).or_default();
-            if *uses == 0 || (*uses == 1 && repeats) {
-                parts(cells, code, word, &mut pending);
-            }
-            *uses = (*uses + 1).min(2);
+        // First as if every value had a name, which meets each part once for each part that holds it.
+        let (mut least_size, mut has_shared_value) = (0, false);
+        let holders = count_uses(cells, code, &roots, |word, is_first| {
+            least_size += if is_first { own_size(cells, word) } else { 0 };
+            has_shared_value |= !is_first && !word.is_open();
+            is_first
+        });
+        if !has_shared_value {
+            return Census { uses: holders, named_values: FxHashSet::default() };
         }
-        census
+        let named_values = named_values(cells, code, &roots, holders, least_size);
+        let is_written = |word: Word, is_first| is_first || (!word.is_open() && !named_values.contains(&word));
+        Census { uses: count_uses(cells, code, &roots, is_written), named_values }
     }
 
     pub fn uses(&self, word: Word) -> u8 {
-        self.uses.get(&word).copied().unwrap_or(0)
+        if word.is_pointer() { self.uses.get(word) } else { 0 }
     }
 
     pub fn needs_name(&self, word: Word) -> bool {
@@ -77,51 +80,80 @@ impl Census {
     }
 }
 
+/// Counts as far as two. `goes_into` is asked at the first and the second meeting with each part.
+fn count_uses(
+    cells: &impl Cells,
+    code: &Code,
+    roots: &[Word],
+    mut goes_into: impl FnMut(Word, bool) -> bool,
+) -> ByAddress<u8> {
+    let (mut counts, mut pending) = (ByAddress::default(), roots.to_vec());
+    while let Some(word) = pending.pop() {
+        let uses: &mut u8 = counts.entry(word);
+        if *uses < 2 {
+            *uses += 1;
+            if goes_into(word, *uses == 1) {
+                parts(cells, code, word, &mut pending);
+            }
+        }
+    }
+    counts
+}
+
 /// Searches the values depth first. An open node ends a path, since it is named anyway if it is met again.
-fn named_values(cells: &impl Cells, code: &Code, roots: &[Word]) -> FxHashSet<Word> {
+fn named_values(
+    cells: &impl Cells,
+    code: &Code,
+    roots: &[Word],
+    mut holders: ByAddress<u8>,
+    least_size: u64,
+) -> FxHashSet<Word> {
     enum Visit {
         Enter(Word),
-        Leave(Word),
+        /// With the size, so far, of what holds it.
+        Leave(Word, u64),
     }
-    let (mut cyclic, mut shared) = (FxHashSet::default(), FxHashSet::default());
-    // The printed size of each value, which is 0 while it is being searched.
+    let mut cyclic = FxHashSet::default();
+    // The printed size of each value that has several holders, which is 0 while it is being searched.
     let mut sizes: FxHashMap<Word, u64> = FxHashMap::default();
-    let (mut tops, mut found, mut visits, mut total) =
+    let (mut tops, mut found, mut visits, mut size) =
         (roots.iter().rev().copied().collect::<Vec<_>>(), Vec::new(), Vec::new(), 0u64);
     while let Some(top) = tops.pop() {
         if top.is_open() {
-            if sizes.insert(top, 1).is_none() {
+            if std::mem::take(holders.entry(top)) > 0 {
                 parts(cells, code, top, &mut tops);
             }
             continue;
         }
         visits.push(Visit::Enter(top));
         while let Some(visit) = visits.pop() {
-            match visit {
-                Visit::Enter(word) if word.is_open() => tops.push(word),
+            let added = match visit {
+                Visit::Enter(word) if word.is_open() => {
+                    tops.push(word);
+                    1
+                }
                 Visit::Enter(word) => match sizes.get(&word) {
-                    Some(0) => drop(cyclic.insert(word)),
-                    Some(_) => drop(shared.insert(word)),
+                    Some(&known) => {
+                        cyclic.extend((known == 0).then_some(word));
+                        known
+                    }
                     None => {
-                        sizes.insert(word, 0);
-                        visits.push(Visit::Leave(word));
+                        if holders.get(word) > 1 {
+                            sizes.insert(word, 0);
+                            visits.push(Visit::Leave(word, std::mem::take(&mut size)));
+                        }
                         parts(cells, code, word, &mut found);
                         visits.extend(found.drain(..).map(Visit::Enter));
+                        own_size(cells, word)
                     }
                 },
-                Visit::Leave(word) => {
-                    parts(cells, code, word, &mut found);
-                    let size = found.drain(..).fold(own_size(cells, word), |sum, part| {
-                        sum.saturating_add(sizes.get(&part).copied().unwrap_or(1))
-                    });
+                Visit::Leave(word, outer) => {
                     sizes.insert(word, size);
+                    outer
                 }
-            }
+            };
+            size = size.saturating_add(added);
         }
-        total = total.saturating_add(sizes[&top]);
     }
-    if total > ALWAYS_AFFORDABLE && total > MOST_GROWTH * sizes.keys().map(|&word| own_size(cells, word)).sum::<u64>() {
-        cyclic.extend(shared);
-    }
-    cyclic
+    if size > ALWAYS_AFFORDABLE && size > MOST_GROWTH * least_size { sizes.into_keys().collect() } else { cyclic }
 }

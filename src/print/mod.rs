@@ -134,8 +134,10 @@ impl<'a, C: Cells> Printer<'a, C> {
                 }
             }
         }
-        roots.extend(results.into_iter().filter(|result| !printer.inlined.contains_key(result)));
-        printer.census = Census::new(cells, code, &roots);
+        if !results.is_empty() {
+            roots.extend(results.into_iter().filter(|result| !printer.inlined.contains_key(result)));
+            printer.census = Census::new(cells, code, &roots);
+        }
         for &(name, word) in &printer.bindings {
             if printer.census.needs_name(word) {
                 printer.naming.give(word, name, true);
@@ -207,11 +209,16 @@ impl<'a, C: Cells> Printer<'a, C> {
 
     /// The whole answer on one line.
     pub fn answer(mut self) -> String {
-        let bindings: Vec<String> =
-            self.bindings().into_iter().map(|(name, value)| format!("{name} = {value}")).collect();
-        let goals: Vec<String> = self.goals().into_iter().map(|(_, text)| text).collect();
-        let shown = if bindings.is_empty() { "yes".to_owned() } else { bindings.join(", ") };
-        if goals.is_empty() { shown } else { format!("{shown} if {}", goals.join(", ")) }
+        let mut bindings = self.bindings();
+        bindings.iter_mut().for_each(|(name, value)| value.insert_str(0, &format!("{name} = ")));
+        // The first value grows into the whole, so that a large one is not held twice.
+        let mut bindings = bindings.into_iter().map(|(_, equation)| equation);
+        let mut line = bindings.next().unwrap_or_else(|| "yes".to_owned());
+        bindings.for_each(|equation| line.extend([", ", &equation]));
+        for (index, (_, goal)) in self.goals().into_iter().enumerate() {
+            line.extend([if index == 0 { " if " } else { ", " }, &goal]);
+        }
+        line
     }
 
     fn render(&mut self, mut items: Vec<Item>) -> String {

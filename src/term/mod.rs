@@ -12,4 +12,4 @@ mod value;
 pub use self::collections::{chain, components, map};
 pub use self::graph::{snapshot, subsume};
 pub use self::sort::{domain, hierarchy as sorts, intervals};
-pub use self::value::{atomic, cells, cover, features, symbol, word};
+pub use self::value::{atomic, by_address, cells, cover, features, symbol, word};

@@ -254,3 +254,23 @@ fn large_data_is_completed_under_any_search_and_refused_past_the_limit() {
     let (said, code) = with("--max-memory=1M");
     assert!(code == 2 && said.contains("a.json:1:") && said.contains("--max-memory"), "{said}");
 }
+
+#[test]
+fn a_large_term_keeps_its_sharing_whether_it_is_copied_or_left_in_place() {
+    let text = format!("[{}7]", r#"{"a":[1]},"#.repeat(30_000));
+    let whole = format!("[{}7]", "[a: [1]], ".repeat(29_999));
+    let ran = fpatr("large", &[("d.json", &text)], &["run", "--data", "d=d.json", "-q", "d([A | T]), A.b = A ; true"]);
+    assert!(ran.1 == format!("A = [a: [1], b: A], T = {whole}\nyes\n"), "{}", ran.2);
+    let goal = "d([A | T]), A.b = A, L = T, (true ; true)";
+    let ran = fpatr("large", &[("d.json", &text)], &["run", "--data", "d=d.json", "-q", goal]);
+    let lines: Vec<_> = ran.1.lines().collect();
+    assert!(lines.len() == 2 && lines[0] == lines[1] && lines[0].matches("& [a: [1]]").count() == 29_999, "{}", ran.2);
+}
+
+#[test]
+fn a_long_line_is_decoded_and_composed_piece_by_piece() {
+    let decode = |bytes: &[u8]| fpatr::formats::text::decode(bytes).map_err(|error| error.to_string());
+    assert!(decode(&b"a\x80".repeat(100_000)) == Ok("a€".repeat(100_000)));
+    assert!(decode("e\u{301}".repeat(100_000).as_bytes()) == Ok("é".repeat(100_000)));
+    assert!(decode("\u{301}".repeat(100_000).as_bytes()).unwrap_err().contains("65536 accents in a row"));
+}

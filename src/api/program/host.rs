@@ -134,9 +134,13 @@ struct Items<I>(I);
 
 impl<I: Iterator<Item: Serialize> + Send> Answers for Items<I> {
     fn next(&mut self, call: &mut Call) -> Result<Attempt, Fault> {
-        match guarded(call, |call| self.0.next().map(|item| result_of(call, &item)).transpose()) {
-            Ok(Some(word)) => {
-                Ok(Attempt { succeeded: call.store.unify(call.args[call.args.len() - 1], word), more: true })
+        let next = |call: &mut Call| {
+            let word = self.0.next().map(|item| result_of(call, &item)).transpose()?;
+            Ok(word.map(|word| (word, self.0.size_hint().1 != Some(0))))
+        };
+        match guarded(call, next) {
+            Ok(Some((word, more))) => {
+                Ok(Attempt { succeeded: call.store.unify(call.args[call.args.len() - 1], word), more })
             }
             Ok(None) => Ok(Attempt::EXHAUSTED),
             Err(Stop::Fault(fault)) => Err(fault),

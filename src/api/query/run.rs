@@ -253,7 +253,7 @@ impl Query {
             None => {
                 self.machine.pause_at = pause_at;
                 self.machine.next().map(|outcome| match outcome {
-                    Outcome::Answer => Step::Answer(self.machine.found()),
+                    Outcome::Answer => Step::Answer(self.machine.take_found()),
                     Outcome::Paused => Step::Paused,
                     Outcome::Exhausted => Step::Exhausted,
                 })

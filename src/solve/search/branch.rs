@@ -52,6 +52,18 @@ impl Machine {
         Found { terms: self.store.freeze(&mut words), code: self.setting.code.clone(), words }
     }
 
+    /// As `found`, but a large last answer takes the machine's cells and not a copy. The machine is then spent.
+    pub fn take_found(&mut self) -> Found {
+        if !self.store.is_large() || self.has_alternatives() || self.observer.is_some() {
+            return self.found();
+        }
+        let mut words = self.root_words();
+        self.cut(0);
+        self.roots.iter_mut().chain(&mut self.weak_roots).for_each(|root| *root = Word::NONE);
+        self.store.seal_at_end(&mut words);
+        Found { terms: self.store.freeze(&mut words), code: self.setting.code.clone(), words }
+    }
+
     /// The index of the oldest choice point that can be taken out. Inside a guess none can, since deciding it drops
     /// them. `all` drops none, so with `in_all` those directly in an outermost one can.
     fn oldest_branch(&self, in_all: bool) -> Option<usize> {

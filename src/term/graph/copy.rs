@@ -2,8 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::term::value::by_address::ByAddress;
 use crate::term::value::cells::{Cells, HostValue, View, node};
 use crate::term::value::word::{Address, Shape, Word, tag};
+
+/// The copies that begin within this many cells are kept in a hash map, which is quicker to set up.
+const NEAR: usize = 1 << 14;
 
 pub struct Copier<'a, C> {
     source: &'a C,
@@ -17,14 +21,16 @@ pub struct Copier<'a, C> {
     pub goals: Vec<(Address, Word)>,
     pub host_values: Vec<(u64, HostValue)>,
     copies: FxHashMap<Word, Word>,
+    /// The places of the other copies, none of which is 0.
+    far_copies: ByAddress<u32>,
     /// The cells before this one are finished; the others still point into the source.
     scanned: usize,
 }
 
 impl<'a, C: Cells> Copier<'a, C> {
     pub fn new(source: &'a C, floor: Address, start: Address, keep_goals: bool) -> Self {
-        let (cells, goals, host_values, copies) = Default::default();
-        Copier { source, floor, start, keep_goals, cells, goals, host_values, copies, scanned: 0 }
+        let (cells, goals, host_values, copies, far_copies) = Default::default();
+        Copier { source, floor, start, keep_goals, cells, goals, host_values, copies, far_copies, scanned: 0 }
     }
 
     /// Copies a term, sharing what it has in common with those copied before.
@@ -60,6 +66,10 @@ impl<'a, C: Cells> Copier<'a, C> {
             return word;
         } else if let Some(&copy) = self.copies.get(&word) {
             return copy;
+        } else if self.cells.len() > NEAR
+            && let place @ 1.. = self.far_copies.get(word)
+        {
+            return Word::pointer(self.start + place as usize, word.tag());
         }
         let mut place = self.cells.len();
         match word.tag() {
@@ -94,7 +104,11 @@ impl<'a, C: Cells> Copier<'a, C> {
             }
         }
         let copy = Word::pointer(self.start + place, word.tag());
-        self.copies.insert(word, copy);
+        if (NEAR..u32::MAX as usize).contains(&place) {
+            *self.far_copies.entry(word) = place as u32;
+        } else {
+            self.copies.insert(word, copy);
+        }
         copy
     }
 

@@ -1,4 +1,4 @@
-//! Taking a host's large value into a store: room for it without an abort, and freezing it where it lies.
+//! Large terms: room for a host's value without an abort, and freezing cells where they lie.
 
 use super::branch::Store;
 use crate::term::value::word::{Word, tag};
@@ -23,16 +23,35 @@ impl Store {
         if self.heap.len() < LARGE || !self.marks.is_empty() || !self.goals.is_empty() {
             return;
         }
-        let (start, cells) = (self.base, std::mem::take(&mut self.heap));
+        let (start, cells) = (self.base, &self.heap);
         let is_unbound = |root: Word| {
             root.tag() == tag::VARIABLE && root.address() >= start && cells[root.address() - start] == root
         };
         let unbound: Vec<_> = roots.filter(|root| is_unbound(**root)).collect();
-        self.shared.cells.push(cells);
+        self.seal();
+        unbound.into_iter().for_each(|root| *root = self.variable());
+    }
+
+    /// For a store that will not go back: reclaims what `roots` do not reach, and if much is left and no private goal
+    /// waits, makes it a shared segment, which freezing then need not copy.
+    pub fn seal_at_end(&mut self, roots: &mut [Word]) {
+        self.cut(0);
+        self.collect(&mut roots.iter_mut().collect::<Vec<_>>(), &mut []);
+        if self.heap.len() >= LARGE && self.goals.is_empty() {
+            self.seal();
+        }
+    }
+
+    /// Whether there are enough private cells for sealing to be worth a try.
+    pub fn is_large(&self) -> bool {
+        self.heap.len() >= 2 * LARGE
+    }
+
+    fn seal(&mut self) {
+        self.shared.cells.push(std::mem::take(&mut self.heap));
         // An answer is charged for its newest segment, which must not be this large one.
         self.shared.cells.push(vec![Word::NIL]);
         self.host_values.drain().for_each(|(id, value)| self.shared.host_values.insert(id, value));
         self.base = self.shared.cells.end();
-        unbound.into_iter().for_each(|root| *root = self.variable());
     }
 }

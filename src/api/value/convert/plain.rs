@@ -75,7 +75,10 @@ impl Serialize for Plain {
             View::Atom(_) if value.as_bool().is_some() => return serializer.serialize_bool(value.word == Word::TRUE),
             View::Atom(name) if name.as_str() == "null" => return serializer.serialize_unit(),
             View::Atom(name) => return serializer.serialize_str(name.as_str()),
-            View::Nil | View::Cons(..) => return serializer.collect_seq(Plain::parts(value.items())),
+            View::Nil | View::Cons(..) => {
+                let items = cells.items(value.word).0.into_iter();
+                return serializer.collect_seq(items.map(|item| Plain { value: value.part(item), is_tree: true }));
+            }
             View::Cover(cover) => return serializer.collect_map([("$cover", cover.iter().collect::<Vec<_>>())]),
             View::Tuple(name, _) => {
                 let mut map = serializer.serialize_map(Some(2))?;
