@@ -1,5 +1,5 @@
 //! The library on long lists, whole or known piece by piece. At this length, work that grew with its square would not
-//! end in hours.
+//! end in hours. And its hints.
 
 use fpatr::Engine;
 
@@ -73,4 +73,13 @@ fn a_wide_record() {
          _Grown = fold(fn(R, K) -> with(R, K, 1), _, _Keys), \
          sum(map(fn(K) -> get(_R, K, 0) - get(_Grown, K, 0), _Keys)) = sum(values(_R)) - size()",
     );
+}
+
+#[test]
+fn a_name_from_another_language_is_led_to_this_ones() {
+    let help = |goal: &str| miette::Diagnostic::help(&Engine::new().query(goal).err().unwrap()).unwrap().to_string();
+    assert_eq!(help("X = sorted([1])"), "write `Sorted = sort(List)`");
+    assert_eq!(help("X = ceiling(1.5)"), "write `ceil(X)`");
+    assert!(help("X = srot([1])").starts_with("did you mean `sort`?"));
+    assert!(help("X = log(2)").starts_with("write `ln(X)`"));
 }

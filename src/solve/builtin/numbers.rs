@@ -28,6 +28,7 @@ pub fn natives() -> Vec<Native> {
         rounding("ceil", f64::ceil),
         rounding("trunc", f64::trunc),
         rounding("round", f64::round),
+        Native::function("round", 2, round_to_decimals),
         real("exp", f64::exp),
         logarithm("ln", f64::ln),
         logarithm("log2", f64::log2),
@@ -66,6 +67,18 @@ fn rounding(name: &str, round: fn(f64) -> f64) -> Native {
         let Number::Float(value) = number(call, 0)? else { return Ok(call.args[0]) };
         Ok(Number::Big(BigInt::from_f64(round(value)).unwrap_or_default()).store(call.store)?)
     })
+}
+
+fn round_to_decimals(call: &mut Call) -> Result<Word, Stop> {
+    let decimals = call.args[1].as_int().filter(|decimals| (0..=15).contains(decimals));
+    let scale = 10f64.powi(decimals.ok_or_else(|| call.mismatch(1, "an integer from 0 to 15"))? as i32);
+    match number(call, 0)? {
+        // A larger one has no such decimals to lose.
+        Number::Float(value) if value.abs() * scale < 2f64.powi(52) => {
+            Ok(Number::Float((value * scale).round() / scale).store(call.store)?)
+        }
+        _ => Ok(call.args[0]),
+    }
 }
 
 fn real(name: &str, function: fn(f64) -> f64) -> Native {
