@@ -39,6 +39,8 @@ mod term;
 pub use api::*;
 pub use code::limits::Limits;
 pub use explain::StepKind;
+pub use explain::place::Segment;
+pub use explain::violations::ViolationKind;
 pub use notation::diagram::graph::{Diagram, Finding, Part};
 pub use notation::scene::{Candidate, Object, Rect, Relation, Scene};
 

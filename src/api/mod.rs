@@ -24,6 +24,7 @@ pub use parse::tree::Tree;
 pub use program::engine::Engine;
 pub use program::host::HostFn;
 pub use program::question::Question;
+pub use program::schema::{Schema, Validation, Violation};
 pub use query::answer::{Answer, Waiting};
 pub use query::run::{Canceller, Goal, Progress, Query};
 pub use query::search::Search;

@@ -46,6 +46,22 @@ pub struct Place {
 }
 
 impl Place {
+    /// All of a text that is no part of a program, such as a data file.
+    ///
+    /// ```
+    /// let port = fpatr::Place::whole("app.toml", "port = -1").part(7..9).unwrap();
+    /// assert_eq!(format!("{port}\n{}", port.excerpt()), "app.toml:1:8\n    | port = -1\n    |        ^^");
+    /// ```
+    pub fn whole(file: &str, text: &str) -> Place {
+        Place { source: Arc::new(Source::new(file, text)), range: 0..text.len() }
+    }
+
+    /// These bytes of its [`text`](Place::text), if they are whole characters within that.
+    pub fn part(&self, range: Range<usize>) -> Option<Place> {
+        self.text().get(range.clone())?;
+        Some(Place { source: self.source.clone(), range: self.range.start + range.start..self.range.start + range.end })
+    }
+
     /// The name that the text was loaded under.
     pub fn file(&self) -> &str {
         self.source.name()
@@ -69,6 +85,23 @@ impl Place {
     /// What is written there.
     pub fn text(&self) -> &str {
         &self.source.inner()[self.range()]
+    }
+
+    /// Its first line, indented, with marks under it. Of a long line, only the part around it.
+    pub fn excerpt(&self) -> String {
+        use unicode_width::UnicodeWidthStr;
+        const MOST_AROUND: usize = 60;
+        let text = self.source.inner();
+        let before = text[..self.range.start].rsplit('\n').next().unwrap_or_default().trim_start();
+        let before = match before.char_indices().nth_back(MOST_AROUND) {
+            Some((cut, _)) => format!("...{}", &before[cut..]),
+            None => before.to_owned(),
+        };
+        let rest = text[self.range.start..].lines().next().unwrap_or_default();
+        let shown: String = rest.chars().take(2 * MOST_AROUND).collect();
+        let marks = "^".repeat(shown[..shown.len().min(self.range.len())].width().max(1));
+        let (before, more) = (before.replace('\t', " "), if shown.len() < rest.len() { "..." } else { "" });
+        format!("    | {before}{}{more}\n    | {}{marks}", shown.replace('\t', " "), " ".repeat(before.width()))
     }
 
     fn before(&self) -> &str {

@@ -17,7 +17,7 @@ use std::process::ExitCode;
 use clap::error::{ContextKind, ContextValue};
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use self::commands::{check, convert, fmt, parse, repl, run, test};
+use self::commands::{check, convert, fmt, parse, repl, run, test, validate};
 use self::diagnostics::report;
 use self::flags::program;
 use self::status::{Abort, Status};
@@ -56,6 +56,11 @@ enum Command {
     /// Reports errors and warnings, and runs nothing
     #[command(after_help = "Exits 2 if there is an error.\n\nExample:\n  fpatr check rules.fpatr")]
     Check(check::Args),
+    /// Checks JSON, TOML or YAML files against a sort, and lists every violation
+    #[command(
+        after_help = "Exits 1 if a document is not valid.\n\nExample:\n  fpatr validate examples/compose.fpatr compose.yaml --as compose"
+    )]
+    Validate(validate::Args),
     /// Lays files out in the standard style, keeping their comments
     #[command(after_help = "Examples:\n  fpatr fmt rules.fpatr\n  fpatr fmt --check lang examples")]
     Fmt(fmt::Args),
@@ -111,6 +116,7 @@ fn dispatch(arguments: Arguments) -> Result<Status, Abort> {
             print(&script)
         }
         Command::Run(args) => run::run(&args),
+        Command::Validate(args) => validate::run(&args),
         Command::Test(args) => test::run(&args),
         Command::Parse(args) => parse::run(&args),
         Command::Fit(args) => parse::fit::run(&args),

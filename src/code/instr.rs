@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::expectation::Expectation;
 use super::formula::{Formula, Relation};
 use super::native::Native;
 use super::routine::Routine;
@@ -268,6 +269,7 @@ pub enum Instr {
     /// Runs a resumable native, whose values are its arguments and its notes, and returns.
     Resume(Arc<Native>, Box<Site>),
     Patr(Box<Site>),
+    Expect(Box<Expectation>),
     /// Describes the procedure that follows: a function, a clause that is applied, or a lazy value.
     Label(Box<Site>),
     Routine(Routine),
@@ -369,6 +371,8 @@ pub struct Code {
     prelude: Arc<Segment>,
     main: Arc<Vec<Instr>>,
     later: Chain<Instr>,
+    /// Without an [`Instr::Expect`], an answer has none to meet.
+    pub has_expectations: bool,
     spans: Chain<Span>,
     registers: usize,
 }
@@ -386,6 +390,7 @@ impl Code {
     /// Adds instructions that start at `PRELUDE_START`, or at the end.
     pub fn extend(&mut self, start: Pc, instrs: Vec<Instr>, spans: Vec<Span>, registers: usize) {
         self.registers = self.registers.max(registers);
+        self.has_expectations |= instrs.iter().any(|instr| matches!(instr, Instr::Expect(_)));
         match start {
             PRELUDE_START => return self.prelude = Arc::new(Segment { instrs, spans }),
             0 => self.main = Arc::new(instrs),

@@ -3,12 +3,14 @@
 //!
 //! Instructions hold natives, and a native may run the program, so `instr`, `native` and `program` name each other.
 
+pub mod expectation;
 pub mod fault;
 pub mod formula;
 pub mod instr;
 pub mod limits;
 pub mod names;
 pub mod native;
+pub mod outlines;
 mod program;
 pub mod quick_check;
 pub mod routine;

@@ -84,6 +84,8 @@ pub enum Meaning {
     /// `minimize`, which takes a goal.
     Minimize,
     Force,
+    /// `default` or `required`, which have to know where they are written.
+    Expectation,
 }
 
 #[derive(Clone, Debug)]
@@ -105,7 +107,7 @@ impl Definition {
     /// Whether a call to it is a goal, and not a term.
     pub fn is_goal(&self) -> bool {
         match &self.meaning {
-            Meaning::Clause | Meaning::Once | Meaning::Must | Meaning::Minimize => true,
+            Meaning::Clause | Meaning::Once | Meaning::Must | Meaning::Minimize | Meaning::Expectation => true,
             Meaning::Native(native) => native.is_relation(),
             Meaning::Function | Meaning::All | Meaning::Force => false,
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::instr::{Code, Pc};
 use super::names::Names;
+use super::outlines::Outlines;
 use super::rules::Rules;
 use crate::term::sorts::Hierarchy;
 
@@ -14,6 +15,8 @@ pub struct Program {
     pub names: Names,
     /// The procedure of each sort constraint, which takes the term.
     pub constraints: Vec<Pc>,
+    /// It is filled only in a program that has use for it.
+    pub outlines: Outlines,
     pub rules: Rules,
     /// The bytes that compiling it, or a query on it, may spend on what grows faster than the text.
     pub room: usize,

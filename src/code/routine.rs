@@ -45,11 +45,24 @@ routines! {
     Demand,
     /// The note on a term that may break a constraint which has not run.
     Unproven,
+    /// The note that an `Instr::Expect` leaves.
+    Expected,
+    /// The note of a failure that an audit has passed over.
+    Found,
     /// The note that a list has been joined to a term which is not known yet.
     Joined,
     Examine,
 
     Deepen,
+    /// Tries the defaults, and then judges `required` and `closed`.
+    Complete,
+    TryDefault,
+    Defaulted,
+    Attempted,
+    /// In an audit, chooses a sort for each record that could still have several.
+    Resolve,
+    Weigh,
+    Weighed,
     /// The code of a lazy value while it is being evaluated.
     Busy,
 }

@@ -4,6 +4,7 @@
 use super::instr::{Pc, Reg, Role};
 use crate::term::atomic::Atomic;
 use crate::term::domain::Domain;
+use crate::term::features::Marks;
 use crate::term::word::Word;
 
 /// Parts are always visited first to last, so `First` is the first use of its register.
@@ -24,7 +25,7 @@ pub enum Skeleton {
     Record {
         kind: Word,
         features: Box<[(Word, Skeleton)]>,
-        reached: bool,
+        marks: Marks,
     },
     /// A disjunction of two members or more.
     Choice(Box<Domain>),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::emit::output::Output;
 use super::lower::procedure::Compiler;
+use super::lower::refinement::Refinements;
 
 use super::scope::definitions::{define, define_native, gather};
 use super::scope::module::{Module, views};
@@ -29,7 +30,7 @@ impl Prelude {
         natives.for_each(|native| define_native(Scope::Prelude, &Arc::new(native), &mut out, &mut names));
         let groups = gather(modules, &mut out, &mut names, &mut problems);
         names.applied = applied::find(&groups, &names);
-        let sorts = sorts::hierarchy(std::iter::empty(), usize::MAX)?;
+        let sorts = sorts::hierarchy(std::iter::empty(), &Refinements::default(), usize::MAX)?;
         let (mut compiler, mut code) = (Compiler::new(&sorts, &names, out, usize::MAX), Code::default());
         compiler.definitions(&groups, &mut problems);
         compiler.link(&mut code);
@@ -44,6 +45,8 @@ fn define_special_forms(out: &mut Output, names: &mut Names) {
     special("must", 1, Meaning::Must);
     special("all", 2, Meaning::All);
     special("minimize", 2, Meaning::Minimize);
+    special("default", 2, Meaning::Expectation);
+    special("required", 1, Meaning::Expectation);
     let (force, patr) = (special("force", 1, Meaning::Force), special("patr", 1, Meaning::Function));
     out.point(force, Routine::Need.pc());
     out.point(patr, out.here());

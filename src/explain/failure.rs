@@ -1,7 +1,10 @@
 //! Puts the end of a branch into words, and keeps those of the branches that got furthest.
 
 use super::clash::{self, Sides};
+use super::place::Segment;
+use super::progress::Failure;
 use super::{Actor, Observer, StepKind, Values, is_enquiry, is_label, is_trial};
+use crate::code::expectation::Expectation;
 use crate::code::instr::{Code, Enclosure, Instr, Pc, Wording};
 use crate::code::routine::Routine;
 use crate::print::Subject;
@@ -9,12 +12,17 @@ use crate::solve::machine::choice::Purpose;
 use crate::solve::machine::instantiate::build;
 use crate::solve::machine::watcher::Watcher;
 use crate::solve::machine::{FAIL, Machine};
+use crate::solve::schema::unmet::{KnownFeatures, is_unmet};
+use crate::solve::wait::expectation::notes;
+use crate::solve::wait::sleep::own_waiting_goals;
 use crate::syntax::problem::Span;
+use crate::syntax::suggest::nearest;
 use crate::term::cells::{Cells, goal};
 use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 
-const MOST_KEPT: usize = 5;
+/// How many calls may lie between a failure and the `because` that explains it.
+const MOST_FRAMES: usize = 256;
 
 /// Why a branch failed or a goal waits.
 #[derive(Clone)]
@@ -41,40 +49,6 @@ impl Note {
     }
 }
 
-/// How far a branch got: the number of different goals that it reached, and then the work that it did.
-type Progress = (usize, u64);
-
-/// One explanation for each place at which branches failed, the furthest first.
-#[derive(Default)]
-pub(super) struct Failures {
-    kept: Vec<(Progress, Span, Explanation)>,
-    /// That of the running call into the prelude, which counts only if the call has no answer at all.
-    tentative: Option<(Progress, Span, Explanation)>,
-}
-
-impl Failures {
-    fn wants(&self, progress: Progress, place: Span) -> bool {
-        let rival = self.kept.iter().find(|kept| kept.1 == place).or(self.kept.get(MOST_KEPT - 1));
-        rival.is_none_or(|rival| progress > rival.0)
-    }
-
-    fn keep(&mut self, failure: (Progress, Span, Explanation)) {
-        if self.wants(failure.0, failure.1) {
-            self.kept.retain(|kept| kept.1 != failure.1);
-            self.kept.insert(self.kept.partition_point(|kept| kept.0 >= failure.0), failure);
-            self.kept.truncate(MOST_KEPT);
-        }
-    }
-
-    fn confirm_library_call(&mut self) {
-        self.tentative.take().into_iter().for_each(|failure| self.keep(failure));
-    }
-
-    pub fn withdraw_library_call(&mut self) {
-        self.tentative = None;
-    }
-}
-
 fn is_within(inner: Span, outer: Span) -> bool {
     inner.source == outer.source && outer.start <= inner.start && inner.end <= outer.end
 }
@@ -84,8 +58,15 @@ pub(super) fn is_match(instr: &Instr) -> bool {
 }
 
 impl Observer {
-    pub fn failures(&self) -> impl Iterator<Item = &Explanation> {
-        self.failures.kept.iter().map(|failure| &failure.2)
+    /// The failures worth telling, each with whether it was harmless, and the number of places that leaves out.
+    pub fn failures(&self) -> (impl Iterator<Item = (&Explanation, bool)>, usize) {
+        let (shown, left_out) = self.failures.shown();
+        (shown.into_iter().map(|failure| (&failure.explanation, failure.is_harmless)), left_out)
+    }
+
+    /// For a note on a value from a host's data, the name of that and the path within it.
+    pub fn data_path(&self, note: &Note) -> Option<Vec<Segment>> {
+        self.given.path(note.span)
     }
 
     /// The machine is about to backtrack.
@@ -114,7 +95,8 @@ impl Observer {
     fn report(&mut self, machine: &mut Machine, code: &Code) {
         let (progress, place) = ((self.reached.0.len(), self.branch.work), self.place(machine, code));
         let in_library = self.branch.library_call.filter(|_| !matches!(self.actor, Actor::Goal(_)));
-        let is_wanted = self.explains && !is_enquiry(machine) && self.failures.wants(progress, place);
+        let counts = self.explains && !is_enquiry(machine);
+        let is_wanted = counts && self.failures.wants(progress, place);
         if let Some(call) = in_library.and_then(|index| self.calls.get(index)) {
             if is_wanted && !call.has_answered && self.failures.tentative.is_none() {
                 let call = self.brief(machine, code, Subject::Code(call.label, &call.values));
@@ -122,17 +104,58 @@ impl Observer {
                     message: format!("`{call}` has no answer"),
                     notes: vec![Note::at("called at", place)],
                 };
-                self.failures.tentative = Some((progress, place, explanation));
+                let explanation = self.with_reason(machine, code, place, explanation);
+                self.failures.tentative = Some(Failure::new(machine, progress, place, explanation));
             }
             return;
         }
-        let explanation = (is_wanted || self.tracer.is_some()).then(|| self.explain_failure(machine, code, place));
+        if counts {
+            self.failures.count(place);
+        }
+        let explanation = (is_wanted || self.tracer.is_some()).then(|| {
+            let explanation = self.explain_failure(machine, code, place);
+            self.with_reason(machine, code, place, explanation)
+        });
         self.emit(StepKind::Fail, place, |_| {
             explanation.as_ref().map(|found| found.message.clone()).unwrap_or_default()
         });
         if let Some(explanation) = explanation.filter(|_| is_wanted) {
-            self.failures.keep((progress, place, explanation));
+            self.failures.keep(Failure::new(machine, progress, place, explanation));
         }
+    }
+
+    /// Puts first the words of a `because` on the goal that failed, or on a call that it lies in.
+    fn with_reason(&self, machine: &Machine, code: &Code, place: Span, mut explanation: Explanation) -> Explanation {
+        // A goal that was woken does not belong to the calls that woke it.
+        let frames = machine.frames().take(if matches!(self.actor, Actor::Goal(_)) { 0 } else { MOST_FRAMES });
+        let returns = frames.map(|frame| machine.store.read(frame.address()).name());
+        let callers = returns.take_while(|&pc| pc != Routine::ResumeCall.pc()).map(|pc| code.span(pc));
+        let is_judged = matches!(self.actor, Actor::Instr(pc, _) if pc == Routine::Complete.pc());
+        let own = explanation.notes.first().filter(|_| is_judged).map_or(place, |note| note.span);
+        if let Some(words) = std::iter::once(own).chain(callers).find_map(|span| self.reasons.at(span)) {
+            explanation.message = format!("{words}: {}", explanation.message);
+        }
+        explanation
+    }
+
+    /// Why `required` or `closed` has refused an answer.
+    fn unmet(&self, machine: &Machine, code: &Code) -> Option<Explanation> {
+        let (mut known, notes) = (KnownFeatures::default(), notes(machine, code, own_waiting_goals(machine)));
+        let note = notes.into_iter().find(|note| is_unmet(machine, note, &mut known))?;
+        let name = self.name_for(machine, note.term);
+        let (message, label) = match note.expectation {
+            Expectation::Closed => {
+                let key = known.strangers(machine, note.term).map(Symbol::as_str).min()?;
+                let names = known.of(machine, machine.store.deref(note.term)).iter().map(|name| name.as_str());
+                let hint = nearest(key, names).map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
+                (
+                    format!("{} may not have the key `{key}`{hint}", name.unwrap_or("a record".into())),
+                    "its sort is closed at",
+                )
+            }
+            _ => (format!("{} is required, and has no value", name.unwrap_or("a variable".into())), "required at"),
+        };
+        Some(Explanation { message, notes: vec![Note::at(label, code.span(note.pc))] })
     }
 
     fn explain_failure(&mut self, machine: &mut Machine, code: &Code, place: Span) -> Explanation {
@@ -142,6 +165,9 @@ impl Observer {
             Actor::Goal(record) => return self.false_goal(machine, code, record, place),
             Actor::Nothing => (FAIL, Values::new()),
         };
+        if let Some(explanation) = (pc == Routine::Complete.pc()).then(|| self.unmet(machine, code)).flatten() {
+            return explanation;
+        }
         let operand = |index: usize| (values[index], self.origins.operands[index]);
         let store = &mut machine.store;
         let other = match code.at(pc) {
@@ -260,6 +286,10 @@ impl Observer {
                 format!("`{}` is false", text(call.label, &call.values))
             }
             (_, Instr::Test(_)) => format!("`{}` is false", text(pc, values)),
+            (_, Instr::Expect(expectation)) if matches!(**expectation, Expectation::Refined(_)) => {
+                let value = self.brief(machine, code, Subject::Term(machine.regs[0]));
+                format!("`{value}` is none of these")
+            }
             _ if instr.formula().is_some() => format!("`{}` has no value", text(pc, values)),
             _ => "this cannot hold".to_owned(),
         };

@@ -3,21 +3,30 @@
 //! The run loop has a second copy that shows each instruction to the observer first, so a query that is not watched
 //! pays nothing. The observer has the store log every write, and reads from that log what an instruction did.
 
+mod because;
 mod clash;
 mod failure;
+mod given;
 mod needs;
 mod origins;
+pub mod place;
+mod progress;
+pub mod violations;
 
 use std::any::Any;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use self::failure::Failures;
+use self::because::Reasons;
+use self::given::Given;
 use self::origins::Origins;
+use self::progress::Failures;
 use crate::code::fault::PRELUDE;
+use crate::code::formula::Tree;
 use crate::code::instr::PRELUDE_START;
 use crate::code::instr::{Code, Enclosure, Instr, Pc, Reg, Wording};
+use crate::code::names::Scope;
 use crate::print::{Subject, brief, is_shown};
 use crate::solve::machine::choice::Purpose;
 use crate::solve::machine::watcher::Watcher;
@@ -125,6 +134,8 @@ pub struct Observer {
     /// For each goal that has slept, where it was posted and the instruction that put it to sleep.
     sleepers: FxHashMap<Address, (Span, Pc)>,
     origins: Origins,
+    given: Given,
+    reasons: Reasons,
     failures: Failures,
 }
 
@@ -134,6 +145,7 @@ impl Watcher for Observer {
             return self.fail(machine, code);
         }
         self.catch_up(machine, code);
+        self.failures.reach(machine.frame);
         let (instr, span) = (code.at(pc), code.span(pc));
         if matches!(self.actor, Actor::Instr(FAIL, _)) && !is_trial(machine) {
             self.retry(machine, code, pc);
@@ -182,6 +194,7 @@ impl Watcher for Observer {
         let mark = machine.store.mark(index);
         // After an error under a guess, the actor's own cells may be among those that go.
         (self.mark, self.actor) = (self.mark.map(|_| mark), Actor::Nothing);
+        self.failures.go_back(mark.top);
         self.forks.truncate(index + 1);
         let Some(fork) = self.forks.get(index) else { return };
         self.branch = fork.branch;
@@ -195,12 +208,16 @@ impl Watcher for Observer {
     /// Origins count even when a collection has just dropped them, since the next step makes room for them again.
     fn bytes_in_use(&self, store: &Store) -> usize {
         let origins = if self.explains { store.private_cells() * size_of::<Span>() } else { 0 };
-        origins + size_of_val(&self.forks[..]) + self.sleepers.len() * size_of::<(Address, Span, Pc)>()
+        origins
+            + self.given.bytes_in_use()
+            + size_of_val(&self.forks[..])
+            + self.sleepers.len() * size_of::<(Address, Span, Pc)>()
     }
 
     fn forget_addresses(&mut self) {
         (self.mark, self.actor, self.origins) = Default::default();
         self.sleepers.clear();
+        self.failures.go_back(0);
         self.forget_calls();
     }
 }
@@ -224,6 +241,34 @@ impl Observer {
 
     pub fn of(machine: &Machine) -> Option<&Observer> {
         (machine.observer.as_deref()? as &dyn Any).downcast_ref()
+    }
+
+    /// Takes note of the words of each `because`, and of the data that a query has been given, before it starts.
+    pub fn prepare(machine: &mut Machine) {
+        machine.tell_observer(|watcher, machine| {
+            let Some(observer) = (watcher as &mut dyn Any).downcast_mut::<Observer>().filter(|own| own.explains) else {
+                return;
+            };
+            observer.reasons = Reasons::of(&machine.setting.code);
+            let floor = machine.store.shared_cells();
+            for variable in observer.variables(machine) {
+                observer.given.add(&mut machine.store, &mut observer.origins, variable, floor);
+            }
+        });
+    }
+
+    /// The name and the result of a host's function of no arguments, or its relation of one, if the actor called that.
+    fn host_data(&self, machine: &Machine, code: &Code) -> Option<(Symbol, Word)> {
+        let Actor::Instr(pc, values) = &self.actor else { return None };
+        let (native, word) = match code.at(*pc) {
+            Instr::Evaluate { to, formula } => match &formula.tree {
+                Tree::Native(native, args) if args.is_empty() => (native, machine.regs[*to]),
+                _ => return None,
+            },
+            Instr::Relation(native, _) if native.arity == 1 => (native, *values.first()?),
+            _ => return None,
+        };
+        machine.setting.program.names.own(Scope::Host, native.name, native.arity).map(|_| (native.name, word))
     }
 
     fn forget_calls(&mut self) {
@@ -254,6 +299,9 @@ impl Observer {
         let place = self.place(machine, code);
         if self.explains {
             self.origins.after(machine, mark, place);
+            if let Some(data) = self.host_data(machine, code) {
+                self.given.add(&mut machine.store, &mut self.origins, data, mark.top);
+            }
         }
         if is_trial(machine) {
             return;
@@ -321,7 +369,7 @@ impl Observer {
         }
         if let Some(call) = self.branch.library_call.take().and_then(|index| self.calls.get_mut(index)) {
             call.has_answered = true;
-            self.failures.withdraw_library_call();
+            self.failures.tentative = None;
         }
     }
 
@@ -386,5 +434,5 @@ fn is_enquiry(machine: &Machine) -> bool {
     machine
         .barriers()
         .take(MOST_BARRIERS)
-        .any(|kind| matches!(kind, Purpose::Enclosed(Enclosure::Condition | Enclosure::All)))
+        .any(|kind| matches!(kind, Purpose::Enclosed(Enclosure::Condition | Enclosure::All) | Purpose::Default))
 }

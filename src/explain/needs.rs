@@ -1,5 +1,7 @@
 //! What each waiting goal needs, named by its path from the query's variables.
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Observer;
@@ -10,7 +12,9 @@ use crate::code::instr::{Code, Instr};
 use crate::code::skeleton::Skeleton;
 use crate::print::{Subject, is_shown};
 use crate::solve::machine::Machine;
+use crate::syntax::suggest::nearest;
 use crate::term::cells::{Cells, goal, node};
+use crate::term::features;
 use crate::term::store::Store;
 use crate::term::symbol::Symbol;
 use crate::term::word::{Shape, Word, tag};
@@ -72,6 +76,13 @@ impl Observer {
         reach.name(word).or_else(|| reach.name(machine.store.deref(word)))
     }
 
+    /// As `path_to`, with a longer search, and else by the key that holds it.
+    pub(super) fn name_for(&self, machine: &Machine, word: Word) -> Option<String> {
+        let (store, word) = (&machine.store, machine.store.deref(word));
+        let by_key = || holders_of_open_terms(store).get(&word).map(|&(key, run)| named_by_key(store, key, run));
+        Reach::new(store, self.variables(machine), MOST_FOR_ANSWER).name(word).or_else(by_key)
+    }
+
     /// The goals that wait now, oldest first.
     pub fn waiting(&self, machine: &Machine) -> Vec<Explanation> {
         let (store, code) = (&machine.store, &machine.setting.code);
@@ -79,6 +90,7 @@ impl Observer {
         let records: Vec<Word> = store.waiting().into_iter().filter(|&record| is_shown(store, record)).collect();
         let result = |&record: &Word| (store.deref(store.read(record.address() + goal::RESULT)), record);
         let producers: FxHashMap<Word, Word> = records.iter().map(result).collect();
+        let holders = OnceCell::new();
         let explain = |&record: &Word| {
             let name = |node: Word| match (named.name(node), producers.get(&node)) {
                 (Some(path), _) => path,
@@ -86,7 +98,10 @@ impl Observer {
                     let values = &store.object(other).1[goal::VALUES - 1..];
                     format!("`{}`", self.brief(machine, code, Subject::Code(machine.goal_pc(other), values)))
                 }
-                _ => "a variable that the query cannot reach".to_owned(),
+                _ => match holders.get_or_init(|| holders_of_open_terms(store)).get(&node) {
+                    Some(&(key, run)) => named_by_key(store, key, run),
+                    None => "a variable that the query cannot reach".to_owned(),
+                },
             };
             let needs = self.missing_for_rule(machine, code, record, &name).unwrap_or_else(|| {
                 let mut seen = FxHashSet::default();
@@ -149,6 +164,25 @@ impl Observer {
         }
         None
     }
+}
+
+/// For each open term that is the value of a feature, that feature and its run. A clause's own records can be reached
+/// from nothing any more, so this looks through all the private cells.
+fn holders_of_open_terms(store: &Store) -> FxHashMap<Word, (Symbol, Word)> {
+    let is_run = |&address: &usize| {
+        let header = store.read(address);
+        header.tag() == tag::HEADER && header.shape() == Shape::Features
+    };
+    let runs = (store.shared_cells()..store.top()).filter(is_run).map(|address| Word::pointer(address, tag::OBJECT));
+    let entries = runs.flat_map(|run| features::split(store, run).0.iter().map(move |entry| (entry, run)));
+    let held = entries.map(|(&[name, value], run)| (store.deref(value), (name.symbol(), run)));
+    held.filter(|(value, _)| value.is_open()).collect()
+}
+
+fn named_by_key(store: &Store, key: Symbol, run: Word) -> String {
+    let others = features::entries(store, run).map(|[name, _]| name.symbol().as_str());
+    let slip = nearest(key.as_str(), others).map(|other| format!(", in a record that has `{other}`"));
+    format!("the key `{key}`{}", slip.unwrap_or_default())
 }
 
 /// The open terms beneath a goal's values that would wake it.

@@ -61,6 +61,12 @@ impl Origins {
         address.checked_sub(self.base).and_then(|index| self.cells.get(index)).copied().unwrap_or_default()
     }
 
+    /// Makes room for the origins of all the private cells.
+    pub fn cover(&mut self, store: &Store) {
+        self.base = store.top() - store.private_cells();
+        self.cells.resize(store.private_cells(), Span::default());
+    }
+
     pub fn set(&mut self, address: Address, span: Span) {
         if let Some(cell) = address.checked_sub(self.base).and_then(|index| self.cells.get_mut(index)) {
             *cell = span;

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::naming::Hold;
 use super::{Item, Printer, enclose, separated};
+use crate::code::expectation::{Expectation, Note, Refined, notes_on};
 use crate::syntax::ast::Precedence;
 use crate::syntax::unparse::{write_feature, write_float, write_name, write_text};
 use crate::term::cells::{Cells, View};
@@ -13,7 +14,7 @@ use crate::term::word::{Word, tag};
 /// A run of more integers than this is written as a range.
 const MOST_LISTED: u64 = 100;
 
-impl<C: Cells> Printer<'_, C> {
+impl<'a, C: Cells> Printer<'a, C> {
     /// Writes the start of a dereferenced term, and leaves the rest in `items`.
     pub(super) fn term(&mut self, word: Word, level: Precedence, out: &mut String, items: &mut Vec<Item>) {
         let (is_free, hold) = (self.cells.is_free(word), self.naming.held());
@@ -83,9 +84,35 @@ impl<C: Cells> Printer<'_, C> {
         }
     }
 
+    /// The sorts over values that a node has, and whether they say all that its kind does.
+    fn refinements(&self, word: Word) -> Option<(Vec<&str>, bool)> {
+        let notes = self.code.has_expectations.then(|| notes_on(self.cells, self.code, word))?;
+        let refined = |note: Note<'a>| if let Expectation::Refined(own) = note.expectation { Some(own) } else { None };
+        let all: Vec<&Refined> = notes.filter_map(refined).collect();
+        let bases = all.iter().filter_map(|refined| refined.base.clone());
+        let base = bases.reduce(|a, b| a.intersection(&b, self.sorts))?;
+        let mut names: Vec<&str> = all.iter().map(|refined| refined.text.as_str()).collect();
+        names.retain(|name| !all.iter().any(|other| other.implied.iter().any(|implied| implied == name)));
+        names.sort_unstable();
+        names.dedup();
+        Some((names, base == Domain::of(self.cells, self.cells.kind(word))))
+    }
+
     fn open(&mut self, word: Word, level: Precedence, items: &mut Vec<Item>) {
         let (kind, features) = (self.cells.kind(word), self.cells.sorted_features(word));
         let mut text = String::new();
+        if features.is_empty()
+            && let Some((names, says_all)) = self.refinements(word)
+        {
+            let is_joined = names.len() > 1 || !says_all;
+            text = names.join(" & ");
+            if !says_all {
+                text.push_str(" & ");
+                write_kind(&mut text, self.cells, kind);
+            }
+            items.push(text.into());
+            return enclose(items, 0, if is_joined { Precedence::Both } else { Precedence::Primary }, level);
+        }
         let is_disjunction = kind != Word::ANY && kind.as_sort().is_none();
         if let Some(sort) = kind.as_sort() {
             write_name(&mut text, sort.as_str());
@@ -109,6 +136,13 @@ impl<C: Cells> Printer<'_, C> {
         if is_disjunction && !features.is_empty() {
             enclose(items, 0, Precedence::Both, level);
         }
+    }
+}
+
+fn write_kind(out: &mut String, cells: &impl Cells, kind: Word) {
+    match kind.as_sort() {
+        Some(sort) => write_name(out, sort.as_str()),
+        None => write_members(out, &Domain::of(cells, kind)),
     }
 }
 

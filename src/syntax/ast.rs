@@ -298,11 +298,13 @@ impl Statement {
     pub fn declared_sorts(&self) -> impl Iterator<Item = Symbol> {
         let sorts = match &self.kind {
             StatementKind::Subsort { below, above } => [Some(below.symbol), Some(above.symbol)],
-            StatementKind::Enumeration { name, .. } => [Some(name.symbol), None],
+            StatementKind::Enumeration { name, .. } | StatementKind::Refinement { name, .. } => {
+                [Some(name.symbol), None]
+            }
             StatementKind::Constraint { shape, .. } => [shape.sort(), None],
             _ => [None; 2],
         };
-        sorts.into_iter().flatten()
+        sorts.into_iter().flatten().chain(self.directed(Directive::Closed).into_iter().map(|(name, _)| name.symbol))
     }
 
     /// Visits its expressions in source order.
@@ -324,6 +326,14 @@ impl Statement {
 }
 
 impl Expr {
+    /// The terms that `&` joins.
+    pub fn conjuncts(&self) -> Vec<&Expr> {
+        match &self.kind {
+            ExprKind::Binary(Operator::Both, left, right) => [left.conjuncts(), right.conjuncts()].concat(),
+            _ => vec![self],
+        }
+    }
+
     /// The sort that a category or a constraint's shape is written with.
     pub fn sort(&self) -> Option<Symbol> {
         match &self.kind {

@@ -26,5 +26,6 @@ mod repl;
 mod run;
 mod saved_files;
 mod scenes;
+mod schemas;
 mod shell;
 mod slips;

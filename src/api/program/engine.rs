@@ -100,7 +100,7 @@ impl Engine {
         if !problems.is_empty() {
             return Err(Error::of_problems(problems, &texts.sources));
         }
-        self.compiled = OnceLock::from(compile(&texts, self.limits)?);
+        self.compiled = OnceLock::from(compile(&texts, self.limits, false)?);
         self.texts = Arc::new(texts);
         Ok(())
     }
@@ -117,7 +117,7 @@ impl Engine {
     pub(crate) fn program(&self) -> Result<&Arc<Program>> {
         match self.compiled.get() {
             Some(program) => Ok(program),
-            None => compile(&self.texts, self.limits).map(|program| self.compiled.get_or_init(|| program)),
+            None => compile(&self.texts, self.limits, false).map(|program| self.compiled.get_or_init(|| program)),
         }
     }
 
@@ -199,8 +199,9 @@ impl Engine {
     }
 }
 
-fn compile(texts: &Texts, limits: Limits) -> Result<Arc<Program>> {
-    let program = crate::compile::program(&FOUNDATION.prelude, &texts.modules[1..], &texts.natives, limits.room());
+pub(super) fn compile(texts: &Texts, limits: Limits, audits: bool) -> Result<Arc<Program>> {
+    let program =
+        crate::compile::program(&FOUNDATION.prelude, &texts.modules[1..], &texts.natives, limits.room(), audits);
     let program = program.and_then(|program| match unknown_costs(&program.rules.options) {
         problems if problems.is_empty() => Ok(program),
         problems => Err(problems),

@@ -15,6 +15,7 @@ use crate::code::limits::{Budget, Limits};
 use crate::code::native::Setting;
 use crate::compile::Compiler;
 use crate::compile::variables::{Occurrences, outside_conditions};
+use crate::explain::Observer;
 use crate::solve::search::{Found, Search, Step, Strategy};
 use crate::solve::{Entry, Finish, Machine, Outcome};
 use crate::syntax::ast::Expr;
@@ -182,8 +183,10 @@ impl Query {
         if !term.is_some_and(|term| store.unify(variable, term)) {
             self.stage = Stage::Finished;
         }
-        let Machine { store, roots, weak_roots, .. } = &mut *self.machine;
-        store.seal_if_large(roots.iter_mut().chain(weak_roots));
+        // An observer can follow only the values in private cells.
+        if let Machine { store, roots, weak_roots, observer: None, .. } = &mut *self.machine {
+            store.seal_if_large(roots.iter_mut().chain(weak_roots));
+        }
         Ok(self)
     }
 
@@ -238,6 +241,7 @@ impl Query {
             Stage::Running => {}
             Stage::Ready => {
                 let args = self.words();
+                Observer::prepare(&mut self.machine);
                 self.machine.open();
                 self.machine.start(self.goal.entry, &args, Finish::Settled);
                 self.search = self.strategy.filter(|_| self.machine.observer.is_none()).map(|strategy| {

@@ -4,13 +4,15 @@ use std::fmt;
 
 use super::run::Query;
 use crate::api::source::{Place, Sources};
+use crate::explain::place::{Dotted, Segment};
 use crate::explain::{Explanation, Note, Observer, StepKind};
 use crate::syntax::lexer::{Lexeme, Token, lex};
 
 /// Ask for these before the first answer. A query that uses none of them runs at full speed, and one that uses any
 /// runs many times slower, and depth first whatever [`with_search`](Query::with_search) says.
 impl Query {
-    /// Has the query keep track of where its values come from, for [`reasons`](Query::reasons).
+    /// Has the query keep track of where its values come from, for [`reasons`](Query::reasons). For large data to
+    /// be among them, call this before [`bind`](Query::bind).
     ///
     /// ```
     /// let mut query = fpatr::Engine::new().query("X = [num: sg], X = [num: pl]")?.with_reasons();
@@ -62,13 +64,16 @@ impl Query {
         Observer::of(&self.machine).and_then(|observer| observer.counts.get(&kind).copied()).unwrap_or(0)
     }
 
-    /// Why the branches that got furthest failed, the furthest first. It needs [`with_reasons`](Query::with_reasons).
+    /// Why the query failed: first the failures that decided that, and of those the ones that got furthest. It needs
+    /// [`with_reasons`](Query::with_reasons).
     pub fn reasons(&self) -> Vec<Reason> {
-        Observer::of(&self.machine)
-            .into_iter()
-            .flat_map(|observer| observer.failures())
-            .map(|found| self.reason(found))
-            .collect()
+        let failures = Observer::of(&self.machine).into_iter().flat_map(|observer| observer.failures().0);
+        failures.map(|(found, is_harmless)| Reason { is_harmless, ..self.reason(found) }).collect()
+    }
+
+    /// At how many places branches failed that [`reasons`](Query::reasons) does not tell of.
+    pub fn reasons_left_out(&self) -> usize {
+        Observer::of(&self.machine).map_or(0, |observer| observer.failures().1)
     }
 
     /// What each waiting goal of the answer just given needs. It needs [`with_reasons`](Query::with_reasons).
@@ -92,7 +97,9 @@ impl Query {
     }
 
     fn reason(&self, explanation: &Explanation) -> Reason {
-        Reason::of(explanation, &self.goal.start.0.sources)
+        let in_data = |note: &Note| Some((note.label.clone(), Observer::of(&self.machine)?.data_path(note)?));
+        let data = explanation.notes.iter().filter_map(in_data).collect();
+        Reason { data, ..Reason::of(explanation, &self.goal.start.0.sources) }
     }
 }
 
@@ -148,12 +155,43 @@ impl fmt::Display for Step {
 pub struct Reason {
     message: String,
     places: Vec<(String, Place)>,
+    /// The parts of a host's data that have no place, each with the data's name and its path.
+    data: Vec<(String, Vec<Segment>)>,
+    is_harmless: bool,
 }
 
 impl Reason {
     pub(crate) fn of(explanation: &Explanation, sources: &Sources) -> Reason {
         let placed = |note: &Note| Some((note.label.clone(), narrowed(sources.place(note.span)?, note)));
-        Reason { message: explanation.message.clone(), places: explanation.notes.iter().filter_map(placed).collect() }
+        let places = explanation.notes.iter().filter_map(placed).collect();
+        Reason { message: explanation.message.clone(), places, data: Vec::new(), is_harmless: false }
+    }
+
+    /// Whether a call that the failure lay in went on to an answer by another way, as when a clause is skipped.
+    pub fn is_harmless(&self) -> bool {
+        self.is_harmless
+    }
+
+    /// Gives places to the values that came from a host's data, which are otherwise named by their paths. `locate` is
+    /// given the path, and the name of the variable that the data was bound to or of the function that gave it.
+    ///
+    /// ```
+    /// let query = fpatr::Engine::new().query("L = [_, 3]")?;
+    /// let mut query = query.bind("L", &[1, 2])?.with_reasons();
+    /// assert!(query.next().is_none());
+    /// let reason = query.reasons().remove(0);
+    /// assert!(reason.to_string().ends_with("`2` comes from L[1]"));
+    /// let reason = reason.with_data_places(|_, _| fpatr::Place::whole("l.json", "[1, 2]").part(4..5));
+    /// assert!(reason.to_string().contains("`2` comes from l.json:1:5"));
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_data_places(mut self, mut locate: impl FnMut(&str, &[Segment]) -> Option<Place>) -> Reason {
+        self.data.retain(|(label, path)| {
+            let place = if let [Segment::Key(name), path @ ..] = &path[..] { locate(name, path) } else { None };
+            place.map(|place| self.places.push((label.clone(), place))).is_none()
+        });
+        self
     }
 
     /// The reason, in words that may differ between versions.
@@ -170,23 +208,7 @@ impl Reason {
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)?;
-        self.places().try_for_each(|(label, place)| write!(f, "\n  {label} {place}\n{}", excerpt(place)))
+        self.places().try_for_each(|(label, place)| write!(f, "\n  {label} {place}\n{}", place.excerpt()))?;
+        self.data.iter().try_for_each(|(label, path)| write!(f, "\n  {label} {}", Dotted(path)))
     }
-}
-
-/// The first line of a place, with marks under it.
-fn excerpt(place: &Place) -> String {
-    use unicode_width::UnicodeWidthStr;
-    const MOST_AROUND: usize = 60;
-    let text = place.source.inner();
-    let before = text[..place.range.start].rsplit('\n').next().unwrap_or_default().trim_start();
-    let before = match before.char_indices().nth_back(MOST_AROUND) {
-        Some((cut, _)) => format!("...{}", &before[cut..]),
-        None => before.to_owned(),
-    };
-    let rest = text[place.range.start..].lines().next().unwrap_or_default();
-    let shown: String = rest.chars().take(2 * MOST_AROUND).collect();
-    let marks = "^".repeat(shown[..shown.len().min(place.range.len())].width().max(1));
-    let (before, more) = (before.replace('\t', " "), if shown.len() < rest.len() { "..." } else { "" });
-    format!("    | {before}{}{more}\n    | {}{marks}", shown.replace('\t', " "), " ".repeat(before.width()))
 }

@@ -99,7 +99,9 @@ impl Engine {
                     StatementKind::Subsort { below, above } => {
                         [below, above].into_iter().for_each(|sort| note(sort.symbol, NameKind::Sort, span))
                     }
-                    StatementKind::Enumeration { name, .. } => note(name.symbol, NameKind::Sort, span),
+                    StatementKind::Enumeration { name, .. } | StatementKind::Refinement { name, .. } => {
+                        note(name.symbol, NameKind::Sort, span)
+                    }
                     StatementKind::Constraint { shape, .. } => {
                         shape.sort().into_iter().for_each(|sort| note(sort, NameKind::Sort, span))
                     }

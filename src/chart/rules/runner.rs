@@ -128,7 +128,7 @@ impl Runner {
         let own = self.machine.replace(machine);
         self.advance(rules, stage as usize, environment, Some(daughter), Some(place))?;
         let watched = std::mem::replace(&mut self.machine, own);
-        Ok(watched.and_then(|machine| Observer::of(&machine)?.failures().next().cloned()))
+        Ok(watched.and_then(|machine| Observer::of(&machine)?.failures().0.next().map(|(first, _)| first.clone())))
     }
 
     /// What `patr` compiles while a rule runs is known to this machine alone, so it must not leave with a category.

@@ -8,3 +8,4 @@ pub mod parse;
 pub mod repl;
 pub mod run;
 pub mod test;
+pub mod validate;

@@ -9,9 +9,10 @@ use fpatr::{Progress, Query, Search};
 use super::json;
 use crate::cli::clock::Untimed;
 use crate::cli::diagnostics::{self, report, warn};
+use crate::cli::flags::data::{self, Data};
 use crate::cli::flags::program::{Options, count, source};
+use crate::cli::flags::search;
 use crate::cli::flags::watch::{self, Format, Watch};
-use crate::cli::flags::{data, search};
 use crate::cli::status::{Abort, Status, judging};
 
 #[derive(clap::Args)]
@@ -34,7 +35,7 @@ pub struct Args {
     /// Print each answer as one line of JSON
     #[arg(long)]
     json: bool,
-    /// Draw each answer
+    /// Draw each answer, or print it as plain data
     #[arg(long, value_name = "FORMAT", conflicts_with = "json")]
     to: Option<Format>,
     /// Exit 1 unless each query has an answer in which no goal still waits
@@ -49,6 +50,10 @@ pub struct Args {
 }
 
 impl Args {
+    fn holds_one_answer(&self) -> bool {
+        self.to.is_some_and(|format| format.separator().is_none())
+    }
+
     /// Whether the output is for people, so that it may hold more than answers.
     fn is_plain(&self) -> bool {
         !self.json && self.to.is_none_or(|format| format == Format::Matrix)
@@ -66,22 +71,23 @@ pub fn run(args: &Args) -> Result<Status, Abort> {
     if args.jobs.is_some() && !matches!(args.search, Search::Parallel) {
         warn("--jobs has no effect without `--search parallel`");
     }
-    let data = args.data.read(&args.options)?;
+    let data = args.data.read_with_text(&args.options, args.watch.why)?;
     let engine = args.options.load_into(data.engine(&args.options), &args.files)?;
     search::use_threads(args.jobs, &args.options)?;
-    let prepare = |query| data.bind(query)?.with_search(args.search.clone());
+    let prepare = |query| data.bind(args.watch.attach(query))?.with_search(args.search.clone());
     let mut out = io::BufWriter::new(Untimed(io::stdout()));
     let outcome = judging(Status::failure_if(args.strict), |status| {
         if let Some(goal) = &args.query {
-            answer(engine.query(goal).and_then(prepare), None, args, &mut out, status)?;
+            answer(engine.query(goal).and_then(prepare), None, (args, &data), &mut out, status)?;
         }
         for question in engine.questions().iter().filter(|_| args.query.is_none()) {
             let text = question.place().text();
             if args.is_plain() {
                 writeln!(out, "{text}")?;
             }
-            let has_answer = answer(engine.ask(question).and_then(prepare), Some(text), args, &mut out, status)?;
-            if has_answer && args.to == Some(Format::Svg) {
+            let has_answer =
+                answer(engine.ask(question).and_then(prepare), Some(text), (args, &data), &mut out, status)?;
+            if has_answer && args.holds_one_answer() {
                 break;
             }
         }
@@ -96,13 +102,12 @@ pub fn run(args: &Args) -> Result<Status, Abort> {
 fn answer(
     query: fpatr::Result<Query>,
     label: Option<&str>,
-    args: &Args,
+    (args, data): (&Args, &Data),
     out: &mut impl Write,
     status: &mut Status,
 ) -> Result<bool, Abort> {
-    let outcome = query.map_err(Abort::from).and_then(|query| {
-        let mut query = args.watch.attach(query);
-        let has_answer = write_answers(&mut query, label, args, out, status);
+    let outcome = query.map_err(Abort::from).and_then(|mut query| {
+        let has_answer = write_answers(&mut query, label, (args, data), out, status);
         if args.watch.stats {
             out.flush()?;
             watch::write_counts(&query, &mut io::stderr())?;
@@ -120,11 +125,11 @@ fn answer(
 fn write_answers(
     query: &mut Query,
     label: Option<&str>,
-    args: &Args,
+    (args, data): (&Args, &Data),
     out: &mut impl Write,
     status: &mut Status,
 ) -> Result<bool, Abort> {
-    let most = if args.to == Some(Format::Svg) { 1 } else { args.answers.map_or(u64::MAX, |most| most.get()) };
+    let most = if args.holds_one_answer() { 1 } else { args.answers.map_or(u64::MAX, |most| most.get()) };
     let (mut count, mut is_wanting) = (0, args.strict);
     let clock = args.options.clock();
     while count < most && !query.is_finished() {
@@ -139,7 +144,10 @@ fn write_answers(
                 count += 1;
                 is_wanting = is_wanting && !answer.is_settled();
                 match args.to {
-                    Some(format) => out.write_all(format.draw(&answer.state(), MATRIX_WIDTH)?.as_bytes())?,
+                    Some(format) => {
+                        let separator = format.separator().filter(|_| count > 1 || label.is_some()).unwrap_or_default();
+                        write!(out, "{separator}{}", format.draw(&answer.state(), MATRIX_WIDTH)?)?
+                    }
                     None if args.json => json::write(&answer, label, out)?,
                     None => writeln!(out, "{answer}")?,
                 }
@@ -160,7 +168,7 @@ fn write_answers(
     }
     if args.watch.why {
         out.flush()?;
-        watch::write_failures(query, &mut io::stderr())?;
+        watch::write_failures(query, data, &mut io::stderr())?;
     }
     Ok(false)
 }

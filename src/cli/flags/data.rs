@@ -1,10 +1,10 @@
 //! `--data NAME=FILE`: a JSON, TOML or YAML file as a term.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use fpatr::formats::data::{self, Remark};
-use fpatr::{Engine, Query};
+use fpatr::{Engine, Place, Query, Segment};
 use miette::{LabeledSpan, MietteDiagnostic, Report, Severity, miette};
 use serde::{Serialize, Serializer};
 
@@ -41,35 +41,57 @@ fn binding(text: &str) -> Result<Binding, String> {
 
 impl Args {
     pub fn read(&self, options: &Options) -> Result<Data, Report> {
-        let read = |binding: &Binding| Ok((binding.name.clone(), binding.read(options)?));
+        self.read_with_text(options, false)
+    }
+
+    /// With `keeps_text`, the data can [`locate`](Data::locate) its values.
+    pub fn read_with_text(&self, options: &Options, keeps_text: bool) -> Result<Data, Report> {
+        let read = |binding: &Binding| Ok((binding.name.clone(), binding.read(options, keeps_text)?));
         self.data.iter().map(read).collect::<Result<_, _>>().map(Data)
     }
 }
 
+fn remark(severity: Severity, (name, text): (&str, &str), cause: &str, at: usize, help: Option<String>) -> Report {
+    let lead = if severity == Severity::Error { "cannot read" } else { "in" };
+    let diagnostic = MietteDiagnostic { help, ..MietteDiagnostic::new(format!("{lead} `{name}`: {cause}")) };
+    Report::new(diagnostic.with_severity(severity).with_label(LabeledSpan::underline(at..at)))
+        .with_source_code(fpatr::editing::quoted(name, text))
+}
+
+/// A data file and its text. Its warnings are reported.
+pub fn read_file(path: &Path, options: &Options) -> Result<(data::Data, String), Report> {
+    let (name, mut text) = (path.display().to_string(), options.read(path)?);
+    text.shrink_to_fit();
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    let shown = |severity, own: &Remark| remark(severity, (&name, &text), &own.message, own.offset, own.help.clone());
+    let data =
+        data::Data::read(&text, &extension, options.max_memory).map_err(|fault| shown(Severity::Error, &fault))?;
+    data.warnings().iter().for_each(|warning| report(shown(Severity::Warning, warning)));
+    Ok((data, text))
+}
+
+/// The key or the value that starts at `offset` of a file, or at least its first word.
+pub fn token_at(file: &Place, offset: usize) -> Option<Place> {
+    let rest = file.text().get(offset..)?;
+    let length = match rest.chars().next()? {
+        quote @ ('"' | '\'') => rest[1..].find(quote).map(|end| end + 2),
+        _ => rest.find(|c: char| c.is_whitespace() || ",]}".contains(c)),
+    };
+    file.part(offset..offset + rest[..length.unwrap_or(rest.len())].trim_end_matches(':').len())
+}
+
 impl Binding {
-    fn read(&self, options: &Options) -> Result<Document, Report> {
-        let (name, mut text) = (self.path.display().to_string(), options.read(&self.path)?);
-        text.shrink_to_fit();
-        let extension = self.path.extension().unwrap_or_default().to_string_lossy();
-        let shown = |severity, cause: &str, at: usize, help| {
-            let lead = if severity == Severity::Error { "cannot read" } else { "in" };
-            let diagnostic = MietteDiagnostic { help, ..MietteDiagnostic::new(format!("{lead} `{name}`: {cause}")) };
-            Report::new(diagnostic.with_severity(severity).with_label(LabeledSpan::underline(at..at)))
-                .with_source_code(fpatr::editing::quoted(&name, &text))
-        };
-        let remarked = |severity, remark: &Remark| shown(severity, &remark.message, remark.offset, remark.help.clone());
-        let data = data::Data::read(&text, &extension, options.max_memory)
-            .map_err(|fault| remarked(Severity::Error, &fault))?;
+    fn read(&self, options: &Options, keeps_text: bool) -> Result<Document, Report> {
+        let (name, (data, text)) = (self.path.display().to_string(), read_file(&self.path, options)?);
         if let Some(second) = data.documents().nth(1) {
             let cause = "a second YAML document starts here; give each a file of its own, or make them one list";
-            return Err(shown(Severity::Error, cause, second.offset(), None));
+            return Err(remark(Severity::Error, (&name, &text), cause, second.offset(), None));
         }
         if !self.name.starts_with('_') && !system_has(data.memory().saturating_mul(WORKING_ROOM)) {
             let help = "bind it to a variable that starts with `_`, which is neither printed nor copied";
             return Err(miette!(help = help, "the system has too little memory for `{name}` as `{}`", self.name));
         }
-        data.warnings().iter().for_each(|warning| report(remarked(Severity::Warning, warning)));
-        Ok(Document(Arc::new(data)))
+        Ok(Document(Arc::new(data), keeps_text.then(|| Place::whole(&name, &text))))
     }
 }
 
@@ -77,9 +99,9 @@ fn system_has(bytes: usize) -> bool {
     std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_ok()
 }
 
-/// A file of one document.
+/// A file of one document, with its text if that is kept.
 #[derive(Clone)]
-struct Document(Arc<data::Data>);
+struct Document(Arc<data::Data>, Option<Place>);
 
 impl Serialize for Document {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -106,6 +128,13 @@ impl Data {
                 .register_relation(name, move || [for_clause.clone()]);
         }
         engine
+    }
+
+    /// Where `path` leads in the file that is bound to `name`.
+    pub fn locate(&self, name: &str, path: &[Segment]) -> Option<Place> {
+        let (_, Document(data, file)) = self.0.iter().find(|(own, _)| own == name)?;
+        let spot = data.documents().next()?.locate([path]).pop()?;
+        token_at(file.as_ref()?, spot.value.unwrap_or(spot.key))
     }
 
     pub fn bind(&self, query: Query) -> fpatr::Result<Query> {

@@ -6,6 +6,10 @@ use std::time::Duration;
 use fpatr::{Picture, Query, Search, StepKind};
 use miette::{Report, miette};
 
+use super::data::Data;
+use super::output::DataFormat;
+use crate::cli::diagnostics::counted;
+
 use crate::cli::diagnostics;
 
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -50,11 +54,19 @@ impl Watch {
     }
 }
 
-pub fn write_failures(query: &Query, out: &mut impl Write) -> io::Result<()> {
-    for (index, reason) in query.reasons().iter().enumerate() {
-        writeln!(out, "{} {reason}", if index == 0 { "because" } else { "on another branch," })?;
+pub fn write_failures(query: &Query, data: &Data, out: &mut impl Write) -> io::Result<()> {
+    for (index, reason) in query.reasons().into_iter().enumerate() {
+        let lead = match index {
+            0 => "because",
+            _ if reason.is_harmless() => "on a branch that another made up for,",
+            _ => "on another branch,",
+        };
+        writeln!(out, "{lead} {}", reason.with_data_places(|name, path| data.locate(name, path)))?;
     }
-    Ok(())
+    match query.reasons_left_out() {
+        0 => Ok(()),
+        count => writeln!(out, "failures at {} are left out; `--trace` shows all", counted(count, "other place")),
+    }
 }
 
 pub fn write_waiting(query: &Query, out: &mut impl Write) -> io::Result<()> {
@@ -90,16 +102,34 @@ pub enum Format {
     Latex,
     /// The notation of the F-PATR paper
     Patr,
+    /// Plain data
+    Json,
+    /// Plain data, with each answer a document
+    Yaml,
+    /// Plain data; only the first answer is printed
+    Toml,
 }
 
 impl Format {
-    pub fn draw(self, state: &fpatr::State, width: usize) -> fpatr::Result<String> {
-        state.picture(match self {
+    /// What comes between two answers, unless there can be only one.
+    pub fn separator(self) -> Option<&'static str> {
+        match self {
+            Format::Svg | Format::Toml => None,
+            Format::Yaml => DataFormat::Yaml.separator(),
+            _ => Some(""),
+        }
+    }
+
+    pub fn draw(self, state: &fpatr::State, width: usize) -> Result<String, Report> {
+        Ok(state.picture(match self {
+            Format::Json => return DataFormat::Json.answer(state),
+            Format::Yaml => return DataFormat::Yaml.answer(state),
+            Format::Toml => return DataFormat::Toml.answer(state),
             Format::Matrix => return Ok(state.indented(width) + "\n"),
             Format::Dot => Picture::Dot,
             Format::Svg => Picture::Svg,
             Format::Latex => Picture::Latex,
             Format::Patr => Picture::Patr,
-        })
+        })?)
     }
 }

@@ -92,7 +92,9 @@ fn sorts_of_terms(statements: &[&Statement]) -> FxHashSet<Symbol> {
         match &statement.kind {
             StatementKind::Subsort { below, above } => sorts.extend([below.symbol, above.symbol]),
             StatementKind::Constraint { shape, .. } => sorts.extend(shape.sort()),
-            StatementKind::Enumeration { name, .. } => drop(of_values.insert(name.symbol)),
+            StatementKind::Enumeration { name, .. } | StatementKind::Refinement { name, .. } => {
+                of_values.insert(name.symbol);
+            }
             _ => {}
         }
     }

@@ -17,7 +17,9 @@ pub fn near_misses(statements: &[&Statement], warnings: &mut Vec<Problem>) {
     for statement in statements {
         match &statement.kind {
             StatementKind::Subsort { below, above } => [below, above].iter().for_each(|s| sorts.add(s.symbol, s.span)),
-            StatementKind::Enumeration { name, .. } => sorts.add(name.symbol, name.span),
+            StatementKind::Enumeration { name, .. } | StatementKind::Refinement { name, .. } => {
+                sorts.add(name.symbol, name.span)
+            }
             _ => {}
         }
         statement.for_each_expr(|expr| match &expr.kind {

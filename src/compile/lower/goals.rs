@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::procedure::Compiler;
 use super::variables::Occurrences;
 use crate::code::instr::{Instr, Operand, Pc, Reg};
-use crate::code::names::{Definition, Meaning};
+use crate::code::names::{Definition, Meaning, Scope};
 use crate::compile::emit::step::{Block, Step};
 use crate::syntax::ast::{Expr, ExprKind, Name, Operator};
 use crate::syntax::problem::{Problem, Span};
@@ -132,7 +132,7 @@ impl<'c, 'p> Body<'c, 'p> {
             ExprKind::Binary(Operator::And, left, right) if self.is_goal(left) || self.is_goal(right) => {
                 return self.goals([&**left, &**right], position, span);
             }
-            ExprKind::Binary(Operator::Because, goal, _) => return self.goal(goal, position),
+            ExprKind::Binary(Operator::Because, goal, words) => return self.because(goal, words, position),
             ExprKind::Alternatives(alternatives) => return self.alternatives(goal, alternatives, position),
             ExprKind::If(_) | ExprKind::Not(_) => return self.conditional(goal, false, position).map(drop),
             ExprKind::Binary(Operator::Unify, left, right) => drop(self.equation(left, right, span)?),
@@ -172,8 +172,13 @@ impl<'c, 'p> Body<'c, 'p> {
             Meaning::Once => self.once(goal, &args[0], position),
             Meaning::Must => self.must(goal, &args[0], position),
             Meaning::Minimize => self.minimize(goal, &args[0], &args[1], position),
+            Meaning::Expectation => self.expect(args, position, goal.span),
             _ if definition.is_goal() => {
-                let args = self.arguments(definition, args)?;
+                let is_each = definition.scope == Scope::Prelude && name.symbol.as_str() == "each";
+                let args = match is_each.then(|| self.test_of_elements(&args[0])).flatten() {
+                    Some(test) => vec![self.term(&test, Position::Inner)?, self.term(&args[1], Position::Inner)?],
+                    None => self.arguments(definition, args)?,
+                };
                 self.call(definition.label, args, position, goal.span);
                 Ok(())
             }

@@ -4,12 +4,14 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::goals::{Body, Lowered};
+use super::refinement::is_refined;
 use crate::code::instr::{Instr, Operand, Reg};
 use crate::code::skeleton::Skeleton;
 use crate::syntax::ast::{Expr, ExprKind, Name, Operator};
 use crate::syntax::problem::{Problem, Span};
 use crate::term::atomic::Atomic;
 use crate::term::domain::Domain;
+use crate::term::features::Marks;
 use crate::term::intervals::Intervals;
 use crate::term::sorts::Hierarchy;
 use crate::term::symbol::Symbol;
@@ -29,6 +31,7 @@ pub fn atomic(expr: &Expr, sorts: &Hierarchy) -> Option<Atomic> {
         ExprKind::Int(value) => Atomic::integer(value),
         ExprKind::Float(value) => Atomic::float(*value),
         ExprKind::Text(text) => Atomic::text(text),
+        ExprKind::Name(_) if is_refined(expr, sorts) => return None,
         ExprKind::Name(name) if sorts.is_declared(*name) => Atomic::Word(Word::sort(*name)),
         ExprKind::Name(name) | ExprKind::Atom(name) => Atomic::Word(Word::atom(*name)),
         _ => return None,
@@ -65,6 +68,7 @@ impl Body<'_, '_> {
     pub fn is_data(&self, expr: &Expr) -> bool {
         use ExprKind as K;
         match &expr.kind {
+            K::Name(_) | K::Record(..) | K::Choice(_) if is_refined(expr, self.compiler.sorts) => false,
             K::Range(low, high) => small_int(low).is_some() && small_int(high).is_some(),
             K::Anonymous | K::Variable(_) | K::Int(_) | K::Float(_) | K::Text(_) | K::Name(_) | K::Atom(_) => true,
             K::Tuple(..) | K::List(..) | K::Record(..) | K::Choice(_) => true,
@@ -133,7 +137,7 @@ impl Body<'_, '_> {
                 Some(members) if members.count() == 1 && sorts.is_enumeration(kind.symbol()) => {
                     members.members().next().map_or(Skeleton::Void, |only| Skeleton::Constant(only.as_term().1))
                 }
-                _ => Skeleton::Record { kind, features: Box::default(), reached: false },
+                _ => Skeleton::Record { kind, features: Box::default(), marks: Marks::NONE },
             },
             Some(Atomic::Word(word)) => Skeleton::Constant(word),
             Some(bytes) => Skeleton::Bytes(bytes),
@@ -168,8 +172,12 @@ impl Body<'_, '_> {
         }
         let values = self.skeletons(sorted.iter().map(|(_, value)| value), parts)?;
         let features = sorted.iter().map(|(name, _)| Word::atom(name.symbol)).zip(values).collect();
-        let reached = !sorted.is_empty() && !self.compiler.in_unfolding;
-        Ok(Skeleton::Record { kind: sort.map_or(Word::ANY, Word::sort), features, reached })
+        let marks = if sorted.is_empty() {
+            Marks::NONE
+        } else {
+            Marks::new(!self.compiler.in_unfolding, self.compiler.implies)
+        };
+        Ok(Skeleton::Record { kind: sort.map_or(Word::ANY, Word::sort), features, marks })
     }
 
     fn is_new_variable(&self, expr: &Expr) -> bool {
@@ -184,11 +192,16 @@ impl Body<'_, '_> {
         // Whichever side is only data or a new name is laid over the other, and so is not built.
         let is_pattern = |expr: &Expr| self.is_data(expr) && !matches!(expr.kind, ExprKind::Variable(_));
         let swap = self.is_new_variable(left)
+            || is_refined(left, self.compiler.sorts)
             || (is_pattern(left) && !self.is_data(right) && self.is_plain(left))
             || (is_pattern(left) && matches!(right.kind, ExprKind::Variable(_)) && !self.is_new_variable(right));
         let (made, laid) = if swap { (right, left) } else { (left, right) };
         let reg = self.register(made)?;
         self.unify_all([(reg, laid)], Some(span))?;
+        if self.compiler.sorts.tracks_given && !self.compiler.implies {
+            self.give_records_on(left, right)?;
+            self.give_records_on(right, left)?;
+        }
         Ok(reg)
     }
 
@@ -211,6 +224,10 @@ impl Body<'_, '_> {
             }
         }
         for (reg, expr) in applications {
+            if is_refined(expr, self.compiler.sorts) {
+                self.refine(reg, expr)?;
+                continue;
+            }
             let value = self.register(expr)?;
             self.emit(Instr::Unify(reg, value), place.unwrap_or(expr.span));
         }

@@ -45,6 +45,10 @@ pub struct Compiler<'p> {
     pub scope: Scope,
     /// The code is that of a constraint which can run again and again as a recursive sort unfolds.
     pub in_unfolding: bool,
+    /// The records that this code writes are only implied: see `Marks`.
+    pub implies: bool,
+    /// The code is for an audit: see `attempts`.
+    pub audits: bool,
     pub out: Output,
     /// How many `fn`s around this place are being compiled a second time, as goals.
     pub fns_as_goals: usize,
@@ -61,6 +65,8 @@ impl<'p> Compiler<'p> {
             names,
             scope: Scope::Main,
             in_unfolding: false,
+            implies: false,
+            audits: false,
             out,
             fns_as_goals: 0,
             numbers: 0,

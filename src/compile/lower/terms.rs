@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::goals::{Body, Lowered, Position};
 use super::patterns::Parts;
+use super::refinement::is_refined;
 use crate::code::instr::{Instr, Operand, Reg};
 use crate::code::names::{Definition, Meaning, Scope};
 use crate::code::skeleton::Skeleton;
@@ -55,6 +56,11 @@ impl Body<'_, '_> {
         let reg = match &expr.kind {
             ExprKind::Variable(name) => self.variable(*name, span),
             ExprKind::Anonymous => self.make(span, Instr::NewVariable),
+            _ if is_refined(expr, self.compiler.sorts) => {
+                let reg = self.make(span, Instr::NewVariable);
+                self.refine(reg, expr)?;
+                reg
+            }
             ExprKind::Binary(Operator::Both, left, right) => self.equation(left, right, span)?,
             ExprKind::Path(base, feature) => match self.compiler.names.written(expr) {
                 Some(name) => self.closure(self.definition(name, 0)?.label, &[], span),
@@ -89,7 +95,9 @@ impl Body<'_, '_> {
     fn named_term(&mut self, expr: &Expr, name: Name, args: &[Expr], position: Position) -> Lowered<Operand> {
         let definition = self.definition(name, args.len())?;
         let reg = match &definition.meaning {
-            Meaning::Once | Meaning::Must | Meaning::All | Meaning::Minimize if definition.arity != args.len() => {
+            Meaning::Once | Meaning::Must | Meaning::All | Meaning::Minimize | Meaning::Expectation
+                if definition.arity != args.len() =>
+            {
                 return Err(self.compiler.names.refusal(self.compiler.scope, name, args.len()));
             }
             _ if definition.arity > args.len() => {
@@ -112,6 +120,9 @@ impl Body<'_, '_> {
             }
             _ => {
                 let is_subsumes = definition.scope == Scope::Prelude && name.symbol.as_str() == "subsumes";
+                if is_subsumes {
+                    self.refuse_refined(&args[0])?;
+                }
                 let args = match is_subsumes.then(|| self.as_compared(&args[0])).flatten() {
                     Some(general) => self.operands(&[general, args[1].clone()])?,
                     None => self.arguments(definition, args)?,

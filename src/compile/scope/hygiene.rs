@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::module::Module;
 use crate::code::names::{Scope, Views};
-use crate::syntax::ast::{Expr, ExprKind, Operator, Statement, StatementKind};
+use crate::syntax::ast::{Directive, Expr, ExprKind, Operator, Statement, StatementKind};
 use crate::term::sorts::BUILTIN;
 use crate::term::symbol::Symbol;
 
@@ -53,7 +53,9 @@ fn taken(modules: &[Module]) -> Set {
     for statement in statements(false) {
         theirs.extend(statement.declared_sorts());
         match &statement.kind {
-            StatementKind::Enumeration { name, .. } => drop(their_values.insert(name.symbol)),
+            StatementKind::Enumeration { name, .. } | StatementKind::Refinement { name, .. } => {
+                their_values.insert(name.symbol);
+            }
             StatementKind::Rule(rule) => {
                 theirs.extend(rule.daughters.iter().chain([&rule.mother]).filter_map(Expr::sort))
             }
@@ -71,7 +73,9 @@ fn taken(modules: &[Module]) -> Set {
     for statement in statements(true) {
         match &statement.kind {
             StatementKind::Subsort { below, above } => children.entry(above.symbol).or_default().push(below.symbol),
-            StatementKind::Enumeration { name, .. } => drop(values.insert(name.symbol)),
+            StatementKind::Enumeration { name, .. } | StatementKind::Refinement { name, .. } => {
+                values.insert(name.symbol);
+            }
             _ => defined.extend(statement.declared_sorts()),
         }
     }
@@ -129,6 +133,13 @@ impl Shield<'_> {
                 [below, above].into_iter().for_each(|name| self.sort(&mut name.symbol))
             }
             StatementKind::Enumeration { name, .. } => self.sort(&mut name.symbol),
+            StatementKind::Refinement { name, shape, guard } => {
+                self.sort(&mut name.symbol);
+                guard.iter_mut().chain([shape]).for_each(|expr| self.expr(expr));
+            }
+            StatementKind::Directive(Directive::Closed, sorts) => {
+                sorts.iter_mut().for_each(|sort| self.sort(&mut sort.name.symbol))
+            }
             StatementKind::Rule(rule) => {
                 rule.daughters.iter_mut().chain([&mut rule.mother]).for_each(|category| self.category(category));
                 rule.guard.iter_mut().chain(&mut rule.cost).for_each(|expr| self.expr(expr));

@@ -4,16 +4,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::limits::no_room;
 use crate::compile::lower::patterns::domain;
-use crate::syntax::ast::{Expr, ExprKind, Name, Operator, Statement, StatementKind};
+use crate::compile::lower::refinement::Refinements;
+use crate::syntax::ast::{Directive, Expr, ExprKind, Name, Operator, Statement, StatementKind};
 use crate::syntax::problem::Problem;
 use crate::term::atomic::Atomic;
 use crate::term::components::{NO_CYCLE, cycles};
 use crate::term::sorts::{BUILTIN, Declarations, Flaw, Hierarchy, Recursion};
 use crate::term::symbol::Symbol;
 
-/// The constraints in the hierarchy are numbered in the order of the statements.
+/// The constraints in the hierarchy are numbered in the order of the statements, and each `closed` sort has one after those.
 pub fn hierarchy<'a>(
     statements: impl Iterator<Item = &'a Statement> + Clone,
+    refinements: &Refinements,
     room: usize,
 ) -> Result<Hierarchy, Vec<Problem>> {
     let (mut declared, mut problems, mut subsorts) = (Declarations::default(), Vec::new(), Vec::new());
@@ -22,6 +24,7 @@ pub fn hierarchy<'a>(
     for statement in statements.clone() {
         match &statement.kind {
             StatementKind::Subsort { below, above } => subsorts.push((*below, *above)),
+            StatementKind::Enumeration { name, .. } if refinements.declares(*name) => {}
             StatementKind::Enumeration { name, members } => {
                 let is_listed = |member: &Atomic| matches!(member, Atomic::Word(word) if word.as_atom().is_some());
                 match domain(members, &Hierarchy::default())
@@ -44,6 +47,9 @@ pub fn hierarchy<'a>(
             },
             _ => {}
         }
+    }
+    for statement in statements.clone() {
+        constrained.extend(statement.directed(Directive::Closed).into_iter().map(|(sort, _)| (sort.symbol, statement)));
     }
     for &(below, above) in &subsorts {
         if of_values.contains(&above.symbol) && !of_values.contains(&below.symbol)
@@ -153,6 +159,10 @@ fn recursion<'a>(
     }
     for statement in statements {
         let (head, rest) = match &statement.kind {
+            StatementKind::Refinement { name, .. } | StatementKind::Enumeration { name, .. } => {
+                statement.for_each_child(|expr| leads.add_mentions(Part::Sort(name.symbol), expr));
+                continue;
+            }
             StatementKind::Clause { head, body } => (head, [body.as_ref(), None]),
             StatementKind::Function { head, value, guard } => (head, [Some(value), guard.as_ref()]),
             _ => continue,

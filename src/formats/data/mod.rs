@@ -13,6 +13,7 @@
 mod builder;
 mod contents;
 mod json;
+mod locate;
 mod remark;
 mod toml;
 mod tree;
@@ -20,6 +21,7 @@ mod yaml;
 
 use self::builder::Builder;
 pub use self::contents::Data;
+pub use self::locate::Spot;
 use self::remark::Read;
 pub use self::remark::Remark;
 pub use self::tree::Part;

@@ -132,8 +132,8 @@ impl Tree {
 /// A value in a data file. It is [`Serialize`], so a query can be [bound](crate::Query::bind) to it.
 #[derive(Clone, Copy)]
 pub struct Part<'a> {
-    tree: &'a Tree,
-    id: Id,
+    pub(super) tree: &'a Tree,
+    pub(super) id: Id,
 }
 
 impl Part<'_> {

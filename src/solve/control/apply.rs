@@ -52,6 +52,8 @@ pub fn apply(machine: &mut Machine, code: &Code, site: &Site, pc: Pc) -> Next {
             let definition = names.find(Scope::Main, symbol, count).or_else(as_written).ok_or_else(refusal)?;
             if matches!(definition.meaning, Meaning::Once | Meaning::Must | Meaning::All | Meaning::Minimize) {
                 return Err(Fault::new(format!("`{symbol}` takes a goal, so it must be called by name")));
+            } else if matches!(definition.meaning, Meaning::Expectation) {
+                return Err(Fault::new(format!("`{symbol}` must be called by name, or given to `each`")));
             }
             definition.label
         }

@@ -4,7 +4,8 @@ use super::{apply, enclosed, minimize, select};
 use crate::code::instr::{Code, Enclosure, Instr};
 use crate::code::select::Method;
 use crate::solve::machine::choice::{Choice, Kind, Purpose};
-use crate::solve::machine::{FAIL, Machine, Next, Outcome};
+use crate::solve::machine::{FAIL, Machine, Next, Outcome, RETURN};
+use crate::solve::schema::audit;
 use crate::solve::wait::predicate;
 
 #[inline(always)]
@@ -37,6 +38,10 @@ fn retry(machine: &mut Machine, code: &Code, choice: Choice) -> Next {
             }
             (Purpose::Enclosed(Enclosure::Minimize), _) => return Ok(minimize::adopt_best(machine, choice.pc)),
             (Purpose::Narrowing, _) => return predicate::try_next_member(machine, code),
+            (Purpose::Default, _) if !barrier.answered => RETURN,
+            (Purpose::Attempt, _) if !barrier.answered => {
+                return Ok(audit::pass_over(machine, code, machine.choices.len() as u32, None));
+            }
             (_, Instr::Enter { enclosure, otherwise, .. }) => {
                 if *enclosure == Enclosure::All {
                     machine.result = enclosed::collected_list(machine);

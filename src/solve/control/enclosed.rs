@@ -7,7 +7,7 @@ use crate::code::routine::Routine;
 use crate::solve::machine::choice::Purpose;
 use crate::solve::machine::extra::{Collected, Extra};
 use crate::solve::machine::{FAIL, Machine, Next, RETURN};
-use crate::solve::wait::sleep;
+use crate::solve::wait::{expectation, sleep};
 use crate::term::cells::{Cells, goal};
 use crate::term::graph::Graph;
 use crate::term::graph::pairs::identical;
@@ -35,7 +35,9 @@ pub fn leave_enclosure(machine: &mut Machine, code: &Code, item: Word, pc: Pc) -
             return refuse_waiting(machine, code, "`minimize` cannot compare").and_then(|()| minimize::offer(machine));
         }
         Some(Purpose::Enclosed(Enclosure::Condition))
-            if machine.store.is_constrained_since(mark) || sleep::waits_since(machine, mark) =>
+            if machine.store.is_constrained_since(mark)
+                || sleep::waits_since(machine, mark)
+                || (code.has_expectations && expectation::expects_of_outside(machine, code, mark)) =>
         {
             return Ok(undecided(machine, code, barrier));
         }

@@ -47,6 +47,10 @@ pub enum Purpose {
     Force,
     /// Constraints are being tried ahead of their time.
     Trial,
+    /// A default is being tried. If that fails, the machine goes on without it.
+    Default,
+    /// Part of an audit.
+    Attempt,
 }
 
 #[derive(Clone, Copy)]

@@ -44,6 +44,12 @@ impl Machine {
         self.pop_frame_with(|values, _| std::array::from_fn(|index| values[index]))
     }
 
+    /// The frame, and those that it returns to in turn.
+    pub fn frames(&self) -> impl Iterator<Item = Word> {
+        let present = |frame: Word| (frame != Word::NIL).then_some(frame);
+        std::iter::successors(present(self.frame), move |&frame| present(self.store.object(frame).1[0]))
+    }
+
     /// Where the frame returns to.
     #[inline(always)]
     pub fn return_pc(&self) -> Pc {

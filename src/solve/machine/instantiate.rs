@@ -7,7 +7,7 @@ use super::registers::Registers;
 use crate::code::skeleton::Skeleton;
 use crate::term::cells::Cells;
 use crate::term::domain::{self, Domain};
-use crate::term::features::{self, Entry};
+use crate::term::features::{self, Entry, Marks};
 use crate::term::graph::pairs::identical;
 use crate::term::store::Store;
 use crate::term::word::{Address, Word, tag};
@@ -44,8 +44,8 @@ pub fn build(store: &mut Store, regs: &mut Registers, term: &Skeleton) -> Word {
             Word::pointer(start, tag::OBJECT)
         }
         Skeleton::Record { kind, features, .. } if features.is_empty() => store.node(*kind, Word::NIL),
-        Skeleton::Record { kind, features, reached } => {
-            store.extend(&[features::run_header(features.len(), features.len(), *reached), Word::NIL]);
+        Skeleton::Record { kind, features, marks } => {
+            store.extend(&[features::run_header(features.len(), features.len(), *marks), Word::NIL]);
             for (name, _) in features {
                 store.extend(&[*name, Word::NONE]);
             }
@@ -125,11 +125,12 @@ pub fn unify_with(store: &mut Store, regs: &mut Registers, word: Word, term: &Sk
             true
         }
         Skeleton::List(_) | Skeleton::Object(..) if !word.is_open() => false,
+        Skeleton::Choice(members) if !word.is_open() => members.holds(store, word, &store.sorts),
         Skeleton::Record { kind, features, .. } if !word.is_open() => {
             features.is_empty() && domain::admits(store, *kind, store, word, &store.sorts)
         }
-        Skeleton::Record { kind, features, reached } if word.tag() == tag::NODE && !store.is_lazy(word) => {
-            unify_record(store, regs, word, *kind, features, *reached)
+        Skeleton::Record { kind, features, marks } if word.tag() == tag::NODE && !store.is_lazy(word) => {
+            unify_record(store, regs, word, *kind, features, *marks)
         }
         _ => {
             let built = build(store, regs, term);
@@ -144,7 +145,7 @@ fn unify_record(
     node: Word,
     kind: Word,
     wanted: &[(Word, Skeleton)],
-    reached: bool,
+    marks: Marks,
 ) -> bool {
     if kind != Word::ANY && !store.may_meet(store.kind(node), kind) {
         return false;
@@ -159,10 +160,10 @@ fn unify_record(
         }
     }
     if store.deref(node) == node && store.runs(node) == runs {
-        return store.refine(node, kind, &missing, reached);
+        return store.refine(node, kind, &missing, marks);
     }
     // The term is cyclic, and unifying its parts has changed it.
-    let runs = store.add_run(Word::NIL, &missing, reached);
+    let runs = store.add_marked_run(Word::NIL, &missing, marks);
     let rest = store.node(kind, runs);
     store.unify(node, rest)
 }

@@ -49,6 +49,14 @@ pub enum Outcome {
     Paused,
 }
 
+/// The state of an audit: see `schema::audit`.
+pub struct Audit {
+    /// Failures are noted. Otherwise the audit is an ordinary search for data that has none.
+    pub is_lenient: bool,
+    /// An answer was chosen where another might have done better.
+    pub has_guessed: bool,
+}
+
 pub struct Machine {
     pub store: Store,
     pub setting: Setting,
@@ -59,6 +67,7 @@ pub struct Machine {
     /// `next` pauses once the query has taken this many steps in all.
     pub pause_at: u64,
     pub observer: Option<Box<dyn Watcher>>,
+    pub audit: Option<Audit>,
     pub regs: Registers,
     /// The frame to return to.
     pub frame: Word,
@@ -102,6 +111,7 @@ impl Machine {
             weak_roots: Vec::new(),
             pause_at: u64::MAX,
             observer: None,
+            audit: None,
             regs: Registers::default(),
             frame: Word::NIL,
             result: Word::NONE,

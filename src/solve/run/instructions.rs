@@ -11,6 +11,7 @@ use crate::solve::machine::choice::Purpose;
 use crate::solve::machine::extra::{Best, Extra};
 use crate::solve::machine::instantiate::{Verdict, build, matches, unify_with};
 use crate::solve::machine::{FAIL, Machine, Next};
+use crate::solve::schema;
 use crate::solve::wait::{finish, formula, predicate};
 use crate::term::cells::Cells;
 use crate::term::word::{Word, tag};
@@ -269,6 +270,7 @@ pub fn run<const OBSERVED: bool>(machine: &mut Machine, code: &Code) -> Result<(
             Instr::Relation(ref native, ref site) => go!(apply::relation(machine, native, site, pc)),
             Instr::Resume(ref native, ref site) => go!(resume::resume(machine, native, site, pc)),
             Instr::Patr(ref site) => go!(apply::patr(machine, site, pc)),
+            Instr::Expect(ref expectation) => schema::expect(machine, code, expectation, pc),
             Instr::Label(_) => pc + 1,
             Instr::Routine(Routine::Backtrack) => {
                 machine.fuel -= 1;

@@ -1,5 +1,6 @@
 //! Running a machine: the instruction loop, which hands all that is not quick to `control` and `wait`.
 
+mod audit;
 mod instructions;
 mod routines;
 mod upkeep;

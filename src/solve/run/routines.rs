@@ -4,6 +4,7 @@ use super::upkeep;
 use crate::code::instr::{Code, Pc, Reg};
 use crate::code::routine::Routine;
 use crate::solve::machine::{FAIL, Machine, Next, Outcome, RETURN};
+use crate::solve::schema;
 use crate::solve::wait::{formula, lazy, predicate, reconsider, scheduler, unproven};
 use crate::term::cells::Cells;
 use crate::term::word::Word;
@@ -65,6 +66,6 @@ pub fn routine(machine: &mut Machine, code: &Code, routine: Routine) -> Next {
         Routine::Deepen => Ok(unproven::deepen(machine)),
         Routine::Checked => predicate::checked(machine, code),
         Routine::Tried => predicate::tried(machine),
-        _ => Ok(FAIL),
+        _ => Ok(schema::routine(machine, code, routine)),
     }
 }

@@ -6,9 +6,9 @@ use crate::code::routine::Routine;
 use crate::solve::control::{enclosed, minimize};
 use crate::solve::machine::choice::Purpose;
 use crate::solve::machine::{FAIL, Machine, Next, RETURN};
+use crate::solve::schema::audit;
 use crate::solve::wait::{predicate, scheduler};
 use crate::term::cells::Cells;
-use crate::term::word::Word;
 
 /// How many frames an error looks through for the calls that led to it.
 const FRAMES_SEARCHED: usize = 100_000;
@@ -73,14 +73,14 @@ pub fn recover(machine: &mut Machine, code: &Code, fault: Fault, pc: Pc) -> Next
             {
                 return Ok(enclosed::undecided(machine, code, barrier));
             }
+            Some(Purpose::Attempt | Purpose::Default) if audit::is_lenient(machine) && !choice.is_answered() => {
+                return Ok(audit::pass_over(machine, code, barrier, Some(&fault.0.message)));
+            }
             _ => barrier = choice.barrier,
         }
     }
     let mut fault = if fault.0.places.is_empty() { fault.at(code.span(pc)) } else { fault };
-    let frames = std::iter::successors(Some(machine.frame), |&frame| {
-        (frame != Word::NIL).then(|| machine.store.object(frame).1[0])
-    });
-    for frame in frames.take(FRAMES_SEARCHED).filter(|&frame| frame != Word::NIL) {
+    for frame in machine.frames().take(FRAMES_SEARCHED) {
         fault = fault.at(code.span(machine.store.read(frame.address()).name()));
     }
     Err(fault)

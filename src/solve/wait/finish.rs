@@ -1,5 +1,5 @@
 //! What happens before an answer is given: waiting conditionals are asked again, lazy values that something waits for
-//! are evaluated, and unproven terms are examined.
+//! are evaluated, unproven terms are examined, and last come defaults, `required` and `closed`.
 
 use crate::code::instr::{Pc, Reg};
 use crate::code::routine::Routine;
@@ -8,6 +8,9 @@ use crate::term::word::Word;
 
 /// Pushes the frames of what happens before an answer is given.
 pub fn push_finish(machine: &mut Machine, finish: Finish) {
+    if machine.setting.code.has_expectations && finish == Finish::Settled {
+        machine.push_frame(Routine::Complete.pc(), &[]);
+    }
     if machine.store.sorts.has_constraints() {
         machine.push_frame(Routine::Examine.pc(), &[Word::boolean(finish == Finish::Settled)]);
     }

@@ -1,8 +1,9 @@
 //! Residuation. It uses `machine` and `formula`.
 //!
 //! `sleep` puts a goal to sleep and `scheduler` wakes it. Between them lie the kinds of goal that wait: formulas,
-//! predicates that call functions, lazy values, conditionals to ask again, and unproven terms.
+//! predicates that call functions, lazy values, conditionals to ask again, unproven terms and expectations.
 
+pub mod expectation;
 pub mod finish;
 pub mod formula;
 pub mod lazy;

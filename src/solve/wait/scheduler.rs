@@ -6,7 +6,7 @@
 //! A formula stays on its lists until it is done, and is tried at once, without a frame. Any other goal is retired
 //! when it wakes, runs as a procedure, and makes a new record if it has to sleep again.
 
-use super::{formula, lazy, quick_wake, sleep, unproven};
+use super::{expectation, formula, lazy, quick_wake, sleep, unproven};
 use crate::code::fault::{Cause, Fault};
 use crate::code::formula::Formula;
 use crate::code::instr::{Code, Enclosure, Instr, Pc};
@@ -23,6 +23,8 @@ enum Priority<'c> {
     Formula(&'c Formula),
     /// Likewise, though all that it does is ask for a lazy value.
     Demand,
+    /// Likewise, though all that it does is see whether its term is known well enough.
+    Expectation,
     /// As a task, once no event is left, and only after a change that says at least this much.
     Procedure(Delta),
     /// As a task too, unless a guess woke it.
@@ -37,6 +39,7 @@ fn priority(instr: &Instr) -> Priority<'_> {
     match (instr.formula(), instr) {
         (Some(formula), _) => Priority::Formula(formula),
         (_, Instr::Routine(Routine::Demand)) => Priority::Demand,
+        (_, Instr::Routine(Routine::Expected)) => Priority::Expectation,
         (_, Instr::Routine(Routine::Joined)) => Priority::Procedure(Delta::Refined),
         (_, Instr::Routine(Routine::Unproven)) => Priority::BeforeAnswer,
         (_, Instr::Enter { enclosure: Enclosure::Condition, .. }) => Priority::Condition,
@@ -106,6 +109,10 @@ fn wake_list(machine: &mut Machine, code: &Code, mut waiters: Word, delta: Delta
             },
             Priority::Demand => {
                 lazy::wake_demand(machine, record);
+                continue;
+            }
+            Priority::Expectation => {
+                expectation::wake_expectation(machine, code, record);
                 continue;
             }
             Priority::Procedure(least) if delta < least => continue,

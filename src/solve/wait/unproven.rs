@@ -89,11 +89,16 @@ fn expand(machine: &mut Machine, mut nodes: Vec<Word>, [level, mut outlines, mut
         // It may be a disjunction too, for the next level.
         note_unproven(machine, node);
     }
-    if let Some(choose) = machine.setting.program.names.find(Scope::Prelude, Symbol::new("$choose"), 1) {
-        let label = Word::small(choose.label.into());
+    if let Some(label) = chooser(machine) {
         disjunctions.iter().rev().for_each(|&node| machine.push_frame(Routine::ResumeCall.pc(), &[label, node]));
     }
     RETURN
+}
+
+/// The procedure that tries each member of a disjunction, as a frame holds it.
+pub fn chooser(machine: &Machine) -> Option<Word> {
+    let choose = machine.setting.program.names.find(Scope::Prelude, Symbol::new("$choose"), 1)?;
+    Some(Word::small(choose.label.into()))
 }
 
 fn must_unfold(machine: &Machine, node: Word) -> bool {

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::domain::Domain;
 use super::intervals::Intervals;
@@ -54,8 +54,19 @@ struct Entry {
     constraints: OnceLock<Vec<u32>>,
 }
 
+/// A sort over values. It has no place among the others, since only its guard can tell what it holds.
+pub struct Refinement {
+    /// The code that makes a term one of its values.
+    pub label: u32,
+    /// What the other sorts can say of it.
+    pub base: Option<Domain>,
+}
+
 #[derive(Default)]
 pub struct Hierarchy {
+    pub refinements: FxHashMap<Symbol, Refinement>,
+    /// Records say whether they are only implied: see `Marks`.
+    pub tracks_given: bool,
     names: Vec<Symbol>,
     /// By the number of a symbol, one more than the index of its entry, or 0.
     index: Vec<u32>,

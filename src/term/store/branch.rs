@@ -14,6 +14,7 @@ use super::unify::UnifyScratch;
 use crate::term::graph::snapshot::Snapshot;
 use crate::term::sort::hierarchy::Hierarchy;
 use crate::term::value::cells::{Cells, HostValue, goal, node};
+use crate::term::value::features;
 use crate::term::value::word::{Address, Word, tag};
 
 /// Which cell a change wrote. The fields of a node are numbered by their offsets.
@@ -356,6 +357,11 @@ impl Store {
             Field::Link if change.old.tag() == tag::VARIABLE => {
                 let now = self.deref(change.old);
                 !(self.is_free(now) && now.address() >= mark.top && stand_ins.insert(now))
+            }
+            // That a record is given says nothing of what it is.
+            Field::Features if change.old != Word::NIL && !features::is_given(self, change.old) => {
+                let now = self.load(change.address());
+                !features::is_given(self, now) || features::count(self, now) != features::count(self, change.old)
             }
             Field::Link | Field::Kind | Field::Features => true,
         })

@@ -6,7 +6,7 @@ use super::branch::Store;
 use super::events::Event;
 use crate::term::sort::domain::Domain;
 use crate::term::value::cells::Cells;
-use crate::term::value::features;
+use crate::term::value::features::{self, Marks};
 use crate::term::value::word::{Shape, Word, tag};
 
 impl Store {
@@ -46,7 +46,7 @@ impl Store {
     /// Unfolds the recursive constraints of a folded node. That tells nothing new of it.
     pub fn unfold(&mut self, node: Word) {
         let before = (self.kind(node), self.runs(node));
-        let runs = self.add_run(before.1, &[], true);
+        let runs = self.add_marked_run(before.1, &[], Marks::of(self, before.1).join(Marks::new(true, true)));
         self.update(node, before.0, runs, [before; 2]);
     }
 

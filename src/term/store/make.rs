@@ -8,7 +8,7 @@ use super::branch::Store;
 use crate::term::value::atomic::Atomic;
 use crate::term::value::cells::HostValue;
 use crate::term::value::cover::Cover;
-use crate::term::value::features::{Entry, SHORT, count, run_header, split};
+use crate::term::value::features::{Entry, Marks, SHORT, count, run_header, split};
 use crate::term::value::symbol::Symbol;
 use crate::term::value::word::{MAX_OBJECT_CELLS, Shape, Word, tag};
 
@@ -17,6 +17,13 @@ impl Store {
     pub fn variable(&mut self) -> Word {
         let variable = Word::pointer(self.top(), tag::VARIABLE);
         self.push(variable);
+        variable
+    }
+
+    /// A variable that is bound to `value` from the start, and so tells this use of it from any other.
+    pub fn cell_for(&mut self, value: Word) -> Word {
+        let variable = Word::pointer(self.top(), tag::VARIABLE);
+        self.push(value);
         variable
     }
 
@@ -125,7 +132,12 @@ impl Store {
     }
 
     /// `runs` with `added`, which is sorted and shares no name with them.
-    pub fn add_run(&mut self, mut runs: Word, added: &[Entry], reached: bool) -> Word {
+    #[inline(always)]
+    pub fn add_run(&mut self, runs: Word, added: &[Entry], reached: bool) -> Word {
+        self.add_marked_run(runs, added, Marks::new(reached, false))
+    }
+
+    pub fn add_marked_run(&mut self, mut runs: Word, added: &[Entry], marks: Marks) -> Word {
         let total = count(self, runs) + added.len();
         let mut merged: SmallVec<[Entry; SHORT]> = SmallVec::from_slice(added);
         while runs != Word::NIL {
@@ -149,7 +161,7 @@ impl Store {
             runs = rest;
         }
         let run = Word::pointer(self.top(), tag::OBJECT);
-        self.extend(&[run_header(merged.len(), total, reached), runs]);
+        self.extend(&[run_header(merged.len(), total, marks), runs]);
         self.extend(merged.as_flattened());
         run
     }

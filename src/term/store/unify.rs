@@ -12,7 +12,7 @@ use super::events::{Delta, Event};
 use crate::term::sort::domain::{self, Domain, Remainder};
 use crate::term::value::atomic::Atomic;
 use crate::term::value::cells::{Cells, node};
-use crate::term::value::features::{self, Entry};
+use crate::term::value::features::{self, Entry, Marks};
 use crate::term::value::symbol::Symbol;
 use crate::term::value::word::{Word, tag};
 
@@ -79,11 +79,11 @@ impl Store {
             return Some(value);
         }
         let value = self.variable();
-        let added = [[Word::atom(feature), value]];
+        let (added, marks) = ([[Word::atom(feature), value]], Marks::new(true, self.sorts.tracks_given));
         if word.tag() == tag::NODE && !self.is_lazy(word) {
-            return self.refine(word, Word::ANY, &added, true).then_some(value);
+            return self.refine(word, Word::ANY, &added, marks).then_some(value);
         }
-        let runs = self.add_run(Word::NIL, &added, true);
+        let runs = self.add_marked_run(Word::NIL, &added, marks);
         let record = self.node(Word::ANY, runs);
         self.unify(word, record).then_some(value)
     }
@@ -232,7 +232,7 @@ impl Store {
         if old == Word::NIL || young == Word::NIL {
             return Some(if young == Word::NIL { old } else { young });
         }
-        let reached = features::is_reached(self, old) || features::is_reached(self, young);
+        let marks = Marks::of(self, old).join(Marks::of(self, young));
         let young_is_wider = features::count(self, young) > features::count(self, old);
         let (wide, narrow) = if young_is_wider { (young, old) } else { (old, young) };
         let mut missing: SmallVec<[Entry; 8]> = SmallVec::new();
@@ -249,11 +249,18 @@ impl Store {
             }
             rest = next;
         }
-        if missing.is_empty() && (reached == features::is_reached(self, wide) || !self.unfolds(kind)) {
+        if missing.is_empty() && !self.needs_marks(wide, marks, kind) {
             return Some(wide);
         }
         missing.sort_unstable();
-        Some(self.add_run(wide, &missing, reached))
+        Some(self.add_marked_run(wide, &missing, marks))
+    }
+
+    /// Whether it matters to a node of `kind` with features `runs` that their marks are now `marks`.
+    #[inline(always)]
+    fn needs_marks(&self, runs: Word, marks: Marks, kind: Word) -> bool {
+        let own = Marks::of(self, runs);
+        own != marks && (own.is_implied() != marks.is_implied() || self.unfolds(kind))
     }
 
     /// Gives `heir` the waiting goals of `gone` too. A goal that cares that they became one is on both lists, so if
@@ -331,9 +338,8 @@ impl Store {
     }
 
     /// Unifies an unbound node that is not lazy with a term of kind `kind` whose features it lacks, all of them.
-    /// `reached` is as in `features::run_header`.
     #[inline]
-    pub fn refine(&mut self, node: Word, kind: Word, added: &[Entry], reached: bool) -> bool {
+    pub fn refine(&mut self, node: Word, kind: Word, added: &[Entry], marks: Marks) -> bool {
         let before = (self.kind(node), self.runs(node));
         let mut runs = before.1;
         let mut kind = match self.meet(before.0, kind) {
@@ -344,9 +350,9 @@ impl Store {
             let Some(left) = self.kind_with_features(kind) else { return false };
             kind = left;
         }
-        let was_reached = features::is_reached(self, runs);
-        if !added.is_empty() || (reached && !was_reached && runs != Word::NIL && self.is_folded(node)) {
-            runs = self.add_run(runs, added, reached || was_reached);
+        let marks = marks.join(Marks::of(self, runs));
+        if !added.is_empty() || (runs != Word::NIL && self.needs_marks(runs, marks, before.0)) {
+            runs = self.add_marked_run(runs, added, marks);
         }
         if self.update(node, kind, runs, [before; 2]) {
             self.wake(node, Delta::Refined);

@@ -12,21 +12,58 @@ pub type Entry = [Word; 2];
 /// Runs this short are always merged, and searched from the start.
 pub const SHORT: usize = 16;
 
-/// The header of a run that is the first of a node with `count` features in all. A node is *reached* once it is given a
-/// feature or one is looked for, and only then do recursive constraints unfold. What an unfolding writes reaches nothing.
+/// How a node came by its features.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Marks(u8);
+
+impl Marks {
+    /// Those of a node with no features, which change nothing that they are joined with.
+    pub const NONE: Marks = Marks::new(false, true);
+    pub const DATA: Marks = Marks::new(true, false);
+
+    /// A node is *reached* once it is given a feature or one is looked for, and only then do recursive constraints
+    /// unfold. What an unfolding writes reaches nothing. It is *implied* while only constraints and paths have made its
+    /// features, which is all that `required` asks, and is not kept up in a program without that.
+    #[inline(always)]
+    pub const fn new(reached: bool, implied: bool) -> Marks {
+        Marks(reached as u8 | (implied as u8) << 1)
+    }
+
+    #[inline(always)]
+    pub fn of(cells: &(impl Cells + ?Sized), runs: Word) -> Marks {
+        if runs == Word::NIL { Marks::NONE } else { Marks(cells.read(runs.address()).name() as u8 & 3) }
+    }
+
+    #[inline(always)]
+    pub fn join(self, other: Marks) -> Marks {
+        Marks((self.0 | other.0) & 1 | self.0 & other.0 & 2)
+    }
+
+    #[inline(always)]
+    pub fn is_implied(self) -> bool {
+        self.0 & 2 != 0
+    }
+}
+
+/// The header of a run that is the first of a node with `count` features in all.
 #[inline(always)]
-pub fn run_header(entries: usize, count: usize, reached: bool) -> Word {
-    Word::header(Shape::Features, 2 * entries + 1, (count as u32) << 1 | u32::from(reached))
+pub fn run_header(entries: usize, count: usize, marks: Marks) -> Word {
+    Word::header(Shape::Features, 2 * entries + 1, (count as u32) << 2 | u32::from(marks.0))
 }
 
 #[inline(always)]
 pub fn count(cells: &(impl Cells + ?Sized), runs: Word) -> usize {
-    if runs == Word::NIL { 0 } else { cells.read(runs.address()).name() as usize >> 1 }
+    if runs == Word::NIL { 0 } else { cells.read(runs.address()).name() as usize >> 2 }
 }
 
 #[inline(always)]
 pub fn is_reached(cells: &(impl Cells + ?Sized), runs: Word) -> bool {
     runs != Word::NIL && cells.read(runs.address()).name() & 1 == 1
+}
+
+/// Whether a node has features that are more than implied.
+pub fn is_given(cells: &(impl Cells + ?Sized), runs: Word) -> bool {
+    !Marks::of(cells, runs).is_implied()
 }
 
 /// The entries of the first run, and the rest of the runs.

@@ -1,6 +1,7 @@
 //! Rust values to terms and back, through serde: `write` builds a term, `read` takes one apart, `plain` shows any
-//! term as data, and `special` has the types that are more than data. It may use the rest of `value`, but not `typed`.
+//! term as data, `data` only a term that is plain data, and `special` has the types that are more than data. It may use the rest of `value`, but not `typed`.
 
+mod data;
 mod plain;
 mod read;
 mod special;
@@ -10,7 +11,7 @@ use std::fmt;
 
 pub use read::Reader;
 pub use special::{Cover, OneOf, Opaque};
-pub use write::write;
+pub use write::{write, write_in_cells};
 
 use crate::api::error::{Error, ErrorKind};
 use crate::term::cells::Cells;

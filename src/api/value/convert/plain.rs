@@ -28,7 +28,7 @@ impl Plain {
 }
 
 /// Whether the term can be written out without naming any part, at a bounded depth and a bearable size.
-fn is_tree(value: &Value) -> bool {
+pub(super) fn is_tree(value: &Value) -> bool {
     let cells = value.cells();
     let (mut pending, mut allowance) = (vec![(value.word, 0)], allowance(cells.size()));
     while let Some((word, depth)) = pending.pop() {

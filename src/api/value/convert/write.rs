@@ -20,9 +20,17 @@ type Written<T = Word> = Result<T, Mismatch>;
 /// The term for `value`. `None` stands for a failure: a disjunction with no members, or if `is_result` a `None`.
 /// A host function's result may also be a `Result`, which is unwrapped.
 pub fn write(store: &mut Store, value: &(impl Serialize + ?Sized), is_result: bool) -> Written<Option<Word>> {
-    let mut session = Session { store, depth: 0, is_result, failed: false, no_features: Word::NIL };
+    let mut session = Session { store, depth: 0, is_result, failed: false, no_features: Word::NIL, has_cells: false };
     let word = value.serialize(&mut session)?;
     Ok((!session.failed).then_some(word))
+}
+
+/// As `write`, with each part that fits in a word behind a cell of its own, so that any part's word tells where it is.
+pub fn write_in_cells(store: &mut Store, value: &(impl Serialize + ?Sized)) -> Written {
+    let mut session =
+        Session { store, depth: 0, is_result: false, failed: false, no_features: Word::NIL, has_cells: true };
+    let word = session.part(value)?;
+    if session.failed { Err(Mismatch::new("it holds a disjunction with no members")) } else { Ok(word) }
 }
 
 struct Session<'s> {
@@ -32,6 +40,7 @@ struct Session<'s> {
     failed: bool,
     /// The run that all empty records share, once there is one.
     no_features: Word,
+    has_cells: bool,
 }
 
 impl<'s> Session<'s> {
@@ -44,6 +53,11 @@ impl<'s> Session<'s> {
         let word = value.serialize(&mut *self);
         self.depth -= 1;
         word
+    }
+
+    fn part(&mut self, value: &(impl Serialize + ?Sized)) -> Written {
+        let word = self.nested(value)?;
+        Ok(if self.has_cells && !word.is_pointer() { self.store.cell_for(word) } else { word })
     }
 
     fn make_room(&mut self, cells: usize) -> Written<()> {
@@ -68,7 +82,13 @@ impl<'s> Session<'s> {
             _ => member_of(store, item)
                 .ok_or_else(|| Mismatch::new(format!("{} cannot be a member of a disjunction", describe(store, item)))),
         };
-        let members = store.items(list).0.iter().map(member).collect::<Written<Domain>>()?.simplified(&store.sorts);
+        let members = store
+            .items(list)
+            .0
+            .iter()
+            .map(|&item| member(&store.deref(item)))
+            .collect::<Written<Domain>>()?
+            .simplified(&store.sorts);
         self.failed |= members.count() == 0;
         Ok(self.store.disjunction(&members).unwrap_or(Word::NIL))
     }
@@ -189,7 +209,9 @@ impl<'a, 's> ser::Serializer for &'a mut Session<'s> {
             ONE_OF => self.nested(value).and_then(|list| self.disjunction(list)),
             COVER => {
                 let list = self.nested(value)?;
-                let position = |item: &Word| item.as_int().filter(|at| (0..1 << 24).contains(at)).map(|at| at as usize);
+                let position = |item: &Word| {
+                    self.store.deref(*item).as_int().filter(|at| (0..1 << 24).contains(at)).map(|at| at as usize)
+                };
                 let cover = self.store.items(list).0.iter().map(position).collect::<Option<_>>();
                 Ok(self
                     .store
@@ -273,7 +295,7 @@ struct Compound<'a, 's> {
 
 impl Compound<'_, '_> {
     fn item(&mut self, value: &(impl Serialize + ?Sized)) -> Written<()> {
-        let word = self.session.nested(value).map_err(|error| error.within(|| format!("[{}]", self.length)))?;
+        let word = self.session.part(value).map_err(|error| error.within(|| format!("[{}]", self.length)))?;
         self.length += 1;
         if self.name.is_some() {
             self.items.push(word);
@@ -288,7 +310,7 @@ impl Compound<'_, '_> {
     }
 
     fn feature(&mut self, name: Symbol, value: &(impl Serialize + ?Sized)) -> Written<()> {
-        let word = self.session.nested(value).map_err(|error| error.within(|| format!(".{name}")))?;
+        let word = self.session.part(value).map_err(|error| error.within(|| format!(".{name}")))?;
         self.entries.push([Word::atom(name), word]);
         Ok(())
     }

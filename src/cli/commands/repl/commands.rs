@@ -199,15 +199,19 @@ impl Session {
             }
             Progress::Answer(_) => watch::write_waiting(&query, out)?,
             Progress::Paused => self.remark("interrupted")?,
-            _ => watch::write_failures(&query, out)?,
+            _ => watch::write_failures(&query, &self.data, out)?,
         }
         Ok(())
     }
 
     fn show(&mut self, arguments: &str) -> Outcome {
         let (name, file) = first_word(arguments);
-        let unknown =
-            |_| miette!(help = "the formats are matrix, dot, svg, latex and patr", "there is no format `{name}`");
+        let unknown = |_| {
+            miette!(
+                help = "the formats are matrix, dot, svg, latex, patr, json, yaml and toml",
+                "there is no format `{name}`"
+            )
+        };
         let format = if name.is_empty() { Format::Matrix } else { Format::from_str(name, true).map_err(unknown)? };
         put(&format.draw(&self.now.state()?, self.width())?, file)
     }

@@ -37,7 +37,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status, Abort> {
     let is_interactive = io::stdin().is_terminal() && io::stdout().is_terminal();
     search::use_threads(None, &args.options)?;
-    let mut session = Session::new(args.options.clone(), args.data.read(&args.options)?, is_interactive);
+    let mut session =
+        Session::new(args.options.clone(), args.data.read_with_text(&args.options, true)?, is_interactive);
     session.remark(concat!("fpatr ", env!("CARGO_PKG_VERSION"), ". `:help` lists the commands, and Ctrl-D leaves."))?;
     if !args.files.is_empty() {
         // A person can mend the file and `:reload`.

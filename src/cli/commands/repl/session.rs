@@ -246,7 +246,7 @@ impl Session {
         }
         if asked.answers == 0 {
             writeln!(out, "no")?;
-            watch::write_failures(&asked.query, out)?;
+            watch::write_failures(&asked.query, &self.data, out)?;
         } else if asked.answers == before {
             writeln!(out, "no more")?;
         }
