@@ -132,6 +132,11 @@ fn a_schema_may_search_and_its_choices_do_not_multiply() {
     let schema = ":: t[all: L] | each(one, L). :: one[x: X, n: int] | (X = string ; X = list).";
     let data = format!("all: [{}{{n: a}}]", "{n: 1}, ".repeat(200));
     assert_eq!(violations(schema, &data), [r#"all[200].n: expected an integer, found "a""#]);
+    for (last, expected) in [("required(N)", "missing, and required"), ("N > 0", "missing, and `_ > 0` needs it")] {
+        let schema = format!("{schema} closed one. :: one[n: N] | {last}.");
+        let data = format!("all: [{}{{}}]", "{n: 1}, ".repeat(5000));
+        assert_eq!(violations(&schema, &data), [format!("all[5000].n: {expected}")]);
+    }
 }
 
 #[test]
@@ -208,6 +213,13 @@ fn a_sort_over_values_is_refused_where_it_cannot_be_right() {
         let found = Engine::new().load("s.fpatr", &format!("port := P & int | P > 0. {text}")).unwrap_err();
         assert!(found.to_string().contains(error), "{text}: {found}");
     }
+}
+
+#[test]
+fn the_keys_of_a_schema_are_not_taken_for_slips() {
+    let check = |path, text| run(Path::new(env!("CARGO_MANIFEST_DIR")), &["check", "--deny-warnings", path], text);
+    assert_eq!(check("examples/compose.fpatr", "").1, 0);
+    assert!(check("-", "closed s. :: S & s[colour: _] | S.color = 1.").0.contains("did you mean `colour`?"));
 }
 
 #[test]

@@ -17,6 +17,7 @@ use crate::code::native::Setting;
 use crate::compile::Compiler;
 use crate::explain::place::{Dotted, Segment};
 use crate::explain::violations::{Breach, ViolationKind, violations};
+use crate::print::is_shown;
 use crate::solve::{Machine, Outcome};
 use crate::syntax::problem::Span;
 use crate::syntax::suggest::nearest;
@@ -94,7 +95,7 @@ impl Schema {
             machine.pause_at = steps;
             machine.start_strict_audit(self.entry);
             while let Ok(Outcome::Answer) = machine.next() {
-                if violations(&machine).is_empty() {
+                if !machine.store.waiting().into_iter().any(|record| is_shown(&machine.store, record)) {
                     breaches.clear();
                     break;
                 }

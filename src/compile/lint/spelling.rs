@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::syntax::ast::{ExprKind, Statement, StatementKind};
+use crate::syntax::ast::{Directive, ExprKind, Statement, StatementKind};
 use crate::syntax::problem::{Problem, Span};
 use crate::syntax::suggest::slips;
 use crate::term::symbol::Symbol;
@@ -14,8 +14,17 @@ struct Uses(FxHashMap<&'static str, (usize, usize, Span)>);
 
 pub fn near_misses(statements: &[&Statement], warnings: &mut Vec<Problem>) {
     let (mut features, mut sorts) = (Uses::default(), Uses::default());
+    let is_schema =
+        statements.iter().any(|statement| matches!(statement.kind, StatementKind::Directive(Directive::Closed, _)));
     for statement in statements {
         match &statement.kind {
+            // A schema declares its keys, and only the data uses them.
+            StatementKind::Constraint { shape, .. } if is_schema => {
+                for part in shape.conjuncts() {
+                    let ExprKind::Record(_, pairs) = &part.kind else { continue };
+                    pairs.iter().for_each(|(feature, _)| features.add(feature.symbol, feature.span));
+                }
+            }
             StatementKind::Subsort { below, above } => [below, above].iter().for_each(|s| sorts.add(s.symbol, s.span)),
             StatementKind::Enumeration { name, .. } | StatementKind::Refinement { name, .. } => {
                 sorts.add(name.symbol, name.span)

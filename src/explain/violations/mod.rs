@@ -21,6 +21,9 @@ use crate::term::store::Store;
 use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 
+/// A term that more goals wait on is taken to be awaited by any that holds it.
+const MOST_WAITERS: usize = 64;
+
 /// What is wrong with a part of some data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -108,7 +111,8 @@ fn awaited(machine: &Machine, record: Word) -> Vec<Word> {
     let values = &store.object(record).1[goal::VALUES - 1..];
     let wakes_it = |word: &Word| {
         let word = store.deref(*word);
-        word.is_open() && waiters(machine, word).any(|other| other == record)
+        let mut newest = waiters(machine, word).enumerate();
+        word.is_open() && newest.any(|(number, other)| other == record || number == MOST_WAITERS)
     };
     let own: Vec<Word> = values.iter().copied().filter(wakes_it).collect();
     if own.is_empty() { unknowns_beneath(store, values).to_vec() } else { own }

@@ -37,7 +37,12 @@ pub fn complete(machine: &mut Machine, code: &Code) -> Pc {
     if is_audited && resolve_choices(machine, |machine| finish::push_finish(machine, Finish::Settled)) {
         return RETURN;
     }
-    let notes = notes(machine, code, sleep::own_waiting_goals(machine));
+    let goals = sleep::own_waiting_goals(machine);
+    if is_audited && !is_lenient(machine) {
+        // Its search is bounded in steps, and each of its tries ends in this look at every goal.
+        machine.fuel -= goals.len() as i64;
+    }
+    let notes = notes(machine, code, goals);
     let defaults = foremost_defaults(machine, code, &notes);
     if !defaults.is_empty() {
         let is_stuck = Word::boolean(!defaults.iter().any(|note| is_ready(machine, note)));
