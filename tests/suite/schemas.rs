@@ -132,7 +132,7 @@ fn a_schema_may_search_and_its_choices_do_not_multiply() {
     let schema = ":: t[all: L] | each(one, L). :: one[x: X, n: int] | (X = string ; X = list).";
     let data = format!("all: [{}{{n: a}}]", "{n: 1}, ".repeat(200));
     assert_eq!(violations(schema, &data), [r#"all[200].n: expected an integer, found "a""#]);
-    for (last, expected) in [("required(N)", "missing, and required"), ("N > 0", "missing, and `_ > 0` needs it")] {
+    for (last, expected) in [("required(N)", "missing, and required"), ("N > 0", "missing, and `int > 0` needs it")] {
         let schema = format!("{schema} closed one. :: one[n: N] | {last}.");
         let data = format!("all: [{}{{}}]", "{n: 1}, ".repeat(5000));
         assert_eq!(violations(&schema, &data), [format!("all[5000].n: {expected}")]);
