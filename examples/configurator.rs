@@ -1,9 +1,12 @@
 //! A product configurator. Each choice narrows what the other options may still be, and undoing one is going back to
-//! an earlier state. Run it with `cargo run --example configurator`.
+//! an earlier state. A choice that is not open is explained by the fewest others that rule it out.
+//! Run it with `cargo run --example configurator`.
 
 use fpatr::{Engine, State};
 
 const CATALOGUE: &str = "
+    use fd.
+
     bike(B) :-
         B = [frame: {city road trail}, tyre: {28 35 50 60}, gears: {1 8 12 22}, motor: {none hub mid}],
         fits(B.frame, B.tyre),
@@ -24,26 +27,37 @@ const CATALOGUE: &str = "
     motor_price(mid) -> 1100.
 ";
 
-/// The states so far. They share all that they have in common, so keeping every one is cheap.
-struct Session(Vec<State>);
+struct Session {
+    /// The states so far. They share all that they have in common, so keeping every one is cheap.
+    states: Vec<State>,
+    /// What led to each but the first.
+    choices: Vec<&'static str>,
+}
 
 impl Session {
     fn current(&self) -> &State {
-        &self.0[self.0.len() - 1]
+        &self.states[self.states.len() - 1]
     }
 
-    /// False, with nothing changed, if the choice is not open.
-    fn choose(&mut self, choice: &str) -> fpatr::Result<bool> {
-        let next = self.current().add(choice)?;
-        let is_open = next.is_some();
-        self.0.extend(next);
-        println!("{choice}{}", if is_open { "" } else { " is not possible" });
-        self.show();
-        Ok(is_open)
+    /// If the choice is not open, nothing changes, and this gives the choices that conflict.
+    fn choose(&mut self, choice: &'static str) -> fpatr::Result<Vec<&'static str>> {
+        let choices = [&self.choices[..], &[choice]].concat();
+        if let Some(next) = self.current().add(choice)? {
+            self.states.push(next);
+            self.choices = choices;
+            println!("{choice}");
+            self.show();
+            return Ok(Vec::new());
+        }
+        let conflict = self.states[0].smallest_conflict(&choices, "true")?.unwrap_or_default();
+        let conflict: Vec<&str> = conflict.into_iter().map(|at| choices[at]).collect();
+        println!("not possible together: {}", conflict.join(" and "));
+        Ok(conflict)
     }
 
     fn undo(&mut self) {
-        self.0.truncate((self.0.len() - 1).max(1));
+        self.choices.pop();
+        self.states.truncate(self.choices.len() + 1);
         println!("undo");
         self.show();
     }
@@ -65,13 +79,13 @@ pub fn main() -> fpatr::Result<()> {
     // The price list is the host's. The call waits until a frame has been chosen.
     engine.register_fn("base_price", |frame: String| if frame == "city" { 700 } else { 1200 });
     engine.load("catalogue.fpatr", CATALOGUE)?;
-    let mut session = Session(engine.state()?.add("bike(Bike)")?.into_iter().collect());
+    let mut session = Session { states: engine.state()?.add("bike(Bike)")?.into_iter().collect(), choices: Vec::new() };
     session.show();
 
     session.choose("Bike.motor = mid")?;
     assert_eq!(session.options("frame"), ["city", "trail"]);
-    assert!(!session.choose("Bike.gears = 22")?);
     session.choose("Bike.tyre = 60")?;
+    assert_eq!(session.choose("Bike.gears = 22")?, ["Bike.motor = mid", "Bike.gears = 22"]);
     assert_eq!(session.options("price"), ["2300"]);
 
     session.undo();

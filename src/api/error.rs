@@ -1,5 +1,6 @@
 //! The one error type. A query that merely has no answer is not an error.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
@@ -62,6 +63,8 @@ struct Inner {
     /// Where it happened, then the calls that led there.
     places: Vec<Place>,
     others: Vec<Error>,
+    /// An `Answer`, which this file cannot name.
+    best: Option<Arc<dyn Any + Send + Sync>>,
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
@@ -73,6 +76,7 @@ impl Error {
             help: None,
             places: Vec::new(),
             others: Vec::new(),
+            best: None,
             source: None,
         }))
     }
@@ -89,6 +93,15 @@ impl Error {
         } else {
             error
         }
+    }
+
+    pub(crate) fn with_best(mut self, best: Option<impl Any + Send + Sync>) -> Error {
+        self.0.best = best.map(|best| Arc::new(best) as _);
+        self
+    }
+
+    pub(crate) fn best<T: Any>(&self) -> Option<&T> {
+        self.0.best.as_ref()?.downcast_ref()
     }
 
     pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Error {

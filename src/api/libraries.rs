@@ -10,7 +10,7 @@ use crate::compile::Module;
 use crate::compile::Prelude;
 use crate::formats::grammar::nltk_values;
 use crate::notation::{diagram, layout};
-use crate::solve::builtin;
+use crate::solve::{builtin, domain};
 use crate::syntax::bounds::Bounds;
 use crate::syntax::parse_program;
 
@@ -38,6 +38,7 @@ pub const LIBRARIES: &[Library] = &[
     library!("diagram", "pseudocode", Vec::new),
     library!("diagram", "flowchart", Vec::new),
     library!("diagram", "bpmn", Vec::new),
+    library!("std", "fd", domain::natives),
     library!("std", "geometry", layout::natives::natives),
     library!("math", "math", Vec::new),
     library!("math", "math_symbols", Vec::new),

@@ -1,5 +1,6 @@
 //! Errors at run time, as opposed to failure, which is an ordinary outcome.
 
+use std::any::Any;
 use std::error::Error;
 use std::sync::Arc;
 
@@ -33,6 +34,8 @@ pub struct Details {
     pub help: Option<String>,
     /// Where it happened, and then the calls that led there, as far as they are still known.
     pub places: Vec<Span>,
+    /// For a time limit, the state with the best answer that a `minimize` had found.
+    pub best: Option<Arc<dyn Any + Send + Sync>>,
     pub source: Option<Arc<dyn Error + Send + Sync>>,
 }
 
@@ -44,7 +47,14 @@ impl Fault {
 
     #[cold]
     pub fn of(cause: Cause, message: impl Into<String>) -> Fault {
-        Fault(Box::new(Details { cause, message: message.into(), help: None, places: Vec::new(), source: None }))
+        Fault(Box::new(Details {
+            cause,
+            message: message.into(),
+            help: None,
+            places: Vec::new(),
+            best: None,
+            source: None,
+        }))
     }
 
     pub fn with_help(mut self, help: impl Into<String>) -> Fault {

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use super::form::Form;
 use super::instr::{Reg, Role};
 use super::native::Native;
 use crate::syntax::ast::Operator;
@@ -72,6 +73,8 @@ pub struct Formula {
     pub inputs: Box<[Reg]>,
     /// It compares the results of arithmetic, so nothing decides it while two of its inputs are unknown.
     pub is_numeric_test: bool,
+    /// Under `use fd.` it propagates.
+    pub is_constraint: bool,
     pub sum: Option<Sum>,
 }
 
@@ -130,6 +133,15 @@ impl Tree {
         }
     }
 
+    pub fn form(&self) -> Option<Form> {
+        if let Tree::Native(native, _) = self { native.form } else { None }
+    }
+
+    /// Whether some part is about all the elements of a list.
+    pub fn is_global(&self) -> bool {
+        self.form().is_some_and(Form::is_global) || self.parts().iter().any(Tree::is_global)
+    }
+
     fn point_at(&mut self, inputs: &[Reg]) {
         match self {
             Tree::Input { slot, reg } => *reg = inputs[*slot as usize],
@@ -169,7 +181,13 @@ impl Tree {
 impl Formula {
     pub fn new(tree: Tree, inputs: Vec<Reg>) -> Formula {
         let is_numeric_test = matches!(tree, Tree::Compare(..)) && tree.parts().iter().all(Tree::is_arithmetic);
-        let mut formula = Formula { sum: Sum::of(&tree, inputs.len()), tree, inputs: inputs.into(), is_numeric_test };
+        let is_constraint = match tree {
+            Tree::Binary(Operator::Join | Operator::Divide, _) | Tree::Input { .. } | Tree::Constant(_) => false,
+            Tree::Native(..) => tree.form().is_some(),
+            Tree::Unary(..) | Tree::Binary(..) | Tree::Compare(..) => true,
+        };
+        let sum = Sum::of(&tree, inputs.len());
+        let mut formula = Formula { sum, tree, inputs: inputs.into(), is_numeric_test, is_constraint };
         formula.visit(&mut |_, _| {});
         formula
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::expectation::Expectation;
-use super::formula::{Formula, Relation};
+use super::formula::{Formula, Relation, Tree};
 use super::native::Native;
 use super::routine::Routine;
 use super::select::Selector;
@@ -79,6 +79,8 @@ pub struct Site {
     pub values: Box<[Reg]>,
     /// Whether it stands for a term, as opposed to a goal.
     pub has_result: bool,
+    /// For a conditional under `use fd.`, all of it as a formula over the values.
+    pub reading: Option<Tree>,
     /// For a `fn` whose body is a goal, the label of one that posts it where this one tests it.
     pub as_goal: Option<Pc>,
 }
@@ -86,7 +88,7 @@ pub struct Site {
 impl Site {
     /// A site at the start of a procedure, whose values are its arguments.
     pub fn entry(wording: Wording, arity: usize, has_result: bool) -> Box<Site> {
-        Box::new(Site { wording, values: (0..arity as Reg).collect(), has_result, as_goal: None })
+        Box::new(Site { wording, values: (0..arity as Reg).collect(), has_result, reading: None, as_goal: None })
     }
 }
 
@@ -257,7 +259,7 @@ pub enum Instr {
     },
     /// Runs what was woken and evaluates what is waited for. A `Restore` of the same registers follows.
     Settle(Box<[Reg]>),
-    /// Ends an enclosed goal. For `all`, the operand is the term to collect.
+    /// Ends an enclosed goal. For `all`, the operand is the term to collect, and for `improving` it is `true`.
     Leave(Operand),
     /// The value that `all` collected.
     Collected(Reg),

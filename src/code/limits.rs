@@ -1,12 +1,14 @@
 //! What a query may spend, and what it has spent.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::fault::{Cause, Fault};
 use crate::syntax::bounds::Bounds;
 use crate::syntax::problem::{Problem, Span};
+
+const LEAST_OVERTIME: Duration = Duration::from_millis(50);
 
 const DEFAULT_MEMORY: usize = 1 << 30;
 
@@ -95,6 +97,7 @@ pub struct Budget {
     spent_time: Duration,
     /// The number of machines that this one runs inside of.
     pub depth: usize,
+    is_overtime: bool,
 }
 
 #[derive(Default)]
@@ -102,6 +105,7 @@ struct Spending {
     steps: AtomicU64,
     cancelled: AtomicBool,
     name_bytes: AtomicUsize,
+    best_cost: Mutex<Option<f64>>,
 }
 
 impl Budget {
@@ -119,6 +123,28 @@ impl Budget {
 
     pub fn cancel(&self) {
         self.shared.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// A little more time, after the limit, in which to make an answer of the best that was found.
+    pub fn overtime(&self) -> Budget {
+        let time = self.limits.time.map(|time| (time / 10).max(LEAST_OVERTIME));
+        let mut budget = Budget { limits: Limits { time, ..self.limits }, is_overtime: true, ..self.clone() };
+        (budget.deadline, budget.spent_time) = (None, Duration::ZERO);
+        budget.start_clock();
+        budget
+    }
+
+    pub fn is_overtime(&self) -> bool {
+        self.is_overtime
+    }
+
+    /// That of the outermost `minimize`, while it runs.
+    pub fn best_cost(&self) -> Option<f64> {
+        *self.shared.best_cost.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn set_best_cost(&self, cost: Option<f64>) {
+        *self.shared.best_cost.lock().unwrap_or_else(PoisonError::into_inner) = cost;
     }
 
     pub fn has_deadline(&self) -> bool {

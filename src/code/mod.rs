@@ -5,6 +5,7 @@
 
 pub mod expectation;
 pub mod fault;
+pub mod form;
 pub mod formula;
 pub mod instr;
 pub mod limits;

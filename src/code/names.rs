@@ -83,6 +83,8 @@ pub enum Meaning {
     All,
     /// `minimize`, which takes a goal.
     Minimize,
+    /// `improving`, which is `minimize` with an answer for each lower cost.
+    Improving,
     Force,
     /// `default` or `required`, which have to know where they are written.
     Expectation,
@@ -107,8 +109,9 @@ impl Definition {
     /// Whether a call to it is a goal, and not a term.
     pub fn is_goal(&self) -> bool {
         match &self.meaning {
-            Meaning::Clause | Meaning::Once | Meaning::Must | Meaning::Minimize | Meaning::Expectation => true,
-            Meaning::Native(native) => native.is_relation(),
+            Meaning::Clause | Meaning::Once | Meaning::Must | Meaning::Expectation => true,
+            Meaning::Minimize | Meaning::Improving => true,
+            Meaning::Native(native) => native.is_relation() || native.is_constraint(),
             Meaning::Function | Meaning::All | Meaning::Force => false,
         }
     }
@@ -122,6 +125,15 @@ pub struct Names {
     pub views: Views,
     /// For each argument that gets applied, by its definition's label and its position, how many it is given.
     pub applied: FxHashMap<(Pc, usize), usize>,
+    /// By label. A program has these just if it uses `fd`.
+    pub outlines: Option<FxHashMap<Pc, Arc<Outline>>>,
+}
+
+/// The parameters and the body of a definition that can stand for its calls in the reading of a conditional.
+pub struct Outline {
+    pub scope: Scope,
+    pub params: Vec<Symbol>,
+    pub body: Expr,
 }
 
 impl Names {

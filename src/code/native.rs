@@ -7,6 +7,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::fault::Fault;
+use super::form::Form;
 use super::instr::Code;
 use super::limits::Budget;
 use super::program::Program;
@@ -109,10 +110,24 @@ impl Attempt {
     pub const EXHAUSTED: Attempt = Attempt { succeeded: false, more: false };
 }
 
+/// What a relation that searches may want to know of its caller.
+#[derive(Clone, Copy, Default)]
+pub struct Aim {
+    /// The dereferenced cost of the `minimize` that it runs in, good only until it next returns.
+    pub cost: Option<Word>,
+    /// The greatest integer that the cost is still of use at.
+    pub most: Option<i64>,
+    pub is_watched: bool,
+    pub is_traced: bool,
+}
+
 /// The answers of a relation. It must hold no word that points into the store.
 pub trait Answers: Send {
     /// Unifies the arguments with the next answer. What the last attempt did has been undone.
     fn next(&mut self, call: &mut Call) -> Result<Attempt, Fault>;
+
+    /// Comes before each `next`, under `use fd.`
+    fn aim(&mut self, _: Aim) {}
 
     /// The code that the answers refer to, if a machine of the relation's own may have added to the caller's.
     fn code(&self) -> Option<&Code> {
@@ -184,6 +199,7 @@ pub struct Native {
     pub shown: usize,
     /// The argument that names a feature, where a bare name is therefore an atom even if a sort has it.
     pub key: Option<usize>,
+    pub form: Option<Form>,
     pub behaviour: Behaviour,
 }
 
@@ -223,6 +239,7 @@ impl Native {
             opens: true,
             shown: arity,
             key: None,
+            form: None,
             behaviour,
         }
     }
@@ -245,6 +262,15 @@ impl Native {
 
     pub fn opens(self) -> Native {
         Native { opens: true, ..self }
+    }
+
+    pub fn read_as(self, form: Form) -> Native {
+        Native { form: Some(form), ..self }
+    }
+
+    /// Whether it is a goal that is posted as a formula.
+    pub fn is_constraint(&self) -> bool {
+        self.form.is_some_and(Form::is_goal)
     }
 
     pub fn is_resumable(&self) -> bool {

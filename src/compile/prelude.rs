@@ -45,6 +45,7 @@ fn define_special_forms(out: &mut Output, names: &mut Names) {
     special("must", 1, Meaning::Must);
     special("all", 2, Meaning::All);
     special("minimize", 2, Meaning::Minimize);
+    special("improving", 2, Meaning::Improving);
     special("default", 2, Meaning::Expectation);
     special("required", 1, Meaning::Expectation);
     let (force, patr) = (special("force", 1, Meaning::Force), special("patr", 1, Meaning::Function));

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::emit::output::Output;
 use super::lower::depth::Depth;
 use super::lower::procedure::Compiler;
+use super::lower::reading;
 use super::lower::refinement::Refinements;
 use super::prelude::Prelude;
-use super::scope::definitions::{define_native, gather};
+use super::scope::definitions::{Group, define_native, gather};
 use super::scope::module::{Module, views};
 use super::scope::sorts::hierarchy;
 use super::scope::{applied, hygiene};
@@ -63,6 +64,9 @@ fn lower(
     natives.iter().for_each(|(scope, native)| define_native(*scope, native, &mut out, &mut names));
     let groups = gather(&modules, &mut out, &mut names, &mut problems);
     names.applied = applied::find(&groups, &names);
+    let fd = modules.iter().find(|module| module.scope == Scope::Library(Symbol::new("fd")));
+    let outline = |group: &Group| Some((group.label, reading::outline(&group.statements)?));
+    names.outlines = fd.map(|_| groups.iter().filter_map(outline).collect());
 
     let mut compiler = Compiler::new(&sorts, &names, out, room);
     // In an audit, nothing but the data gives a record.
@@ -92,6 +96,10 @@ fn lower(
     if !problems.is_empty() {
         problems.sort_by_key(|problem| (problem.span.source, problem.span.start));
         return Err(problems);
+    }
+    if let Some(fd) = fd {
+        // Errors, traces and explanations pass over its `label` as they do over the prelude's.
+        compiler.out.spans.iter_mut().filter(|span| span.source == fd.source).for_each(|span| *span = Span::default());
     }
     let mut code = prelude.code.clone();
     compiler.link(&mut code);

@@ -140,6 +140,10 @@ pub struct Observer {
 }
 
 impl Watcher for Observer {
+    fn traces(&self) -> bool {
+        self.tracer.is_some()
+    }
+
     fn step(&mut self, machine: &mut Machine, code: &Code, pc: Pc) {
         if pc == FAIL {
             return self.fail(machine, code);

@@ -81,7 +81,7 @@ impl<C: Cells> Printer<'_, C> {
                 match name.as_str() {
                     // The prelude's helpers, as the calls that would post them again.
                     "$choose" => items.extend(["label([".into(), value(0), "]".into()]),
-                    "$label_smallest" => items.extend([opening(*name), value(1)]),
+                    "$label_smallest" | "$solve" => items.extend([opening(*name), value(1)]),
                     "$differs_from_each" => {
                         items.extend(["distinct([".into(), value(0), " | ".into(), value(1), "]".into()])
                     }

@@ -1,9 +1,11 @@
 //! Runs compiled code. It uses `print`, `compile` for the text of `patr`, and all below them.
 //!
-//! Each folder uses only those before it: `formula`, `builtin`, `machine`, `wait`, `schema`, `control`, `run`, `search`.
+//! Each folder uses only those before it: `formula`, `builtin`, `machine`, `domain`, `wait`, `schema`, `control`,
+//! `run`, `search`.
 
 pub mod builtin;
 mod control;
+pub mod domain;
 pub mod formula;
 pub mod machine;
 mod run;

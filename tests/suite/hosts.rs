@@ -4,10 +4,15 @@
 mod clock_face;
 #[path = "../../examples/configurator.rs"]
 mod configurator;
+#[path = "../../examples/packages.rs"]
+mod packages;
 #[path = "../../examples/policy.rs"]
 mod policy;
 
 #[test]
 fn the_example_hosts_get_the_results_that_they_assert() {
-    assert_eq!([clock_face::main(), configurator::main(), policy::main()].map(|ran| format!("{ran:?}")), ["Ok(())"; 3]);
+    assert_eq!(
+        [clock_face::main(), configurator::main(), packages::main(), policy::main()].map(|ran| format!("{ran:?}")),
+        ["Ok(())"; 4]
+    );
 }

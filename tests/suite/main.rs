@@ -4,6 +4,7 @@ mod confinement;
 mod data_files;
 mod diagnostics;
 mod diagrams;
+mod domains;
 mod embedding;
 mod endurance;
 mod explaining;

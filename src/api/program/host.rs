@@ -74,6 +74,9 @@ closures! {
 
 /// Runs a host's code, with a panic in it turned into an error.
 pub(crate) fn guarded<T>(call: &mut Call, run: impl FnOnce(&mut Call) -> Result<T, Stop>) -> Result<T, Stop> {
+    if call.setting.budget.is_overtime() {
+        return Err(Fault::of(Cause::Time, "the host is not called after the time limit").into());
+    }
     catch_unwind(AssertUnwindSafe(|| run(call))).unwrap_or_else(|payload| {
         let text =
             payload.downcast_ref::<&str>().copied().or_else(|| payload.downcast_ref::<String>().map(String::as_str));

@@ -141,3 +141,20 @@ impl fmt::Display for Waiting {
         f.write_str(&self.text)
     }
 }
+
+impl Error {
+    /// For a query that reached its time limit in a `minimize`, the best answer so far. It is not proven to be the best.
+    ///
+    /// What follows the `minimize` has run only if it was brief and did not call the host.
+    ///
+    /// ```
+    /// let limits = fpatr::Limits::default().time(std::time::Duration::from_millis(100));
+    /// let query = fpatr::Engine::new().query("minimize(X mod 7, between(1, 10 ** 15, X)), Y = X + 1")?;
+    /// let error = query.with_limits(limits).next().unwrap().unwrap_err();
+    /// assert_eq!(error.best_answer().unwrap().to_string(), "X = 7, Y = 8");
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn best_answer(&self) -> Option<&Answer> {
+        self.best()
+    }
+}

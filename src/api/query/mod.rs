@@ -1,6 +1,8 @@
-//! Goals: how to [`run`] one, in which order of [`search`], its [`answer`]s, and how to [`watch`] it. It may use `value`.
+//! Goals: how to [`run`] one, in which order of [`search`], its [`answer`]s, how to [`watch`] it, and which of
+//! several [`conflict`]. It may use `value`.
 
 pub(crate) mod answer;
+mod conflict;
 pub(crate) mod run;
 pub(crate) mod search;
 pub(crate) mod watch;

@@ -218,6 +218,11 @@ impl Query {
         self.machine.setting.budget.steps()
     }
 
+    /// While the query is paused in a `minimize`, the least cost that it has found, as the nearest float.
+    pub fn best_cost(&self) -> Option<f64> {
+        self.machine.setting.budget.best_cost()
+    }
+
     /// Whether it is known that no answer is left, without running any further.
     pub fn is_finished(&self) -> bool {
         self.stage == Stage::Finished
@@ -273,10 +278,11 @@ impl Query {
             Ok(Step::Answer(found)) => Ok(Progress::Answer(self.answer(found))),
             Ok(Step::Paused) => Ok(Progress::Paused),
             Ok(Step::Exhausted) => Ok(Progress::Finished),
-            Err(fault) if fault.0.places.is_empty() => {
-                Err(Error::of_fault(fault.at(self.goal.span), &self.goal.start.0.sources))
+            Err(mut fault) => {
+                let best = fault.0.best.take().and_then(|found| Arc::into_inner(found.downcast::<Found>().ok()?));
+                let fault = if fault.0.places.is_empty() { fault.at(self.goal.span) } else { fault };
+                Err(Error::of_fault(fault, &self.goal.start.0.sources).with_best(best.map(|found| self.answer(found))))
             }
-            Err(fault) => Err(Error::of_fault(fault, &self.goal.start.0.sources)),
         }
     }
 

@@ -13,7 +13,7 @@ const DEEPEST: usize = 128;
 /// A list or a tuple is walked wherever it stands, but no more than this many items are walked a second time.
 const MOST_REPEATED: usize = 100_000;
 
-pub fn write(answer: &Answer, query: Option<&str>, out: &mut impl Write) -> io::Result<()> {
+pub fn write(answer: &Answer, is_proven: bool, query: Option<&str>, out: &mut impl Write) -> io::Result<()> {
     let variables = answer.variables();
     let unbound: Vec<_> = variables.iter().filter(|(_, value)| is_unbound(value)).map(|(name, _)| name).collect();
     let waiting: Vec<_> = answer.waiting().iter().map(ToString::to_string).collect();
@@ -24,6 +24,9 @@ pub fn write(answer: &Answer, query: Option<&str>, out: &mut impl Write) -> io::
     query.map_or(Ok(()), |text| line.serialize_entry("query", text))?;
     line.serialize_entry("bindings", &Bindings(&variables))?;
     line.serialize_entry("waiting", &waiting)?;
+    if !is_proven {
+        line.serialize_entry("proven", &false)?;
+    }
     if !unbound.is_empty() {
         line.serialize_entry("unbound", &unbound)?;
     }

@@ -4,13 +4,14 @@ use std::io::{self, Write};
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
-use fpatr::{Progress, Query, Search};
+use fpatr::{Answer, Progress, Query, Search};
 
 use super::json;
 use crate::cli::clock::Untimed;
 use crate::cli::diagnostics::{self, report, warn};
 use crate::cli::flags::data::{self, Data};
 use crate::cli::flags::program::{Options, count, source};
+use crate::cli::flags::progress::{self, Meter};
 use crate::cli::flags::search;
 use crate::cli::flags::watch::{self, Format, Watch};
 use crate::cli::status::{Abort, Status, judging};
@@ -65,6 +66,7 @@ const MATRIX_WIDTH: usize = 80;
 /// Answers that come faster than this many steps apart are written in batches.
 /// A parallel search stops its threads at each pause, so pauses must be rare.
 const STEPS_BEFORE_FLUSH: u64 = 4_000_000;
+const STEPS_BEFORE_PROGRESS: u64 = 200_000;
 
 pub fn run(args: &Args) -> Result<Status, Abort> {
     args.watch.allow(&args.search)?;
@@ -122,6 +124,25 @@ fn answer(
     Ok(false)
 }
 
+fn write_answer(
+    answer: &Answer,
+    is_proven: bool,
+    follows_another: bool,
+    label: Option<&str>,
+    args: &Args,
+    out: &mut impl Write,
+) -> Result<(), Abort> {
+    match args.to {
+        Some(format) => {
+            let separator = format.separator().filter(|_| follows_another || label.is_some()).unwrap_or_default();
+            write!(out, "{separator}{}", format.draw(&answer.state(), MATRIX_WIDTH)?)?
+        }
+        None if args.json => json::write(answer, is_proven, label, out)?,
+        None => writeln!(out, "{answer}")?,
+    }
+    Ok(())
+}
+
 fn write_answers(
     query: &mut Query,
     label: Option<&str>,
@@ -132,6 +153,7 @@ fn write_answers(
     let most = if args.holds_one_answer() { 1 } else { args.answers.map_or(u64::MAX, |most| most.get()) };
     let (mut count, mut is_wanting) = (0, args.strict);
     let clock = args.options.clock();
+    let mut meter = Meter::start().filter(|_| !args.watch.trace && !matches!(args.search, Search::Parallel));
     while count < most && !query.is_finished() {
         if count > 0 {
             clock.check()?;
@@ -139,18 +161,20 @@ fn write_answers(
         if args.watch.trace {
             out.flush()?;
         }
-        match query.run_for(STEPS_BEFORE_FLUSH)? {
+        let steps = if meter.is_some() { STEPS_BEFORE_PROGRESS } else { STEPS_BEFORE_FLUSH };
+        let progress = query.run_for(steps);
+        meter.iter_mut().for_each(|meter| meter.update(query, &progress));
+        if let Some(best) = progress.as_ref().err().and_then(fpatr::Error::best_answer) {
+            if args.is_plain() {
+                progress::write_unproven(out)?;
+            }
+            write_answer(best, false, count > 0, label, args, out)?;
+        }
+        match progress? {
             Progress::Answer(answer) => {
                 count += 1;
                 is_wanting = is_wanting && !answer.is_settled();
-                match args.to {
-                    Some(format) => {
-                        let separator = format.separator().filter(|_| count > 1 || label.is_some()).unwrap_or_default();
-                        write!(out, "{separator}{}", format.draw(&answer.state(), MATRIX_WIDTH)?)?
-                    }
-                    None if args.json => json::write(&answer, label, out)?,
-                    None => writeln!(out, "{answer}")?,
-                }
+                write_answer(&answer, true, count > 1, label, args, out)?;
                 if args.watch.why {
                     out.flush()?;
                     watch::write_waiting(query, &mut Untimed(io::stderr()))?;

@@ -3,5 +3,6 @@
 pub mod data;
 pub mod output;
 pub mod program;
+pub mod progress;
 pub mod search;
 pub mod watch;

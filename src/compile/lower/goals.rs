@@ -171,7 +171,9 @@ impl<'c, 'p> Body<'c, 'p> {
             }
             Meaning::Once => self.once(goal, &args[0], position),
             Meaning::Must => self.must(goal, &args[0], position),
-            Meaning::Minimize => self.minimize(goal, &args[0], &args[1], position),
+            Meaning::Minimize => self.minimize(goal, args, Word::NONE, position),
+            Meaning::Improving => self.minimize(goal, args, Word::TRUE, position),
+            Meaning::Native(ref native) if native.is_constraint() => self.constraint(native, args, position, goal.span),
             Meaning::Expectation => self.expect(args, position, goal.span),
             _ if definition.is_goal() => {
                 let is_each = definition.scope == Scope::Prelude && name.symbol.as_str() == "each";

@@ -9,6 +9,7 @@ mod nested;
 mod operators;
 pub mod patterns;
 pub mod procedure;
+pub mod reading;
 pub mod refinement;
 mod terms;
 pub mod variables;

@@ -117,7 +117,8 @@ impl Body<'_, '_> {
         if is_formula {
             return self.call_nested(expr, &names, position, |body| body.branch(expr, is_term));
         }
-        let site = Site::entry(wording(expr, &names), names.len(), is_term);
+        let mut site = Site::entry(wording(expr, &names), names.len(), is_term);
+        site.reading = self.reading(expr, &names);
         self.call_nested(expr, &names, position, |body| {
             body.fork(
                 Instr::Enter { enclosure: Enclosure::Condition, site, otherwise: 0 },
@@ -157,7 +158,8 @@ impl Body<'_, '_> {
             },
             _ => None,
         };
-        let site = Site { wording: wording(expr, &names), values: values.into(), has_result: is_term, as_goal: None };
+        let (wording, reading) = (wording(expr, &names), self.reading(expr, &names));
+        let site = Site { wording, values: values.into(), has_result: is_term, reading, as_goal: None };
         let conditional = Box::new(Conditional { test, site });
         let instr = match on_int {
             Some((from, relation, with)) => Instr::BranchOnInt { from, relation, with, conditional, otherwise: 0 },
@@ -267,7 +269,9 @@ impl Body<'_, '_> {
         })
     }
 
-    pub fn minimize(&mut self, expr: &Expr, cost: &Expr, goal: &Expr, position: Position) -> Lowered {
+    /// `leave` is what its `Leave` is given.
+    pub fn minimize(&mut self, expr: &Expr, args: &[Expr], leave: Word, position: Position) -> Lowered {
+        let (cost, goal) = (&args[0], &args[1]);
         let mut args = vec![self.term(cost, Position::Inner)?];
         let mut names = self.shared_variables(expr)?;
         args.extend(self.shared_values(&names, expr.span));
@@ -278,7 +282,7 @@ impl Body<'_, '_> {
             self.compiler.procedure(Some(enter), &as_params(&names, expr.span), [goal], expr.span, |body| {
                 body.goal(goal, Position::Inner)?;
                 body.steps.push((Step::Settle, expr.span));
-                body.emit(Instr::Leave(Operand::constant(Word::NONE)), expr.span);
+                body.emit(Instr::Leave(Operand::constant(leave)), expr.span);
                 Ok(())
             })?;
         self.call(procedure, args, position, expr.span);

@@ -35,7 +35,7 @@ impl<'p> Body<'_, 'p> {
     /// The native that `expr` calls, if that can be part of a formula.
     fn pure_native(&self, expr: &Expr) -> Option<&'p Arc<Native>> {
         let Meaning::Native(native) = &self.callee(expr)?.meaning else { return None };
-        (!native.opens && native.needs != Needs::Nothing).then_some(native)
+        (!native.opens && native.needs != Needs::Nothing && !native.is_constraint()).then_some(native)
     }
 
     fn is_lookup(&self, expr: &Expr) -> bool {
@@ -141,7 +141,7 @@ impl<'p> Body<'_, 'p> {
         (!self.compiler.sorts.constraints(sort).is_empty()).then(|| Expr { kind: call(), span: expr.span })
     }
 
-    fn applied(&self, native: &Arc<Native>, mut args: Vec<Tree>) -> Tree {
+    pub(super) fn applied(&self, native: &Arc<Native>, mut args: Vec<Tree>) -> Tree {
         let builtin = self.compiler.names.own(Scope::Prelude, Symbol::ABS, 1).map(|found| &found.meaning);
         match builtin {
             Some(Meaning::Native(abs)) if Arc::ptr_eq(abs, native) => Tree::Unary(Unary::Abs, Box::new(args.remove(0))),
@@ -196,6 +196,15 @@ impl<'p> Body<'_, 'p> {
         let args = args.into_iter().map(|arg| self.input(arg, &mut inputs)).collect::<Lowered<_>>()?;
         let formula = Box::new(Formula::new(self.applied(native, args), inputs));
         Ok(self.make(span, |to| Instr::Evaluate { to, formula }))
+    }
+
+    /// A goal such as `distinct`, whose arguments are evaluated first, as those of a clause are.
+    pub fn constraint(&mut self, native: &Arc<Native>, args: &[Expr], position: Position, span: Span) -> Lowered {
+        let mut inputs = Vec::new();
+        let args = args.iter().map(|arg| self.input(arg, &mut inputs)).collect::<Lowered<_>>()?;
+        self.emit(Instr::Test(Box::new(Formula::new(Tree::Native(native.clone(), args), inputs))), span);
+        self.succeed(position, span);
+        Ok(())
     }
 
     pub fn predicate(&mut self, goal: &Expr, position: Position) -> Lowered {

@@ -95,7 +95,12 @@ impl Body<'_, '_> {
     fn named_term(&mut self, expr: &Expr, name: Name, args: &[Expr], position: Position) -> Lowered<Operand> {
         let definition = self.definition(name, args.len())?;
         let reg = match &definition.meaning {
-            Meaning::Once | Meaning::Must | Meaning::All | Meaning::Minimize | Meaning::Expectation
+            Meaning::Once
+            | Meaning::Must
+            | Meaning::All
+            | Meaning::Minimize
+            | Meaning::Improving
+            | Meaning::Expectation
                 if definition.arity != args.len() =>
             {
                 return Err(self.compiler.names.refusal(self.compiler.scope, name, args.len()));

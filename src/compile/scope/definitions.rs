@@ -14,6 +14,7 @@ use crate::syntax::ast::{Directive, Head, Statement, StatementKind};
 use crate::syntax::problem::MOST_PROBLEMS;
 use crate::syntax::problem::{Problem, Span};
 use crate::term::symbol::Symbol;
+use crate::term::word::Word;
 
 /// A name and its number of arguments.
 type Key = (Symbol, usize);
@@ -52,6 +53,10 @@ pub fn define_native(scope: Scope, native: &Arc<Native>, out: &mut Output, names
     }
     let args = (0..arity as Reg).map(|reg| Tree::Input { slot: reg, reg }).collect();
     let formula = Formula::new(Tree::Native(native.clone(), args), (0..arity as Reg).collect());
+    if native.is_constraint() {
+        out.push(Instr::Test(Box::new(formula)), span);
+        return out.push(Instr::Return(Operand::constant(Word::TRUE)), span);
+    }
     out.push(Instr::Evaluate { to: 0, formula: Box::new(formula) }, span);
     out.push(Instr::Return(Operand::register(0)), span);
 }

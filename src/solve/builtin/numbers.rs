@@ -7,6 +7,7 @@ use num_integer::Integer;
 use num_traits::{FromPrimitive, Signed, ToPrimitive, Zero};
 
 use crate::code::fault::Fault;
+use crate::code::form::Form;
 use crate::code::formula::Unary;
 use crate::code::native::{Call, Native, Stop};
 use crate::solve::formula::number::{self, Number};
@@ -16,8 +17,8 @@ use crate::term::word::Word;
 pub fn natives() -> Vec<Native> {
     vec![
         Native::function("abs", 1, |call| Ok(number::unary(call.store, Unary::Abs, call.args[0])?)),
-        Native::function("min", 2, |call| Ok(call.args[usize::from(order(call)?.is_gt())])),
-        Native::function("max", 2, |call| Ok(call.args[usize::from(order(call)?.is_lt())])),
+        Native::function("min", 2, |call| Ok(call.args[usize::from(order(call)?.is_gt())])).read_as(Form::Min),
+        Native::function("max", 2, |call| Ok(call.args[usize::from(order(call)?.is_lt())])).read_as(Form::Max),
         Native::function(
             "sqrt",
             1,

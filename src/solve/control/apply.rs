@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::aim;
 use crate::code::fault::Fault;
 use crate::code::instr::{Code, Pc, Reg, Site};
 use crate::code::names::{Meaning, Scope};
@@ -50,7 +51,10 @@ pub fn apply(machine: &mut Machine, code: &Code, site: &Site, pc: Pc) -> Next {
             let as_written = || names.find(names.views.of_source(code.span(pc).source), symbol, count);
             let refusal = || fault_of(names.refusal(Scope::Main, Name { symbol, span: Span::default() }, count));
             let definition = names.find(Scope::Main, symbol, count).or_else(as_written).ok_or_else(refusal)?;
-            if matches!(definition.meaning, Meaning::Once | Meaning::Must | Meaning::All | Meaning::Minimize) {
+            if matches!(
+                definition.meaning,
+                Meaning::Once | Meaning::Must | Meaning::All | Meaning::Minimize | Meaning::Improving
+            ) {
                 return Err(Fault::new(format!("`{symbol}` takes a goal, so it must be called by name")));
             } else if matches!(definition.meaning, Meaning::Expectation) {
                 return Err(Fault::new(format!("`{symbol}` must be called by name, or given to `each`")));
@@ -105,13 +109,16 @@ pub fn relation(machine: &mut Machine, native: &Native, site: &Site, pc: Pc) -> 
 /// The state is that of the relation's choice point, which is the newest.
 pub fn next_answer(machine: &mut Machine, native: &Native, pc: Pc) -> Next {
     let args = arguments(machine, native.arity);
+    let aim = machine.propagates.then(|| aim::before(machine));
     let Some((_, Extra::Answers(answers))) = machine.extras.last_mut() else { return Ok(FAIL) };
+    aim.into_iter().for_each(|aim| answers.aim(aim));
     let mut call = Call { name: native.name, store: &mut machine.store, args: &args, setting: &machine.setting };
     let attempt = answers.next(&mut call).map_err(|fault| fault.at(machine.setting.code.span(pc)))?;
     if !attempt.more {
         machine.pop_choice();
     }
-    Ok(if attempt.succeeded { machine.return_pc() } else { FAIL })
+    let goes_on = aim.map_or(attempt.succeeded, |aim| aim::after(machine, aim, attempt));
+    Ok(if goes_on { machine.return_pc() } else { FAIL })
 }
 
 pub fn patr(machine: &mut Machine, site: &Site, pc: Pc) -> Next {

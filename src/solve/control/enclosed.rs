@@ -32,7 +32,8 @@ pub fn leave_enclosure(machine: &mut Machine, code: &Code, item: Word, pc: Pc) -
             return Ok(pc + 1);
         }
         Some(Purpose::Enclosed(Enclosure::Minimize)) => {
-            return refuse_waiting(machine, code, "`minimize` cannot compare").and_then(|()| minimize::offer(machine));
+            let refusal = if item == Word::TRUE { "`improving` cannot compare" } else { "`minimize` cannot compare" };
+            return refuse_waiting(machine, code, refusal).and_then(|()| minimize::offer(machine, item == Word::TRUE));
         }
         Some(Purpose::Enclosed(Enclosure::Condition))
             if machine.store.is_constrained_since(mark)
@@ -84,7 +85,7 @@ fn continues(machine: &Machine, record: Word, earlier: Word) -> bool {
     let ((place, own), (earlier_place, other)) = (machine.store.object(record), machine.store.object(earlier));
     let [result, earlier_result] = [own, other].map(|cells| machine.store.deref(cells[goal::RESULT - 1]));
     let mut pairs = own.iter().zip(other).skip(goal::RESULT - 1);
-    place == earlier_place
+    place.name() == earlier_place.name()
         && (result.is_open() && result == earlier_result || pairs.all(|(&a, &b)| identical(&machine.store, a, b)))
 }
 

@@ -96,14 +96,14 @@ fn least_of_sum(tree: &Tree, input: &mut dyn FnMut(usize) -> Option<Number>) -> 
 pub fn is_hopeless(machine: &Machine) -> bool {
     let Some((cost, best)) = machine.bounding() else { return false };
     match (least_cost(&machine.store, &machine.setting.code, cost), best) {
-        (Some(least), Best::Found(cost, _)) => least.compare(cost).is_ge(),
+        (Some(least), Best::Found(cost, _) | Best::Given(cost)) => least.compare(cost).is_ge(),
         (Some(least), Best::Sought(cost)) => least.compare(cost).is_gt(),
         _ => false,
     }
 }
 
-/// Keeps the answer of a `minimize` if it is the cheapest so far.
-pub fn offer(machine: &mut Machine) -> Result<Pc, Fault> {
+/// Keeps the answer of a `minimize` if it is the cheapest so far. `improving` passes it on instead.
+pub fn offer(machine: &mut Machine, is_improving: bool) -> Result<Pc, Fault> {
     let index = machine.barrier as usize - 1;
     let end = machine.choices.get(index + 1).map_or(machine.saved.len(), |next| next.saved);
     let values = &machine.saved[machine.choices[index].saved..end];
@@ -116,6 +116,14 @@ pub fn offer(machine: &mut Machine) -> Result<Pc, Fault> {
         }
         _ => {
             let position = machine.extras.partition_point(|(owner, _)| *owner < index);
+            if machine.choices[index].barrier == 0 {
+                machine.setting.budget.set_best_cost(Some(cost.to_float()));
+            }
+            if is_improving {
+                machine.extras[position].1 = Extra::Best(Best::Given(cost));
+                machine.pass_barrier();
+                return Ok(RETURN);
+            }
             machine.extras[position].1 = Extra::Best(Best::Found(cost, Graph::without_goals(&machine.store, values)));
         }
     }
@@ -125,6 +133,9 @@ pub fn offer(machine: &mut Machine) -> Result<Pc, Fault> {
 
 /// Ends the `minimize` of the newest choice point, made at `pc`, with its best answer.
 pub fn adopt_best(machine: &mut Machine, pc: Pc) -> Pc {
+    if machine.barrier == 0 {
+        machine.setting.budget.set_best_cost(None);
+    }
     let Some((_, Extra::Best(best))) = machine.extras.last_mut() else { return FAIL };
     match std::mem::replace(best, Best::Nothing) {
         // A lazy value would be evaluated on meeting its own copy, so such an answer is found again.
@@ -143,7 +154,7 @@ pub fn adopt_best(machine: &mut Machine, pc: Pc) -> Pc {
                 FAIL
             }
         }
-        Best::Nothing | Best::Sought(_) => {
+        Best::Nothing | Best::Sought(_) | Best::Given(_) => {
             machine.pop_choice();
             FAIL
         }

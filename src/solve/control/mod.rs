@@ -1,6 +1,7 @@
 //! Which goal runs next: clause selection, backtracking, application, and the goals that enclose another. It uses `wait`
 //! and all below it.
 
+mod aim;
 pub mod apply;
 pub mod backtrack;
 pub mod enclosed;

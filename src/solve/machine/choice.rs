@@ -207,12 +207,17 @@ impl Machine {
 
     /// The cost variable and what has been found, if the innermost enclosed goal is a `minimize` with an answer.
     pub fn bounding(&self) -> Option<(Word, &Best)> {
-        let index = (self.barrier as usize).checked_sub(1)?;
-        let choice = Some(&self.choices[index])
-            .filter(|choice| choice.purpose() == Some(Purpose::Enclosed(Enclosure::Minimize)))?;
+        let (cost, index) = (self.cost()?, self.barrier as usize - 1);
         match &self.extras[self.extras.partition_point(|(owner, _)| *owner < index)].1 {
-            Extra::Best(best @ (Best::Found(..) | Best::Sought(_))) => Some((self.saved[choice.saved], best)),
+            Extra::Best(best) if !matches!(best, Best::Nothing) => Some((cost, best)),
             _ => None,
         }
+    }
+
+    /// The cost variable, if the innermost enclosed goal is a `minimize`.
+    #[inline]
+    pub fn cost(&self) -> Option<Word> {
+        let choice = &self.choices[(self.barrier as usize).checked_sub(1)?];
+        (choice.purpose() == Some(Purpose::Enclosed(Enclosure::Minimize))).then(|| self.saved[choice.saved])
     }
 }

@@ -40,4 +40,6 @@ pub enum Best {
     Found(Number, Graph),
     /// The least cost, while the goal runs again to its first answer of that cost.
     Sought(Number),
+    /// The cost of the last answer of an `improving`.
+    Given(Number),
 }

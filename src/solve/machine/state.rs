@@ -88,6 +88,11 @@ pub struct Machine {
     /// One more than the index of the innermost choice point that encloses the running goal, or 0.
     pub barrier: u32,
     pub ready: Vec<Task>,
+    /// The program uses `fd`. Its constraints that have woken are listed here, only while events are dealt with.
+    pub propagates: bool,
+    pub woken: Vec<Word>,
+    /// How often the reading of a conditional has narrowed something.
+    pub readings: u64,
     /// The steps left before the next look at limits and memory, out of `granted`.
     pub fuel: i64,
     pub granted: i64,
@@ -106,6 +111,9 @@ impl Machine {
     pub fn resume(setting: Setting, state: Snapshot) -> Machine {
         Machine {
             store: Store::new(setting.program.sorts.clone(), state),
+            propagates: setting.program.names.outlines.is_some(),
+            woken: Vec::new(),
+            readings: 0,
             setting,
             roots: Vec::new(),
             weak_roots: Vec::new(),

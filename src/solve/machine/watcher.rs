@@ -20,5 +20,8 @@ pub trait Watcher: Any + Send {
     /// The store is about to move its cells.
     fn forget_addresses(&mut self);
 
+    /// Whether it shows every step.
+    fn traces(&self) -> bool;
+
     fn bytes_in_use(&self, store: &Store) -> usize;
 }

@@ -2,6 +2,7 @@
 
 mod audit;
 mod instructions;
+mod overtime;
 mod routines;
 mod upkeep;
 
@@ -40,6 +41,7 @@ impl Machine {
                 (Ok(()), None) => {}
                 (Ok(()), Some(outcome)) => return Ok(outcome),
                 (Err(fault), _) => {
+                    let fault = overtime::enrich(self, fault);
                     self.abandon();
                     return Err(fault);
                 }

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::constraint::{self, Posting, propagate};
 use super::{lazy, sleep};
 use crate::code::fault::Fault;
 use crate::code::formula::{Formula, Relation, Tree, Unary};
@@ -26,7 +27,7 @@ pub const MOST_TRIALS: u64 = 1 << 20;
 
 type Values = SmallVec<[Word; 4]>;
 
-enum Progress {
+pub enum Progress {
     Done,
     Failed,
     Waits(Unknowns),
@@ -79,7 +80,11 @@ pub fn evaluate(machine: &mut Machine, formula: &Formula, to: Reg, pc: Pc) -> Ne
         (Err(Halt::Failed), _) => return Ok(FAIL),
         (Err(Halt::Unknown), unknowns) => {
             let result = machine.store.variable();
-            sleep_formula(machine, formula, &values, result, &unknowns, pc);
+            if !(machine.propagates && formula.is_constraint) {
+                sleep_formula(machine, formula, &values, result, &unknowns, pc);
+            } else if !propagate(machine, Posting { formula, values: &values, result, pc, record: None }, &unknowns)? {
+                return Ok(FAIL);
+            }
             result
         }
         (Err(Halt::Fault(fault)), _) => {
@@ -120,6 +125,11 @@ pub fn branch(machine: &mut Machine, conditional: &Conditional, otherwise: Pc, p
         Ok(word) => not_boolean(machine, word),
         Err(Halt::Fault(fault)) => fault,
         Err(Halt::Unknown) => {
+            if machine.propagates
+                && let Some(holds) = constraint::decide(machine, tree, &values)
+            {
+                return Ok(if holds { pc + 1 } else { otherwise });
+            }
             return Ok(match survivors(machine, tree, &values, &unknowns, Word::TRUE)? {
                 Some(left) if left.members.count() == 0 => otherwise,
                 Some(left) if left.is_all && left.is_decided => pc + 1,
@@ -145,6 +155,10 @@ fn not_boolean(machine: &Machine, word: Word) -> Fault {
 /// Makes a formula equal `result`, or with `NONE` hold, now or later. False if that fails.
 pub fn post(machine: &mut Machine, formula: &Formula, values: &[Word], result: Word, pc: Pc) -> Result<bool, Fault> {
     let values: Values = values.iter().map(|&value| machine.store.deref(value)).collect();
+    if machine.propagates && formula.is_constraint {
+        let values = &values[..formula.inputs.len()];
+        return constraint::post(machine, Posting { formula, values, result, pc, record: None });
+    }
     Ok(match advance(machine, formula, &values, result, pc)? {
         Progress::Waits(unknowns) => {
             sleep_formula(machine, formula, &values, result, &unknowns, pc);
@@ -163,7 +177,7 @@ fn sleep_formula(machine: &mut Machine, formula: &Formula, values: &[Word], resu
 }
 
 /// Arithmetic evaluates the lazy values that it needs. A predicate only waits for them.
-fn want(machine: &mut Machine, unknowns: &[Word], is_term: bool) {
+pub fn want(machine: &mut Machine, unknowns: &[Word], is_term: bool) {
     for &word in unknowns {
         match machine.store.is_lazy(word) {
             true if is_term => machine.store.events.push(Event::Needed(word)),
@@ -206,7 +220,13 @@ fn past_common_start(machine: &Machine, formula: &Formula, values: Values) -> Va
 }
 
 /// Does what can be done now for a formula over dereferenced `values`.
-fn advance(machine: &mut Machine, formula: &Formula, values: &[Word], result: Word, pc: Pc) -> Result<Progress, Fault> {
+pub fn advance(
+    machine: &mut Machine,
+    formula: &Formula,
+    values: &[Word],
+    result: Word,
+    pc: Pc,
+) -> Result<Progress, Fault> {
     let unknowns = match value_of(machine, &formula.tree, values, pc) {
         (Ok(value), _) if result != Word::NONE => return Ok(progress(machine.store.unify(result, value))),
         (Ok(value), _) if machine.store.is_lazy(value) => return Ok(Progress::Waits(Unknowns::from_slice(&[value]))),
@@ -278,7 +298,7 @@ fn survivors(
             all.ints.difference(&holds)
         });
         return Ok(Some(Survivors { is_all: members == all, members, is_decided: true }));
-    } else if all.count() > MOST_TRIALS {
+    } else if all.count() > MOST_TRIALS || tree.is_global() {
         return Ok(None);
     }
     let (mut kept, mut is_decided) = (Vec::new(), true);

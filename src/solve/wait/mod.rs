@@ -1,8 +1,11 @@
-//! Residuation. It uses `machine` and `formula`.
+//! Residuation. It uses `domain`, `machine` and `formula`.
 //!
 //! `sleep` puts a goal to sleep and `scheduler` wakes it. Between them lie the kinds of goal that wait: formulas,
-//! predicates that call functions, lazy values, conditionals to ask again, unproven terms and expectations.
+//! constraints that propagate, predicates that call functions, lazy values, conditionals to ask again,
+//! unproven terms and expectations.
 
+mod agenda;
+mod constraint;
 pub mod expectation;
 pub mod finish;
 pub mod formula;

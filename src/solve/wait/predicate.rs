@@ -3,7 +3,7 @@
 
 use super::formula::MOST_TRIALS;
 use super::reconsider::{self, HOLDS_CONDITIONAL};
-use super::{lazy, sleep};
+use super::{constraint, lazy, sleep};
 use crate::code::instr::{Code, Pc, Reg, Site};
 use crate::code::routine::Routine;
 use crate::solve::formula::evaluate::unknowns_beneath;
@@ -63,6 +63,10 @@ pub fn checked(machine: &mut Machine, code: &Code) -> Next {
     }
     let mark = machine.mark_of(machine.barrier);
     if !sleep::waits_since(machine, mark) || !machine.is_only_answer() || machine.store.is_constrained_since(mark) {
+        machine.pass_barrier();
+        return Ok(RETURN);
+    }
+    if machine.propagates && constraint::is_worth_keeping(machine, code, mark) {
         machine.pass_barrier();
         return Ok(RETURN);
     }

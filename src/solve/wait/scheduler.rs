@@ -6,7 +6,7 @@
 //! A formula stays on its lists until it is done, and is tried at once, without a frame. Any other goal is retired
 //! when it wakes, runs as a procedure, and makes a new record if it has to sleep again.
 
-use super::{expectation, formula, lazy, quick_wake, sleep, unproven};
+use super::{agenda, expectation, formula, lazy, quick_wake, sleep, unproven};
 use crate::code::fault::{Cause, Fault};
 use crate::code::formula::Formula;
 use crate::code::instr::{Code, Enclosure, Instr, Pc};
@@ -25,6 +25,8 @@ enum Priority<'c> {
     Demand,
     /// Likewise, though all that it does is see whether its term is known well enough.
     Expectation,
+    /// Once no event is left, in the turn that `agenda` gives it.
+    Constraint,
     /// As a task, once no event is left, and only after a change that says at least this much.
     Procedure(Delta),
     /// As a task too, unless a guess woke it.
@@ -35,8 +37,9 @@ enum Priority<'c> {
 
 /// That of a goal which sleeps at `instr`.
 #[inline(always)]
-fn priority(instr: &Instr) -> Priority<'_> {
+fn priority(instr: &Instr, propagates: bool) -> Priority<'_> {
     match (instr.formula(), instr) {
+        (Some(formula), _) if propagates && formula.is_constraint => Priority::Constraint,
         (Some(formula), _) => Priority::Formula(formula),
         (_, Instr::Routine(Routine::Demand)) => Priority::Demand,
         (_, Instr::Routine(Routine::Expected)) => Priority::Expectation,
@@ -54,6 +57,7 @@ pub fn wake_goals(machine: &mut Machine, code: &Code, save: impl FnOnce(&mut Mac
     let drained = drain(machine, code);
     if !matches!(drained, Ok(true)) {
         machine.ready.clear();
+        machine.woken.clear();
         return drained.map(|_| Some(FAIL));
     } else if machine.ready.is_empty() {
         return Ok(None);
@@ -67,6 +71,11 @@ pub fn wake_goals(machine: &mut Machine, code: &Code, save: impl FnOnce(&mut Mac
 
 /// Tries the formulas that were woken, and lists the other work, oldest first. False if something fails.
 fn drain(machine: &mut Machine, code: &Code) -> Result<bool, Fault> {
+    Ok(take_events(machine, code)? && (machine.woken.is_empty() || agenda::run(machine, code)?))
+}
+
+/// The same, but only lists the constraints that propagate.
+pub fn take_events(machine: &mut Machine, code: &Code) -> Result<bool, Fault> {
     let mut next = 0;
     while let Some(event) = machine.store.events.get_mut(next) {
         // It is struck out, so that a later change to the same node is not taken for this one.
@@ -76,6 +85,7 @@ fn drain(machine: &mut Machine, code: &Code) -> Result<bool, Fault> {
             Event::Wake(waiters, delta) if !wake_list(machine, code, waiters, delta)? => return Ok(false),
             Event::Wake(..) => {}
             Event::Needed(lazy) => machine.ready.push(Task::Force(lazy)),
+            Event::Slept(record) => machine.woken.push(record),
             Event::Unproven(node) => unproven::note_unproven(machine, node),
             Event::Delayed { lazy, other } if !lazy::delay_unification(machine, lazy, other) => return Ok(false),
             Event::Delayed { .. } => {}
@@ -96,10 +106,16 @@ fn wake_list(machine: &mut Machine, code: &Code, mut waiters: Word, delta: Delta
         (record, waiters) = machine.store.pair(waiters);
         if !machine.store.is_waiting(record) {
             continue;
-        } else if machine.observer.is_some() {
+        }
+        let priority = priority(code.at(machine.goal_pc(record)), machine.propagates);
+        if machine.observer.is_some() && !matches!(priority, Priority::Constraint) {
             machine.tell_observer(move |observer, machine| observer.wake(machine, code, record));
         }
-        match priority(code.at(machine.goal_pc(record))) {
+        match priority {
+            Priority::Constraint => {
+                machine.woken.push(record);
+                continue;
+            }
             Priority::Formula(formula) => match quick_wake::wake(machine, formula, record) {
                 Ok(true) => continue,
                 Ok(false) => return Ok(false),

@@ -34,6 +34,9 @@ pub fn suspend(machine: &mut Machine, pc: Pc, site: &Site) -> Word {
     for &reg in &site.values {
         machine.store.push(machine.regs[reg]);
     }
+    if site.reading.is_some() {
+        machine.store.events.push(Event::Slept(record));
+    }
     record
 }
 

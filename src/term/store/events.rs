@@ -28,6 +28,8 @@ pub enum Event {
     Unproven(Word),
     /// A goal needs this lazy value.
     Needed(Word),
+    /// A conditional that propagators can read has gone to sleep, and this is its record.
+    Slept(Word),
 }
 
 impl Store {

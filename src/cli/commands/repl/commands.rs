@@ -47,6 +47,12 @@ pub const COMMANDS: &[Command] = &[
     command("save", "NAME", "name the present program and answer", Session::save),
     command("restore", "[NAME]", "return to them, or list the names", Session::restore),
     command("why", "[GOAL]", "why the last query, or GOAL, has no answer or waits", Session::why),
+    command(
+        "conflict",
+        "[CHECK]",
+        "the fewest added goals that have no answer, with CHECK after them",
+        Session::conflict,
+    ),
     command("trace", "[on|off|GOAL]", "show calls, sleeps, wakes, narrowing and backtracking", |session, text| {
         session.switch(text, |manner| &mut manner.watch.trace)
     }),
@@ -202,6 +208,25 @@ impl Session {
             _ => watch::write_failures(&query, &self.data, out)?,
         }
         Ok(())
+    }
+
+    fn conflict(&mut self, check: &str) -> Outcome {
+        let failed = self.asked.as_mut().filter(|asked| asked.answers == 0);
+        let failed = failed.map(|asked| (&mut asked.from, Some(asked.request.goal.clone())));
+        let (moment, last) = failed.unwrap_or((&mut self.now, None));
+        let (start, mut goals) = moment.choices()?;
+        goals.extend(last);
+        let lines = match start.smallest_conflict(&goals, if check.is_empty() { "true" } else { check })? {
+            None => vec!["there is no conflict".to_owned()],
+            Some(conflict) if conflict.is_empty() => {
+                vec![format!("`{check}` has no answer even without the added goals")]
+            }
+            Some(conflict) => {
+                let goals = conflict.into_iter().map(|at| format!("  {}", goals[at].trim()));
+                ["these cannot all hold:".to_owned()].into_iter().chain(goals).collect()
+            }
+        };
+        Ok(lines.iter().try_for_each(|line| writeln!(io::stdout(), "{line}"))?)
     }
 
     fn show(&mut self, arguments: &str) -> Outcome {

@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use fpatr::{Canceller, Progress, Query};
 
+use crate::cli::flags::progress::Meter;
+
 static PRESSED: AtomicBool = AtomicBool::new(false);
 static RUNNING: Mutex<Option<Canceller>> = Mutex::new(None);
 
@@ -30,9 +32,10 @@ pub fn forget() {
 pub fn advance(query: &mut Query) -> fpatr::Result<Progress> {
     let set_running = |canceller| *RUNNING.lock().unwrap_or_else(PoisonError::into_inner) = canceller;
     set_running(Some(query.canceller()));
-    let mut progress = Ok(Progress::Paused);
+    let (mut progress, mut meter) = (Ok(Progress::Paused), Meter::start());
     while matches!(progress, Ok(Progress::Paused)) && !PRESSED.swap(false, Ordering::SeqCst) {
         progress = query.run_for(STEPS_BETWEEN_LOOKS);
+        meter.iter_mut().for_each(|meter| meter.update(query, &progress));
     }
     set_running(None);
     progress

@@ -130,6 +130,13 @@ impl Moment {
                 .any(|found| found.name() == name && is_called(found) && !found.gives_way())
     }
 
+    /// The answer to the first goal, or with none the empty state, and the goals that were added to it.
+    pub fn choices(&mut self) -> Result<(State, Vec<String>), Abort> {
+        let last = self.state()?;
+        let added = self.goals.iter().skip(1).map(|answered| answered.request.goal.clone()).collect();
+        Ok((self.goals.first().map_or(last, |first| first.state.clone()), added))
+    }
+
     pub fn known_state(&self) -> Option<&State> {
         self.state.as_ref()
     }

@@ -16,6 +16,7 @@ use crate::cli::clock::Untimed;
 use crate::cli::diagnostics::{check_printing, report};
 use crate::cli::flags::data::Data;
 use crate::cli::flags::program::Options;
+use crate::cli::flags::progress::write_unproven;
 use crate::cli::flags::watch::{self, Watch};
 use crate::cli::status::Abort;
 
@@ -218,6 +219,10 @@ impl Session {
             let start = Instant::now();
             let progress = interrupt::advance(&mut asked.query);
             asked.time += start.elapsed();
+            if let Some(best) = progress.as_ref().err().and_then(fpatr::Error::best_answer) {
+                write_unproven(out)?;
+                self.show_source(&best.to_string())?;
+            }
             let answer = match progress? {
                 Progress::Answer(answer) => answer,
                 Progress::Paused => return Ok(self.remark("interrupted; `;` goes on")?),
