@@ -45,6 +45,18 @@ pub const LIBRARIES: &[Library] = &[
     library!("math", "math_groups", Vec::new),
     library!("math", "math_terms", Vec::new),
     library!("math", "math_writers", Vec::new),
+    library!("math", "math_latex", Vec::new),
+    library!("math", "math_mathml", Vec::new),
+    library!("math", "math_tree", Vec::new),
+    library!("math/print", "math_print", Vec::new),
+    library!("math/print", "math_glyphs", Vec::new),
+    library!("math/print", "math_words", Vec::new),
+    library!("math/print", "math_scripts", Vec::new),
+    library!("math/print", "math_limits", Vec::new),
+    library!("math/print", "math_accents", Vec::new),
+    library!("math/print", "math_lines", Vec::new),
+    library!("math/print", "math_tables", Vec::new),
+    library!("math/print", "math_metrics", Vec::new),
     library!("grammar", "nltk", nltk_values::natives),
 ];
 

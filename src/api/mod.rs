@@ -19,6 +19,7 @@ pub use parse::failure::ParseFailure;
 pub use parse::forest::{Constituent, Count, Effort, Forest, PackedNode, Trees};
 pub use parse::grammar::{Grammar, Technique};
 pub use parse::scene::costs::{Costs, Fitting};
+pub use parse::scene::pieces::Traced;
 pub use parse::scene::reading::Reading;
 pub use parse::tree::Tree;
 pub use program::engine::Engine;

@@ -65,7 +65,7 @@ enum Command {
     #[command(after_help = "Examples:\n  fpatr fmt rules.fpatr\n  fpatr fmt --check lang examples")]
     Fmt(fmt::Args),
     /// Parses sentences or scenes with a grammar
-    Parse(parse::Args),
+    Parse(Box<parse::Args>),
     /// Fits the costs of a spatial grammar to scenes whose relations are known
     Fit(parse::fit::Args),
     /// Prints one of NLTK's grammars as a .fpatr program that parses alike

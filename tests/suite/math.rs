@@ -4,6 +4,7 @@
 mod formula;
 #[path = "../../examples/typeset/layout.rs"]
 mod layout;
+mod papers;
 
 use std::sync::LazyLock;
 
@@ -255,4 +256,26 @@ fn a_grammar_sets_how_tolerant_its_search_is() {
     assert_eq!(left_over(closed, 400), 1);
     assert_eq!(left_over(&format!("{closed}, {open}"), 400), 0);
     assert_eq!(left_over(&format!("{closed}, {open}"), 0), 1);
+}
+
+#[test]
+fn asking_for_more_readings_never_changes_the_best() {
+    for seed in 0..150 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let object = |id: usize| {
+            let (left, top, size) = (12.0 * id as f64 + 6.0 * rng.f64(), 16.0 * rng.f64(), 5.0 + 7.0 * rng.f64());
+            Object::new(id.to_string(), ["x", "2", "-", "a"][rng.usize(..4)], [left, top, left + size, top + size])
+        };
+        let scene = Scene::new("test", (0..3).map(object));
+        let (best, several) = (MATH.read(&scene).unwrap(), MATH.readings(&scene, 3).unwrap());
+        assert_eq!((several[0].relations(), several[0].cost()), (best.relations(), best.cost()), "seed {seed}");
+        assert!(several.is_sorted_by_key(Reading::cost), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_symbol_far_from_the_rest_is_no_script() {
+    let objects = [Object::new("x", "x", [0.0, 0.0, 10.0, 10.0]), Object::new("y", "y", [5e3, 4e3, 5010.0, 4010.0])];
+    let reading = MATH.read(&Scene::new("test", objects)).unwrap();
+    assert!(reading.relations().is_empty() && reading.is_doubtful());
 }

@@ -14,6 +14,10 @@ pub(crate) struct Conventions {
     #[cfg(feature = "formats")]
     pub shown: Spellings,
     pub formats: Vec<Format>,
+    /// Gives the `Sem` of some `Glyphs`, if the grammar reads print.
+    pub print: Option<Goal>,
+    /// Gives the `Traced` form of a `Sem`, if the grammar has one.
+    pub trace: Option<Goal>,
 }
 
 pub(crate) struct Format {
@@ -41,6 +45,8 @@ impl Conventions {
             #[cfg(feature = "formats")]
             shown: table("shown")?,
             formats,
+            print: Goal::read(home.clone(), "Sem = print_reading(Glyphs)", false).ok(),
+            trace: Goal::read(home.clone(), "Traced = traced_reading(Sem)", false).ok(),
         })
     }
 }

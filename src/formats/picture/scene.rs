@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::formats::escape::xml;
-use crate::notation::scene::{Object, Rect, Relation, typical_size};
+use crate::notation::scene::print::Face;
+use crate::notation::scene::{Object, Print, Rect, Relation, typical_size};
 
 /// The size of a typical object, and the most that a picture may measure, in pixels.
 const UNIT: f64 = 56.0;
@@ -44,7 +45,8 @@ impl Picture<'_> {
             let rect = Rect::between(place([left, top]), place([right, bottom]));
             let lines = object.strokes.iter().chain([&object.points]).filter(|line| !line.is_empty());
             let lines: Vec<Vec<[f64; 2]>> = lines.map(|line| line.iter().copied().map(place).collect()).collect();
-            body.push(figure(object, text, rect, &lines, left_over.contains(&object.id)));
+            let glyph = object.print.as_ref().and_then(|print| glyph(object, print, text, scale, place));
+            body.push(figure(object, text, rect, &lines, left_over.contains(&object.id), glyph));
             anchors.insert(&object.id, anchor(rect, &rects, object.rect));
         }
         let (arrows, legend) = self.arrows();
@@ -100,10 +102,17 @@ fn anchor(placed: Rect, rects: &[Rect], own: Rect) -> [f64; 2] {
 }
 
 /// An object's box with its ink or, where there is none, its label.
-fn figure(object: &Object, text: &str, rect: Rect, lines: &[Vec<[f64; 2]>], is_left_over: bool) -> String {
+fn figure(
+    object: &Object,
+    text: &str,
+    rect: Rect,
+    lines: &[Vec<[f64; 2]>],
+    is_left_over: bool,
+    glyph: Option<String>,
+) -> String {
     let (Rect { left, top, .. }, width, height) = (rect, rect.width().max(1.0), rect.height().max(1.0));
     // A flat box with no ink, such as a bar, is its own best picture.
-    let is_rule = lines.is_empty() && height < UNIT / 6.0 && width > UNIT / 2.0;
+    let is_rule = lines.is_empty() && glyph.is_none() && height < UNIT / 6.0 && width > UNIT / 2.0;
     let (fill, edge) =
         if is_left_over { ("#fde3e3", WRONG) } else { (if is_rule { "#444" } else { "none" }, "#d5dae0") };
     let mut out = format!(
@@ -118,7 +127,9 @@ fn figure(object: &Object, text: &str, rect: Rect, lines: &[Vec<[f64; 2]>], is_l
         let pen = r##"fill="none" stroke="#222" stroke-width="2.4" stroke-linecap="round" stroke-linejoin="round""##;
         out += &format!(r#"<polyline points="{}" {pen}/>"#, points.join(" "));
     }
-    if lines.is_empty() && !is_rule {
+    if let Some(glyph) = glyph {
+        out += &glyph;
+    } else if lines.is_empty() && !is_rule {
         let size = (1.2 * height).min(2.0 * width / text.chars().count().max(1) as f64).clamp(UNIT / 3.0, UNIT);
         let is_frame = width.min(height) > 1.2 * UNIT;
         let (x, y) = (if is_frame { left + size / 3.0 } else { rect.centre_x() }, rect.centre_y() + 0.3 * size);
@@ -126,6 +137,26 @@ fn figure(object: &Object, text: &str, rect: Rect, lines: &[Vec<[f64; 2]>], is_l
         out += &format!(r#"<text x="{x:.1}" y="{y:.1}" {font}>{}</text>"#, xml(text));
     }
     out + "</g>"
+}
+
+/// A printed glyph at its own size and on its baseline, unless it hangs from that or is stretched.
+fn glyph(
+    object: &Object,
+    print: &Print,
+    text: &str,
+    scale: f64,
+    place: impl Fn([f64; 2]) -> [f64; 2],
+) -> Option<String> {
+    let ([x, y], size) = (place([object.rect.centre_x(), print.baseline]), print.size * scale);
+    let style = match Face::of_font(&print.font) {
+        Face::Italic | Face::TextItalic => r#" font-style="italic""#,
+        Face::Bold => r#" font-weight="bold""#,
+        Face::BoldItalic => r#" font-style="italic" font-weight="bold""#,
+        _ => "",
+    };
+    let font = format!(r#"font-family="serif" font-size="{size:.0}" text-anchor="middle"{style}"#);
+    let stands = object.rect.bottom < print.baseline + 0.35 * print.size && object.rect.size() < 1.3 * print.size;
+    stands.then(|| format!(r#"<text x="{x:.1}" y="{y:.1}" {font}>{}</text>"#, xml(text)))
 }
 
 /// A wrong arrow and the missed one between the same objects bend to opposite sides.

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use super::records::{excerpt, name, number};
-use crate::notation::scene::{Candidate, Object, Rect, Relation, Scene, name_the_nameless};
+use crate::notation::scene::{Candidate, Object, Print, Rect, Relation, Scene, name_the_nameless};
 
 const OBJECT_KEYS: [&str; 9] = ["id", "label", "labels", "score", "scores", "box", "text", "points", "strokes"];
 
@@ -70,8 +70,17 @@ fn object(value: &Value) -> Result<Object, String> {
         text: field(fields, "text").map(word).transpose()?,
         points,
         strokes,
+        print: print(fields),
         attributes: others.filter_map(|(key, value)| Some((key.clone(), attribute(value)?))).collect(),
     })
+}
+
+/// Other kinds of scene have their own uses for these keys, so any that are not lengths are only attributes.
+fn print(fields: &Fields) -> Option<Print> {
+    let size = number(field(fields, "size")?).ok().filter(|size| Print::SIZES.contains(size))?;
+    let baseline = number(field(fields, "baseline")?).ok()?;
+    let advance = field(fields, "advance").and_then(|ends| list(ends, number).ok()?.try_into().ok());
+    Some(Print { advance, ..Print::new(field(fields, "font").and_then(name).unwrap_or_default(), size, baseline) })
 }
 
 /// One label, a list of them, or a map from label to score. Scores may also stand in a list of their own.

@@ -7,6 +7,8 @@ pub(crate) mod editors;
 mod excalidraw;
 mod inkml;
 mod json;
+#[cfg(feature = "pdf")]
+pub mod pdf;
 mod records;
 pub(crate) mod xml;
 

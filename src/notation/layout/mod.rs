@@ -1,12 +1,13 @@
 //! Grammars over covers, such as math: what the chart needs in order to parse a scene.
 //!
 //! A scene becomes a [`space`], whose objects are the chart's [`leaves`]. [`widening`] parses it in one [`context`]
-//! after another, each with more `prospects` than the last, and the rules look at it through [`natives`]. This folder
-//! may use `scene`, `learn` and the chart.
+//! after another, each with more `prospects` than the last, and the rules look at it through [`natives`]. Print needs
+//! no search, and is handed to the grammar whole, as [`glyphs`]. This folder may use `scene`, `learn` and the chart.
 
 pub(crate) mod context;
 pub(crate) mod conventions;
 pub(crate) mod fitting;
+pub(crate) mod glyphs;
 pub(crate) mod leaves;
 pub(crate) mod natives;
 mod prospects;

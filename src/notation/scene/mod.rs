@@ -5,13 +5,15 @@ mod index;
 mod objects;
 mod outline;
 pub(crate) mod plane;
+pub(crate) mod print;
 mod rect;
 
 pub(crate) use index::Index;
 #[cfg(feature = "formats")]
 pub(crate) use objects::name_the_nameless;
-pub use objects::{Candidate, Object, Relation, Scene};
+pub use objects::{Candidate, Object, PagePlace, Relation, Scene};
 pub(crate) use outline::Outline;
 pub(crate) use plane::Point;
+pub use print::Print;
 pub use rect::Rect;
 pub(crate) use rect::typical_size;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::plane::Point;
+use super::print::Print;
 use super::rect::Rect;
 
 /// Squares of lengths must stay finite.
@@ -20,6 +21,20 @@ pub struct Scene {
     pub objects: Vec<Object>,
     /// The pen's strokes that belong to no object. A grammar does not see them.
     pub loose_strokes: Vec<Vec<[f64; 2]>>,
+    /// Where it stands, if it is from a document.
+    pub place: Option<PagePlace>,
+}
+
+/// Where in a document a [`Scene`] was found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PagePlace {
+    /// Its page, counted from 1.
+    pub page: usize,
+    /// The box around its objects, in points from the top left corner of the page.
+    pub rect: Rect,
+    /// Its equation number, without the brackets.
+    pub number: Option<String>,
 }
 
 /// One symbol, shape, line or text of a [`Scene`].
@@ -38,6 +53,8 @@ pub struct Object {
     pub points: Vec<[f64; 2]>,
     /// The pen's strokes, in any order and direction, or nothing.
     pub strokes: Vec<Vec<[f64; 2]>>,
+    /// Its font, size and baseline, if it is a printed glyph.
+    pub print: Option<Print>,
     /// Anything else that is known of it. A grammar sees each as a feature that holds a string.
     pub attributes: BTreeMap<String, String>,
 }
@@ -69,6 +86,7 @@ impl Object {
             text: None,
             points: Vec::new(),
             strokes: Vec::new(),
+            print: None,
             attributes: BTreeMap::new(),
         }
     }
@@ -87,7 +105,13 @@ impl Object {
     fn check(&self) -> Result<(), String> {
         let Rect { left, top, right, bottom } = self.rect;
         let out_of_range = |value: &&f64| value.is_nan() || value.abs() > LARGEST_COORDINATE;
-        if let Some(value) = [left, top, right, bottom].iter().chain(self.drawn().flatten()).find(out_of_range) {
+        let printed = self.print.iter().flat_map(|print| print.advance.iter().flatten().chain([&print.baseline]));
+        if let Some(size) = self.print.as_ref().map(|print| print.size).filter(|size| !Print::SIZES.contains(size)) {
+            return Err(format!("the size {size} is not a length of more than zero"));
+        }
+        if let Some(value) =
+            [left, top, right, bottom].iter().chain(self.drawn().flatten()).chain(printed).find(out_of_range)
+        {
             return Err(format!("the coordinate {value:e} is not a number within ±{LARGEST_COORDINATE:e}"));
         }
         if left > right || top > bottom {
@@ -109,7 +133,7 @@ impl Object {
 impl Scene {
     /// A scene of these objects.
     pub fn new(id: impl Into<String>, objects: impl IntoIterator<Item = Object>) -> Scene {
-        Scene { id: id.into(), objects: objects.into_iter().collect(), loose_strokes: Vec::new() }
+        Scene { id: id.into(), objects: objects.into_iter().collect(), loose_strokes: Vec::new(), place: None }
     }
 
     /// Says what, if anything, makes the scene unfit to parse.

@@ -30,17 +30,22 @@ impl Rect {
 
     /// The smallest rectangle that holds all of `rects`, if there are any.
     pub(crate) fn around(rects: impl IntoIterator<Item = Rect>) -> Option<Rect> {
-        rects.into_iter().reduce(|a, b| Rect {
-            left: a.left.min(b.left),
-            top: a.top.min(b.top),
-            right: a.right.max(b.right),
-            bottom: a.bottom.max(b.bottom),
-        })
+        rects.into_iter().reduce(|all, rect| all.joined(&rect))
     }
 
     /// The smallest rectangle that holds all of `points`, if there are any.
     pub(crate) fn around_points<'a>(points: impl IntoIterator<Item = &'a Point>) -> Option<Rect> {
         Rect::around(points.into_iter().map(|&point| Rect::between(point, point)))
+    }
+
+    /// The smallest rectangle that holds both.
+    pub(crate) fn joined(&self, other: &Rect) -> Rect {
+        Rect {
+            left: self.left.min(other.left),
+            top: self.top.min(other.top),
+            right: self.right.max(other.right),
+            bottom: self.bottom.max(other.bottom),
+        }
     }
 
     pub(crate) fn width(&self) -> f64 {

@@ -1,8 +1,7 @@
 //! `label`, `label_smallest` and `solve` as one search over all the goals that their variables are connected to.
 //!
 //! Each solution is given to the store like any other binding, so a goal that the model lacks wakes and has its say. With
-//! such a goal `label` leaves the search to the store, where the goal can prune, and `solve` learns from an `Oracle`
-//! unless such goals are the most.
+//! such a goal `label` leaves the search to the store, where the goal can prune, and `solve` learns from an `Oracle`.
 
 use super::narrowing::{SLICE, WORK_PER_STEP};
 use super::network::{connected, translate, waiters};
@@ -94,9 +93,7 @@ impl Labelling {
         let watched: Vec<usize> = (0..problem.words.len()).filter(|_| !unread.is_empty()).filter(is_watched).collect();
         let mut oracle = None;
         if !watched.is_empty() {
-            // Learning one refusal at a time is slower than the store's own search where most goals are unread.
-            let is_mostly_read = 2 * unread.len() <= records.len();
-            manner = (manner == Manner::Free && is_mostly_read).then_some(Manner::Learning)?;
+            manner = (manner == Manner::Free).then_some(Manner::Learning)?;
             let words: Vec<Word> = watched.iter().map(|&number| problem.words[number]).collect();
             let variables = watched.into_iter().map(|number| Some((number, problem.variable(number)?)));
             let variables: Vec<(usize, Var)> = variables.collect::<Option<_>>()?;

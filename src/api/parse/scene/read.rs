@@ -9,9 +9,10 @@ use crate::api::parse::forest::Forest;
 use crate::api::parse::grammar::{Grammar, label_of};
 use crate::api::parse::tree::Tree;
 use crate::code::limits::Budget;
+use crate::notation::layout::context::Context;
 use crate::notation::layout::conventions::named_costs;
 use crate::notation::layout::space::Space;
-use crate::notation::layout::{leaves, widening};
+use crate::notation::layout::{glyphs, leaves, widening};
 use crate::notation::scene::Scene;
 
 impl Grammar {
@@ -34,6 +35,7 @@ impl Grammar {
     }
 
     /// Up to `most` readings of the whole scene, cheapest first, or else the one that [`read`](Grammar::read) gives.
+    /// The first is always that one, and print has no other.
     ///
     /// ```
     /// use fpatr::{Engine, Object, Scene};
@@ -47,11 +49,35 @@ impl Grammar {
     /// # Ok::<(), fpatr::Error>(())
     /// ```
     pub fn readings(&self, scene: &Scene, most: usize) -> Result<Vec<Reading>> {
-        let space = Arc::new(self.space(scene)?);
-        let (leaves, wanted) = (leaves::of_space(&space, self.home.0.program.sorts.clone()), most.max(1));
-        let (attempt, trees) = widening::search(&space, &self.rules().options.widening, wanted, |context| {
+        scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
+        Space::check_room(&scene.objects, &Budget::new(self.limits)).map_err(|fault| self.error(fault))?;
+        if let Some(reading) = self.read_as_print(scene)? {
+            return Ok(vec![reading]);
+        }
+        let model = self.costs.clone().or_else(|| named_costs(&self.rules().options));
+        let space = Arc::new(Space::new(&scene.objects, &self.conventions()?.spellings, model));
+        let most = most.max(1);
+        let mut readings = self.search(&space, 1, most)?;
+        if readings.len() < most && readings[0].left_over().is_empty() && space.judged().is_some() {
+            // A more tolerant search prices the same links anew, and must not change which reading is the best.
+            let (first, least) = (readings.len(), readings[readings.len() - 1].cost());
+            for other in self.search(&space, most, most.saturating_add(first))? {
+                let is_same =
+                    |known: &Reading| (known.relations(), known.labels()) == (other.relations(), other.labels());
+                if readings.len() < most && other.cost() >= least && !readings[..first].iter().any(is_same) {
+                    readings.push(other);
+                }
+            }
+        }
+        Ok(readings)
+    }
+
+    /// Up to `most` readings from the first attempt that has `enough`.
+    fn search(&self, space: &Arc<Space>, enough: usize, most: usize) -> Result<Vec<Reading>> {
+        let leaves = leaves::of_space(space, self.home.0.program.sorts.clone());
+        let (attempt, trees) = widening::search(space, &self.rules().options.widening, enough, |context| {
             let forest = self.parse_objects(leaves.clone(), context.clone())?;
-            let mut trees: Vec<Tree> = forest.trees().take(wanted).collect::<Result<_>>()?;
+            let mut trees: Vec<Tree> = forest.trees().take(most).collect::<Result<_>>()?;
             let (readings, edges) = (trees.len(), forest.effort().edges as usize);
             if trees.is_empty() {
                 trees.extend(self.largest_part(&forest)?);
@@ -61,9 +87,30 @@ impl Grammar {
             Ok::<_, Error>(widening::Attempt { found, readings, covered, edges })
         })?;
         if trees.is_empty() {
-            return Ok(vec![Reading::new(attempt, None)?]);
+            return Ok(vec![Reading::of_tree(attempt, None)?]);
         }
-        trees.into_iter().map(|tree| Reading::new(attempt.clone(), Some(tree))).collect()
+        trees.into_iter().map(|tree| Reading::of_tree(attempt.clone(), Some(tree))).collect()
+    }
+
+    /// What the grammar's `print_reading` makes of a scene, unless it has none, or leaves the scene to its rules.
+    fn read_as_print(&self, scene: &Scene) -> Result<Option<Reading>> {
+        let conventions = self.conventions()?;
+        let is_print =
+            glyphs::are_typeset(&scene.objects) || self.costs.is_none() && glyphs::may_be_print(&scene.objects);
+        let Some(goal) = conventions.print.as_ref().filter(|_| is_print && self.start.is_none()) else {
+            return Ok(None);
+        };
+        let space = Arc::new(Space::new(&scene.objects, &conventions.spellings, None));
+        let context = Arc::new(Context::new(space, None));
+        let mut query = goal.query().with_limits(self.limits);
+        query.machine.setting.context = Some(context.clone());
+        let at = query.variables().iter().position(|&name| name == "Glyphs").expect("the goal names its glyphs");
+        let (variable, store) = (query.words()[at], &mut query.machine.store);
+        let list = glyphs::list(&context.space, &conventions.spellings, store);
+        store.unify(variable, list);
+        let Some(sem) = query.next().transpose()?.and_then(|answer| answer.value("Sem")) else { return Ok(None) };
+        let attempt = Attempt { forest: self.parse_objects(Vec::new(), context.clone())?, context };
+        Reading::of_print(Arc::new(attempt), sem).map(Some)
     }
 
     /// The cheapest of the largest constituents of the start category's sort or, if there are none, of any sort.
@@ -93,13 +140,5 @@ impl Grammar {
     /// ```
     pub fn formats(&self) -> Result<Vec<String>> {
         Ok(self.conventions()?.formats.iter().map(|format| format.name.clone()).chain(["term".into()]).collect())
-    }
-
-    fn space(&self, scene: &Scene) -> Result<Space> {
-        scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
-        Space::check_room(&scene.objects, &Budget::new(self.limits)).map_err(|fault| self.error(fault))?;
-        let named = || named_costs(&self.rules().options);
-        let model = self.costs.clone().or_else(named);
-        Ok(Space::new(&scene.objects, &self.conventions()?.spellings, model))
     }
 }

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use super::pieces::{Traced, flattened, joined, misfit};
 use crate::api::error::{Error, ErrorKind, Result};
 use crate::api::parse::conventions::Format;
 use crate::api::parse::forest::Forest;
 use crate::api::parse::tree::Tree;
-use crate::api::value::parts::{Value, ValueKind};
-use crate::code::limits::Budget;
+use crate::api::query::run::Goal;
+use crate::api::value::parts::Value;
 use crate::notation::layout::context::Context;
 use crate::notation::scene::{Object, Relation};
 use crate::term::cells::Cells;
@@ -46,40 +47,67 @@ pub(crate) struct Attempt {
 pub struct Reading {
     attempt: Arc<Attempt>,
     tree: Option<Tree>,
+    sem: Option<Value>,
     relations: Vec<Relation>,
     labels: BTreeMap<String, String>,
     left_over: Vec<String>,
+    doubts: Vec<String>,
+    confidence: f64,
 }
 
 impl Reading {
-    pub(crate) fn new(attempt: Arc<Attempt>, tree: Option<Tree>) -> Result<Reading> {
+    pub(crate) fn of_tree(attempt: Arc<Attempt>, tree: Option<Tree>) -> Result<Reading> {
+        let covered = tree.iter().flat_map(Tree::covered).collect();
+        let sem = tree.as_ref().and_then(|tree| tree.category().feature("sem"));
+        Reading::new(attempt, tree, sem, Some(covered))
+    }
+
+    /// It covers the objects to which its relations give labels.
+    pub(crate) fn of_print(attempt: Arc<Attempt>, sem: Value) -> Result<Reading> {
+        Reading::new(attempt, None, Some(sem), None)
+    }
+
+    fn new(attempt: Arc<Attempt>, tree: Option<Tree>, sem: Option<Value>, covered: Option<Cover>) -> Result<Reading> {
         let space = attempt.context.space.clone();
-        let covered: Cover = tree.iter().flat_map(Tree::covered).collect();
-        let ids = || space.objects().iter().map(|object| object.id.clone()).enumerate();
-        let left_over = ids().filter(|(at, _)| !covered.contains(*at)).map(|(_, id)| id).collect();
-        let labels = ids().map(|(at, id)| (id, space.label(at).to_owned())).collect();
-        let mut reading = Reading { attempt, tree, relations: Vec::new(), labels, left_over };
-        let Some(listed) = reading.sem().and_then(|sem| sem.feature("relations")) else { return Ok(reading) };
-        let id = |value: &Value| {
+        let feature = |name| sem.as_ref().and_then(|sem| sem.feature(name));
+        // Only a grammar that gives a confidence has costs that are known to be logarithms of chances.
+        let chance = (-tree.as_ref().map_or(0.0, Tree::cost)).exp();
+        let mut confidence = feature("confidence").and_then(|share| share.as_f64()).map_or(1.0, |share| share * chance);
+        let (mut relations, mut doubts, mut chosen) = (Vec::new(), Vec::new(), vec![None; space.objects().len()]);
+        let object = |value: &Value| {
             let cover = value.cells().as_cover(value.word).filter(|cover| cover.len() == 1)?;
-            Some(space.objects().get(cover.iter().next()?)?.id.clone())
+            cover.iter().next().filter(|&at| at < space.objects().len())
         };
-        let word = |value: &Value| value.as_string().or_else(|| value.name().map(String::from));
-        for item in reading.flattened(listed)? {
+        let id = |value: &Value| Some(space.objects()[object(value)?].id.clone());
+        let word = |value: &Value| value.name().map(String::from).or_else(|| value.as_string());
+        let listed = feature("relations").map(|listed| flattened(&attempt.forest.grammar, listed)).transpose()?;
+        for item in listed.into_iter().flatten() {
             let taken = match (item.name(), &item.items()[..]) {
                 (Some("rel"), [from, name, to]) => (id(from).zip(word(name)).zip(id(to)))
-                    .map(|((from, name), to)| reading.relations.push(Relation::new(from, name, to))),
+                    .map(|((from, name), to)| relations.push(Relation::new(from, name, to))),
                 (Some("label"), [at, label]) => {
-                    id(at).zip(label.as_string()).map(|(id, label)| drop(reading.labels.insert(id, label)))
+                    object(at).zip(label.as_string()).map(|(at, label)| chosen[at] = Some(label))
                 }
+                (Some("doubt"), [why, share]) => why.as_string().zip(share.as_f64()).map(|(why, share)| {
+                    if !doubts.contains(&why) {
+                        confidence *= share;
+                        doubts.push(why);
+                    }
+                }),
                 _ => None,
             };
             let rule = "a relation is `rel[A, name, B]` or `label[A, \"text\"]`, with covers of one object";
             taken.ok_or_else(|| misfit(rule, &item))?;
         }
-        reading.relations.sort_unstable();
-        reading.relations.dedup();
-        Ok(reading)
+        relations.sort_unstable();
+        relations.dedup();
+        let is_covered = |at: usize| covered.as_ref().map_or(chosen[at].is_some(), |covered| covered.contains(at));
+        let ids = || space.objects().iter().map(|object| object.id.clone()).enumerate();
+        let left_over: Vec<_> = ids().filter(|(at, _)| !is_covered(*at)).map(|(_, id)| id).collect();
+        let labels = ids().zip(chosen).map(|((at, id), label)| (id, label.unwrap_or_else(|| space.label(at).into())));
+        let labels = labels.collect();
+        let confidence = if left_over.is_empty() && !confidence.is_nan() { confidence.clamp(0.0, 1.0) } else { 0.0 };
+        Ok(Reading { attempt, tree, sem, relations, labels, left_over, doubts, confidence })
     }
 
     /// The relations that the grammar lists under `sem.relations`, sorted.
@@ -102,7 +130,23 @@ impl Reading {
         self.tree.as_ref().map_or(0.0, Tree::cost)
     }
 
-    /// Its derivation, unless no rule applies to anything in the scene.
+    /// How likely it is to be exactly right, from 0 to 1: the `sem.confidence` that the grammar gives, times e^-cost, or
+    /// else 1; and less for each of its [`doubts`](Reading::doubts). It is 0 if anything is left over.
+    pub fn confidence(&self) -> f64 {
+        self.confidence
+    }
+
+    /// Whether it is more likely wrong than right.
+    pub fn is_doubtful(&self) -> bool {
+        self.confidence < 0.5
+    }
+
+    /// What the grammar found amiss, in words.
+    pub fn doubts(&self) -> &[String] {
+        &self.doubts
+    }
+
+    /// Its derivation, unless no rule applies to anything in the scene, or the scene was read as print.
     pub fn tree(&self) -> Option<&Tree> {
         self.tree.as_ref()
     }
@@ -119,54 +163,63 @@ impl Reading {
 
     /// What it means: the `sem.term` of its category, or else its `sem`, or else the category.
     pub fn term(&self) -> Option<Value> {
-        let meaning = self.sem().map(|sem| sem.feature("term").unwrap_or(sem));
+        let meaning = self.sem.clone().map(|sem| sem.feature("term").unwrap_or(sem));
         meaning.or_else(|| self.tree.as_ref().map(Tree::category))
-    }
-
-    fn sem(&self) -> Option<Value> {
-        self.tree.as_ref()?.category().feature("sem")
     }
 
     /// The reading in one of its grammar's [`formats`](crate::Grammar::formats). With no tree it is what the grammar's
     /// `written_empty(Format)` gives, or else empty.
     pub fn write(&self, format: &str) -> Result<String> {
+        Ok(self.written(format, self.sem.as_ref())?.text)
+    }
+
+    /// As [`write`](Reading::write), with the objects from which each part of the text comes. A grammar tells them
+    /// through `traced_reading(Sem)`. The MathML of `math` has them in attributes `data-objects` instead.
+    ///
+    /// ```
+    /// use fpatr::{Engine, Object, Scene};
+    ///
+    /// let mut engine = Engine::new();
+    /// engine.load_library("math")?;
+    /// let objects = [Object::new("a", "x", [0.0, 10.0, 12.0, 24.0]), Object::new("b", "2", [14.0, 0.0, 21.0, 11.0])];
+    /// let traced = engine.grammar()?.read(&Scene::new("demo", objects))?.trace("latex")?;
+    /// let (range, ids) = &traced.parts[1];
+    /// assert_eq!((&traced.text[range.clone()], &ids[0][..]), ("2", "b"));
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn trace(&self, format: &str) -> Result<Traced> {
+        let goal = self.forest().grammar.conventions()?.trace.as_ref();
+        let traced = goal.zip(self.sem.as_ref()).map(|(goal, sem)| self.ask(goal, Some(sem), "Traced")).transpose()?;
+        self.written(format, traced.flatten().as_ref().or(self.sem.as_ref()))
+    }
+
+    fn written(&self, format: &str, sem: Option<&Value>) -> Result<Traced> {
         let grammar = &self.forest().grammar;
         let conventions = grammar.conventions()?;
         if format == "term" {
-            return Ok(self.term().map(|term| term.to_string()).unwrap_or_default());
+            return Ok(Traced {
+                text: self.term().map(|term| term.to_string()).unwrap_or_default(),
+                parts: Vec::new(),
+            });
         }
         let Some(Format { goal, empty, .. }) = conventions.formats.iter().find(|known| known.name == format) else {
             return Err(Error::new(ErrorKind::Input, format!("the grammar cannot write `{format}`"))
                 .with_help("a format needs a fact `format(Name)` and a rule `written(Name, Sem) -> Text`"));
         };
-        let Some(sem) = self.sem() else {
-            let answer = empty.as_ref().and_then(|goal| goal.query().with_limits(grammar.limits).next()).transpose()?;
-            let Some(text) = answer.and_then(|answer| answer.value("Text")) else { return Ok(String::new()) };
-            return self.flattened(text)?.iter().map(piece).collect();
-        };
-        let mut query = goal.query().with_limits(grammar.limits).bind("Sem", &sem)?;
-        query.machine.setting.context = Some(self.attempt.context.clone());
-        let text = query.next().transpose()?.and_then(|answer| answer.value("Text"));
-        let text =
-            text.ok_or_else(|| Error::new(ErrorKind::Runtime, format!("`written({format}, _)` has no result")))?;
-        self.flattened(text)?.iter().map(piece).collect()
+        let goal = if sem.is_some() { Some(goal) } else { empty.as_ref() };
+        match goal.map(|goal| self.ask(goal, sem, "Text")).transpose()?.flatten() {
+            Some(text) => joined(grammar, text, self.objects()),
+            None if sem.is_none() => Ok(Traced::default()),
+            None => Err(Error::new(ErrorKind::Runtime, format!("`written({format}, _)` has no result"))),
+        }
     }
 
-    /// The items of a list that may hold lists. The memory limit stops one that is cyclic.
-    fn flattened(&self, list: Value) -> Result<Vec<Value>> {
-        let grammar = &self.forest().grammar;
-        let (mut pending, mut items, mut seen, budget) = (vec![list], Vec::new(), 0, Budget::new(grammar.limits));
-        while let Some(value) = pending.pop() {
-            if value.kind() != ValueKind::List || value.rest().is_some() {
-                items.push(value);
-                continue;
-            }
-            let parts = value.items();
-            seen += parts.len();
-            budget.check_memory(seen * 4 * size_of::<Value>()).map_err(|fault| grammar.error(fault))?;
-            pending.extend(parts.into_iter().rev());
-        }
-        Ok(items)
+    /// The value of a variable in the first answer of a goal about this scene.
+    fn ask(&self, goal: &Goal, sem: Option<&Value>, variable: &str) -> Result<Option<Value>> {
+        let query = goal.query().with_limits(self.forest().grammar.limits);
+        let mut query = sem.into_iter().try_fold(query, |query, sem| query.bind("Sem", sem))?;
+        query.machine.setting.context = Some(self.attempt.context.clone());
+        Ok(query.next().transpose()?.and_then(|answer| answer.value(variable)))
     }
 
     /// A picture of the scene with the relations drawn over it. Given the `truth`, it marks where the two differ.
@@ -190,21 +243,6 @@ impl Reading {
         let (relations, left_over) = (&self.relations, &self.left_over);
         Ok(crate::formats::picture::scene::Picture { objects, relations, truth, left_over, caption }.svg())
     }
-}
-
-/// One piece of what `written` gives.
-fn piece(value: &Value) -> Result<String> {
-    let inner = || value.items().first()?.as_string();
-    let text = match value.name() {
-        Some("latex") => inner().map(|text| crate::formats::escape::latex_symbol(&text)),
-        Some("xml") => inner().map(|text| crate::formats::escape::xml(&text).into_owned()),
-        _ => value.as_string().or_else(|| value.as_f64().map(|_| value.to_string())),
-    };
-    text.ok_or_else(|| misfit("a piece of text is a string, a number, `latex[Text]` or `xml[Text]`", value))
-}
-
-fn misfit(rule: &str, found: &Value) -> Error {
-    Error::new(ErrorKind::Runtime, format!("{rule}, but the grammar gives `{:.80}`", found.to_string()))
 }
 
 impl fmt::Debug for Reading {

@@ -1,9 +1,10 @@
 //! The flags of `fpatr parse`: those for any grammar, for sentences, and for scenes.
 
 use std::num::{NonZeroU64, NonZeroUsize};
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use fpatr::{Engine, Grammar, NameKind, Technique};
+use fpatr::{Engine, Grammar, NameKind, Rect, Technique};
 
 use crate::cli::diagnostics::warn;
 use crate::cli::flags::program::{Options, count, source};
@@ -14,13 +15,14 @@ use crate::cli::status::{Abort, Status};
 Examples:
   echo 'she sees them' | fpatr parse examples/english.fpatr
   fpatr parse math examples/scenes/formula.json --to mathml
+  fpatr parse math paper.pdf --pages 3-5 --to json
   fpatr parse flowchart examples/diagrams/gcd.drawio --strict
   fpatr parse grammar.fcfg corpus.txt --count
   fpatr parse grammar.pcfg corpus.txt --best 3 --costs")]
 pub struct Args {
     /// A .fpatr file, one of NLTK's .cfg, .pcfg or .fcfg files, or a built-in grammar: math, flowchart or bpmn
     pub(super) grammar: PathBuf,
-    /// Files of sentences, one a line, or of scenes [default: standard input]
+    /// Files of sentences, one a line, files of scenes, or PDFs for `math` [default: standard input]
     pub(super) inputs: Vec<PathBuf>,
     /// What to print. For sentences: brackets (the default), matrix, term, json, svg or dot. For `math`: latex (the
     /// default), mathml, term, json or svg. For `flowchart` and `bpmn`: mermaid (the default), dot, json or svg; also
@@ -87,9 +89,34 @@ pub struct SceneArgs {
     /// Write each scene's result to a file of its own in this folder
     #[arg(long, value_name = "FOLDER")]
     pub out: Option<PathBuf>,
-    /// Exit with 1 if a diagram's checks find anything, or if part of a scene is left over
+    /// Exit with 1 if a diagram's checks find anything, if part of a scene is left over, or if a formula has a doubt
     #[arg(long)]
     pub strict: bool,
+    /// Read only these pages of a PDF, such as 3,7-9 or 12-
+    #[arg(long, value_name = "PAGES", value_delimiter = ',', value_parser = pages)]
+    pub pages: Vec<RangeInclusive<usize>>,
+    /// Read only this part of each page of a PDF, in points from its top left corner
+    #[arg(long, value_name = "LEFT,TOP,RIGHT,BOTTOM", value_parser = region, allow_hyphen_values = true)]
+    pub region: Option<Rect>,
+    /// Say which objects each part comes from: as `parts` in JSON, and as attributes in MathML
+    #[arg(long)]
+    pub trace: bool,
+}
+
+fn pages(text: &str) -> Result<RangeInclusive<usize>, String> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let page = |text: &str| text.trim().parse::<NonZeroUsize>().map(NonZeroUsize::get).ok();
+    let last = if last.is_empty() { Some(usize::MAX) } else { page(last) };
+    let range = page(first).zip(last).map(|(first, last)| first..=last).filter(|range| !range.is_empty());
+    range.ok_or_else(|| "give a page from 1, or a range such as 7-9".into())
+}
+
+fn region(text: &str) -> Result<Rect, String> {
+    let sides: Option<Vec<f64>> = text.split(',').map(|side| side.trim().parse().ok()).collect();
+    match sides.as_deref() {
+        Some(&[left, top, right, bottom]) if left < right && top < bottom => Ok([left, top, right, bottom].into()),
+        _ => Err("give left, top, right and bottom, with y growing downward".into()),
+    }
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

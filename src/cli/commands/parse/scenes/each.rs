@@ -2,14 +2,16 @@
 
 use std::io::{self, Write};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use fpatr::formats::scenes::{self, BadScene};
+use fpatr::formats::scenes::BadScene;
 use fpatr::{Relation, Scene};
 use miette::miette;
 
 use super::expect::Score;
 use super::folder::Folder;
 use super::outcome::{Outcome, one_line};
+use super::source::{self, Scenes};
 use crate::cli::commands::parse::batch::{self, Progress};
 use crate::cli::commands::parse::flags::{Args, SentenceArgs, warn_of_idle_flags};
 use crate::cli::diagnostics::{self, report};
@@ -53,9 +55,16 @@ fn read_all(
     let mut score = truth.as_ref().map(|truth| Score::new(truth, args.scenes.misses.as_deref())).transpose()?;
     // The folder is made first, since an input may be named by a path through it.
     let mut folder = args.scenes.out.as_deref().map(Folder::new).transpose()?;
+    let has_document = AtomicBool::new(false);
     let inputs = batch::inputs(&args.inputs).flat_map(|(file, reader)| {
         let mut failure = None;
-        let scenes = reader.map(|reader| scenes::read(reader, &file, most));
+        let scenes = reader.and_then(|reader| source::open(reader, &file, args)).map(|scenes| match scenes {
+            Scenes::Stream(scenes) => scenes,
+            Scenes::Formulas(formulas) => {
+                has_document.store(true, Ordering::Relaxed);
+                Box::new(formulas.into_iter())
+            }
+        });
         let scenes =
             scenes.map_err(|error| failure = Some(Err((file.clone(), format!("cannot read `{file}`: {error}")))));
         let named = |bad: BadScene| (bad.id.clone(), bad.to_string());
@@ -129,7 +138,7 @@ fn read_all(
     batch::in_order(args.threads(), inputs, |scene, send| _ = send(read(scene)), emit)?;
     drop(progress);
     io::stdout().write_all(stacked(pictures).as_bytes())?;
-    if done == 0 {
+    if done == 0 && !has_document.load(Ordering::Relaxed) {
         return Err(miette!("the input holds no scene: {} is empty", batch::names(&args.inputs)).into());
     }
     status.worsen(score.map_or(Ok(Status::Success), |score| score.finish(&mut verdicts()))?);

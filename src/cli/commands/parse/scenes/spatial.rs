@@ -1,6 +1,6 @@
 //! `fpatr parse` for spatial grammars, such as `math`: a scene in, and its readings out.
 
-use fpatr::{Costs, Grammar, Reading, Scene};
+use fpatr::{Costs, Grammar, Object, Reading, Rect, Scene, Traced};
 use miette::miette;
 use serde_json::{Map, Value, json};
 
@@ -26,23 +26,29 @@ pub fn run(mut grammar: Grammar, args: &Args) -> Result<Status, Abort> {
         let clock = args.options.clock();
         let readings = grammar.readings(scene, most)?;
         let best = &readings[0];
+        let write = |reading: &Reading| match args.scenes.trace {
+            true => reading.trace(format).map(|traced| traced.text),
+            false => reading.write(format),
+        };
         let text = match format {
+            "count" if best.tree().is_none() && best.term().is_some() => "1\n".to_owned(),
             "count" => format!("{}\n", best.forest().count()?),
-            "json" => json_line(scene, &readings, known[0], args.best.is_some(), &clock)?,
+            "json" => json_line(scene, &readings, known[0], args, &clock)?,
             "svg" => each::stacked(written(&readings, &clock, |reading| reading.to_svg(None))?),
-            _ if most == 1 => best.write(format)? + "\n",
+            _ if most == 1 => write(best)? + "\n",
             _ => {
-                let line = |reading: &Reading| Ok(format!("{:.3}\t{}\n", reading.cost(), reading.write(format)?));
+                let line = |reading: &Reading| Ok(format!("{:.3}\t{}\n", reading.cost(), write(reading)?));
                 written(&readings, &clock, line)?.concat() + "\n"
             }
         };
         let miss =
             truth.filter(|&truth| truth != best.relations()).map(|truth| best.to_svg(Some(truth))).transpose()?;
-        let fails = args.scenes.strict && !best.left_over().is_empty();
+        let fails = args.scenes.strict && !(best.left_over().is_empty() && best.doubts().is_empty());
         let mut notes = left_over(best);
-        if args.why && !notes.is_empty() {
+        if args.why && !notes.is_empty() && (best.tree().is_some() || best.term().is_none()) {
             notes.extend(best.forest().explain()?.to_string().lines().map(String::from));
         }
+        notes.extend(doubts(best));
         Ok(Outcome { text, notes, relations: best.relations().to_vec(), miss, fails })
     })
 }
@@ -68,22 +74,35 @@ fn left_over(reading: &Reading) -> Vec<String> {
     (!named.is_empty()).then_some(note).into_iter().collect()
 }
 
+fn doubts(reading: &Reading) -> Option<String> {
+    let why = if reading.doubts().is_empty() { String::new() } else { format!(": {}", reading.doubts().join("; ")) };
+    let is_flagged = !why.is_empty() || reading.is_doubtful() && reading.left_over().is_empty();
+    is_flagged.then(|| format!("doubtful, with a confidence of {:.2}{why}", reading.confidence()))
+}
+
 /// The best reading's fields and, if the n best were asked for, those of each under `readings`.
-fn json_line(
-    scene: &Scene,
-    readings: &[Reading],
-    format: &str,
-    lists_all: bool,
-    clock: &Clock,
-) -> miette::Result<String> {
+fn json_line(scene: &Scene, readings: &[Reading], format: &str, args: &Args, clock: &Clock) -> miette::Result<String> {
+    let lists_all = args.best.is_some();
     let fields = |reading: &Reading| {
         let relations: Vec<_> = reading.relations().iter().map(|r| [&r.from, &r.name, &r.to]).collect();
         let mut fields = Map::new();
         fields.insert("relations".into(), json!(relations));
         fields.insert("labels".into(), json!(reading.labels()));
         fields.insert("left_over".into(), json!(reading.left_over()));
-        fields.insert("cost".into(), json!((reading.cost() * 1000.0).round() / 1000.0));
-        fields.entry(format).or_insert(reading.write(format)?.into());
+        fields.insert("cost".into(), json!(rounded(reading.cost())));
+        fields.insert("confidence".into(), json!(rounded(reading.confidence())));
+        fields.insert("doubtful".into(), json!(reading.is_doubtful()));
+        if !reading.doubts().is_empty() {
+            fields.insert("doubts".into(), json!(reading.doubts()));
+        }
+        let text = if args.scenes.trace {
+            let traced = reading.trace(format)?;
+            fields.insert("parts".into(), parts(&traced));
+            traced.text
+        } else {
+            reading.write(format)?
+        };
+        fields.entry(format).or_insert(text.into());
         Ok(fields)
     };
     let mut all = written(readings, clock, fields)?;
@@ -91,6 +110,44 @@ fn json_line(
     if lists_all {
         line.insert("readings".into(), json!(all));
     }
-    // The id comes first, where a map would sort it among the rest.
-    Ok(format!("{{\"id\":{},{}\n", json!(scene.id), &Value::Object(line).to_string()[1..]))
+    // What tells the scene comes first and its objects last, where a map would sort them among the rest.
+    let (mut start, mut end) = (format!("{{\"id\":{}", json!(scene.id)), String::new());
+    if let Some(place) = &scene.place {
+        let number = place.number.as_ref().map_or(String::new(), |number| format!(",\"number\":{}", json!(number)));
+        start += &format!(",\"page\":{}{number},\"box\":{}", place.page, sides(place.rect));
+        end = format!(",\"objects\":[{}]", scene.objects.iter().map(object).collect::<Vec<_>>().join(","));
+    }
+    let fields = Value::Object(line).to_string();
+    Ok(format!("{start},{}{end}}}\n", &fields[1..fields.len() - 1]))
+}
+
+/// An object of a document, as a scene would give it.
+fn object(object: &Object) -> String {
+    let mut fields = json!({"id": object.id, "label": object.label(), "box": sides(object.rect)});
+    if let Some(print) = &object.print {
+        fields["font"] = json!(*print.font);
+        fields["size"] = json!(rounded(print.size));
+        fields["baseline"] = json!(rounded(print.baseline));
+        fields["advance"] = json!(print.advance.map(|ends| ends.map(rounded)));
+    }
+    fields.to_string()
+}
+
+/// Places are counted in characters.
+fn parts(traced: &Traced) -> Value {
+    let starts: Vec<usize> = traced.text.char_indices().map(|(at, _)| at).collect();
+    let place = |byte| starts.partition_point(|&start| start < byte);
+    traced
+        .parts
+        .iter()
+        .map(|(range, ids)| json!({"start": place(range.start), "end": place(range.end), "objects": ids}))
+        .collect()
+}
+
+fn sides(rect: Rect) -> Value {
+    json!([rect.left, rect.top, rect.right, rect.bottom].map(rounded))
+}
+
+fn rounded(number: f64) -> f64 {
+    (number * 1000.0).round() / 1000.0
 }
