@@ -51,6 +51,7 @@ impl Refusal {
 
 impl Parse {
     pub fn explain(&mut self) -> Outcome<Findings> {
+        self.complete()?;
         let mut findings = Findings { unknown: self.unknown(), largest: self.largest(), closest: None };
         findings.closest = match self.refused_on_unpacking()? {
             Some(closest) => Some(closest),

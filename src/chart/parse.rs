@@ -7,6 +7,7 @@ use super::Outcome;
 use super::extents::{Extent, Layout};
 use super::fill::agenda::{Chart, Parser};
 use super::fill::edges::{EdgeId, Label, Status};
+use super::fill::neighbours::Neighbours;
 use super::fill::packing::{Guide, useful_edges};
 use super::forest::packed::Forest;
 use super::forest::unpack::Unpacker;
@@ -19,6 +20,9 @@ use crate::term::graph::Graph;
 use crate::term::graph::interned::TermId;
 use crate::term::word::Word;
 
+/// A sentence of more words than this is first parsed only for its whole trees.
+const LONG_SENTENCE: usize = 128;
+
 pub struct Parse {
     pub program: Arc<Program>,
     pub automaton: Automaton,
@@ -29,6 +33,8 @@ pub struct Parse {
     pub unpacker: Unpacker,
     /// The forest of the whole input, once one has been made with nothing left out.
     whole: Option<Arc<Forest>>,
+    /// The chart lacks constituents that are in no tree over the whole input.
+    is_partial: bool,
 }
 
 /// Which edges' derivations are wanted.
@@ -57,14 +63,20 @@ impl Parse {
         let program = automaton.runner.setting.program.clone();
         let rules = &program.rules;
         let leaves: Vec<TermId> = leaves.into_iter().map(|leaf| automaton.category(rules, leaf)).collect();
-        let packs = automaton.techniques.packing && automaton.techniques.subsumption;
-        let mut parser = Parser::new(rules, &mut automaton, Layout::new(leaves.len() as u32, spatial));
-        // A host's cost says nothing of its guests', so pruning needs them apart. Covers make most edges differ anyway.
-        if packs && rules.is_monotone && !rules.options.prunes() && !spatial {
-            parser.pack_by_subsumption();
+        // What pruning keeps depends on all the edges.
+        let is_partial = !spatial && leaves.len() > LONG_SENTENCE && !rules.options.prunes();
+        let neighbours = is_partial.then(|| Neighbours::new(rules, &program.sorts, &automaton.categories, &leaves));
+        let chart = fill(rules, &mut automaton, &leaves, spatial, neighbours)?;
+        Ok(Parse { program, automaton, chart, leaves, start, unpacker: Unpacker::default(), whole: None, is_partial })
+    }
+
+    /// Makes the chart hold all that the rules find anywhere in the input. After an error it is as it was.
+    pub fn complete(&mut self) -> Outcome<()> {
+        if self.is_partial {
+            self.chart = fill(&self.program.rules, &mut self.automaton, &self.leaves, false, None)?;
+            self.is_partial = false;
         }
-        let chart = parser.run(&leaves)?;
-        Ok(Parse { program, automaton, chart, leaves, start, unpacker: Unpacker::default(), whole: None })
+        Ok(())
     }
 
     pub fn set_budget(&mut self, budget: &Budget) {
@@ -100,6 +112,23 @@ impl Parse {
         }
         Ok(forest)
     }
+}
+
+fn fill(
+    rules: &Rules,
+    automaton: &mut Automaton,
+    leaves: &[TermId],
+    spatial: bool,
+    neighbours: Option<Neighbours>,
+) -> Outcome<Chart> {
+    let packs = automaton.techniques.packing && automaton.techniques.subsumption;
+    let mut parser = Parser::new(rules, automaton, Layout::new(leaves.len() as u32, spatial));
+    parser.neighbours = neighbours;
+    // A host's cost says nothing of its guests', so pruning needs them apart. Covers make most edges differ anyway.
+    if packs && rules.is_monotone && !rules.options.prunes() && !spatial {
+        parser.pack_by_subsumption();
+    }
+    parser.run(leaves)
 }
 
 pub(super) fn find_roots(

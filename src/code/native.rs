@@ -11,6 +11,7 @@ use super::form::Form;
 use super::instr::Code;
 use super::limits::Budget;
 use super::program::Program;
+use super::wanted::Excerpt;
 use crate::term::cells::{Cells, HostValue, View};
 use crate::term::store::Store;
 use crate::term::symbol::Symbol;
@@ -200,6 +201,8 @@ pub struct Native {
     /// The argument that names a feature, where a bare name is therefore an atom even if a sort has it.
     pub key: Option<usize>,
     pub form: Option<Form>,
+    /// It gives a host's data, or unifies its argument with that, and this gives part of the same.
+    pub excerpt: Option<Arc<Excerpt>>,
     pub behaviour: Behaviour,
 }
 
@@ -240,6 +243,7 @@ impl Native {
             shown: arity,
             key: None,
             form: None,
+            excerpt: None,
             behaviour,
         }
     }

@@ -49,6 +49,8 @@ routines! {
     Expected,
     /// The note of a failure that an audit has passed over.
     Found,
+    /// The note that tells `label_smallest` when a term has changed.
+    Ranked,
     /// The note that a list has been joined to a term which is not known yet.
     Joined,
     Examine,

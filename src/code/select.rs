@@ -1,16 +1,21 @@
 //! Choosing the clauses that a call could match, by any of its arguments and by the test that a clause starts with.
 
-use std::sync::OnceLock;
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::formula::Relation;
+use super::indexes::Indexes;
 use super::instr::{Instr, ListSwitch, Pc, Reg};
 use super::routine::Routine;
 use crate::term::cells::Cells;
 use crate::term::store::Store;
 use crate::term::word::{Word, tag};
+
+/// A function of fewer rules tries them in turn.
+const FEWEST_INDEXED_RULES: usize = 33;
+/// The indexes are asked again once in so many rules, in case the one that they chose does not match.
+const RULES_BETWEEN_LOOKS: usize = 8;
 
 /// The key of every list cell.
 pub const CONS: Word = Word::pointer(0, tag::LIST);
@@ -57,6 +62,19 @@ pub enum Method {
     /// Up to 64 clauses, as bits.
     Few(Masks),
     Many(Indexes),
+    /// Skips those rules of a function, from the numbered one on, that the call cannot unify with.
+    Rules(Arc<RuleTable>, u32),
+}
+
+#[derive(Debug)]
+pub struct RuleTable {
+    pub starts: Box<[Pc]>,
+    pub indexes: Indexes,
+}
+
+/// Whether a `Select` stands before this rule of a function that has `count`.
+pub fn looks_before(rule: usize, count: usize) -> bool {
+    count >= FEWEST_INDEXED_RULES && rule.is_multiple_of(RULES_BETWEEN_LOOKS)
 }
 
 #[derive(Debug)]
@@ -74,28 +92,9 @@ struct Column {
     keys: Box<[(Word, u64)]>,
 }
 
-#[derive(Debug)]
-pub struct Indexes {
-    /// Clause by clause, the key of each argument.
-    keys: Box<[Word]>,
-    /// Each is built when a call first has a value for its argument.
-    by_argument: Box<[OnceLock<Index>]>,
-}
-
-#[derive(Debug, Default)]
-struct Index {
-    open: Vec<u32>,
-    keyed: FxHashMap<Word, SmallVec<[u32; 4]>>,
-}
-
 /// The instructions that start a procedure of two clauses or more.
-pub fn selection(arity: usize, clauses: &[Clause]) -> Vec<Instr> {
-    let method = if clauses.len() <= 64 {
-        Method::Few(Masks::new(arity, clauses))
-    } else {
-        let keys = clauses.iter().flat_map(|clause| clause.keys.iter().copied()).collect();
-        Method::Many(Indexes { keys, by_argument: (0..arity).map(|_| OnceLock::new()).collect() })
-    };
+pub fn selection(arity: usize, clauses: &[Clause], indexes: impl FnOnce() -> Indexes) -> Vec<Instr> {
+    let method = if clauses.len() <= 64 { Method::Few(Masks::new(arity, clauses)) } else { Method::Many(indexes()) };
     let by_list = (0..arity).find_map(|argument| {
         let only = |key| {
             let mut fitting = clauses.iter().filter(|clause| [key, Word::ANY].contains(&clause.keys[argument]));
@@ -159,45 +158,5 @@ impl Masks {
             }
         }
         left
-    }
-}
-
-impl Indexes {
-    /// The first two clauses from number `from` on that fit the keys of a call.
-    pub fn next_two(&self, count: usize, keys: &[Word], from: u32) -> (Option<u32>, Option<u32>) {
-        let mut best: Option<[&[u32]; 2]> = None;
-        for (argument, key) in keys.iter().enumerate().filter(|(_, key)| **key != Word::ANY) {
-            let index = self.by_argument[argument].get_or_init(|| self.index(argument));
-            let lists = [index.keyed.get(key).map_or(&[][..], |list| list), &index.open];
-            let size = |lists: [&[u32]; 2]| lists[0].len() + lists[1].len();
-            if best.is_none_or(|best| size(lists) < size(best)) {
-                best = Some(lists);
-            }
-            if size(lists) <= 8 {
-                break;
-            }
-        }
-        let Some(lists) = best else {
-            let exists = |number: u32| ((number as usize) < count).then_some(number);
-            return (exists(from), exists(from + 1));
-        };
-        let [mut keyed, mut open] = lists.map(|list| &list[list.partition_point(|&number| number < from)..]);
-        let merged = std::iter::from_fn(|| {
-            let keyed_first = open.first().is_none_or(|other| keyed.first().is_some_and(|own| own < other));
-            if keyed_first { keyed.split_off_first() } else { open.split_off_first() }.copied()
-        });
-        let mut fitting = merged.filter(|&number| {
-            let own = &self.keys[number as usize * keys.len()..];
-            keys.iter().zip(own).all(|(a, b)| a == b || *a == Word::ANY || *b == Word::ANY)
-        });
-        (fitting.next(), fitting.next())
-    }
-
-    fn index(&self, argument: usize) -> Index {
-        let mut index = Index::default();
-        for (number, &key) in (0..).zip(self.keys.iter().skip(argument).step_by(self.by_argument.len())) {
-            if key == Word::ANY { index.open.push(number) } else { index.keyed.entry(key).or_default().push(number) }
-        }
-        index
     }
 }

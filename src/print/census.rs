@@ -26,6 +26,7 @@ pub(super) fn parts(cells: &impl Cells, code: &Code, word: Word, found: &mut Vec
     match word.tag() {
         tag::LIST => found.extend(<[Word; 2]>::from(cells.pair(word))),
         tag::OBJECT if cells.shape_of(word) == Some(Shape::Closure) => held(cells.object(word), code, found),
+        tag::OBJECT if cells.is_long_text(word) => {}
         tag::OBJECT => found.extend(cells.object(word).1.iter().filter(|part| part.is_pointer())),
         _ if cells.is_lazy(word) => held(cells.object(cells.kind(word)), code, found),
         _ => found.extend(cells.features(word).map(|(_, value)| value)),
@@ -49,7 +50,8 @@ fn is_compound(cells: &impl Cells, word: Word) -> bool {
 
 /// What a value counts for without its parts. Only a long string, number or tuple counts for more than one.
 fn own_size(cells: &impl Cells, word: Word) -> u64 {
-    1 + if word.tag() == tag::OBJECT { cells.object(word).1.len() as u64 / 64 } else { 0 }
+    let length = || cells.text_size(word).map_or(cells.object(word).1.len(), |bytes| 1 + bytes.div_ceil(7));
+    1 + if word.tag() == tag::OBJECT { length() as u64 / 64 } else { 0 }
 }
 
 impl Census {

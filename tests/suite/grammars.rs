@@ -241,7 +241,7 @@ fn a_tree_that_outgrows_its_chart_ends_at_the_memory_limit() {
     assert_eq!(tree(2).unwrap().category().to_string(), "row[sem: [a, a, a, a]]");
     assert_eq!(tree(40).unwrap_err().kind(), ErrorKind::MemoryLimit);
 
-    let text = text.replace("L ++ L", "[a | L]");
+    let text = text.replace("L ++ L", "L ++ [a]");
     let grammar = self::grammar("growing.fpatr", &text).limits(Limits::default().memory(4 << 20));
     let forest = grammar.parse(std::iter::repeat_n("a", 1500).chain(["b"])).unwrap();
     assert_eq!(forest.trees().next().unwrap().unwrap_err().to_string(), "the tree passed the memory limit of 4.0 MiB");

@@ -10,6 +10,7 @@ mod endurance;
 mod explaining;
 mod files;
 mod grammars;
+mod growth;
 mod hosts;
 mod hygiene;
 mod large_programs;

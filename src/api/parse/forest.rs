@@ -141,7 +141,8 @@ impl Forest {
     }
 
     /// What the rules found anywhere in the input, whether or not the whole has a tree. Of two constituents over the
-    /// same words, one that the other subsumes may be left out.
+    /// same words, one that the other subsumes may be left out. A sentence of more than 128 words is parsed again for
+    /// this, and if that ends in an error or passes a limit, those that are in no tree of the whole may be missing.
     ///
     /// ```
     /// let mut engine = fpatr::Engine::new();
@@ -154,6 +155,7 @@ impl Forest {
     /// # Ok::<(), fpatr::Error>(())
     /// ```
     pub fn constituents(&self) -> Vec<Constituent<'_>> {
+        _ = self.work(Parse::complete);
         self.look(|parse, _| {
             let edges = parse.chart.hosts().map(|(category, edge)| Constituent {
                 forest: self,

@@ -51,7 +51,7 @@ impl Tree {
 
     /// Its category as its own daughters made it, or the word as a string. What its mother adds is not there.
     pub fn category(&self) -> Value {
-        value_of(&self.home, &self.node().category)
+        value_of(&self.home, &self.whole.whole_category(self.at))
     }
 
     /// The goals of its rules that still wait. The tree holds only if they do.

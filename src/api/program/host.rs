@@ -108,7 +108,7 @@ fn invoke<Args, R>(function: &impl HostFn<Args, R>, call: &Call) -> Result<R, St
     })
 }
 
-fn result_of(call: &mut Call, result: &impl Serialize) -> Result<Word, Stop> {
+pub(super) fn result_of(call: &mut Call, result: &impl Serialize) -> Result<Word, Stop> {
     let word = write(call.store, result, true).map_err(|mismatch| {
         let cause = if mismatch.is_host_error { mismatch.to_string() } else { mismatch.about("result") };
         Fault::of(Cause::Host, format!("`{}` gave an error: {cause}", call.name))

@@ -1,6 +1,8 @@
 //! The [`engine`]: how it [`load`]s files and their [`question`]s, a [`host`]'s functions, and a sort as a [`schema`].
 //! It may use `query` and `value`.
 
+#[cfg(feature = "formats")]
+mod data;
 pub(crate) mod engine;
 pub(crate) mod host;
 pub(crate) mod load;

@@ -12,6 +12,7 @@ use super::cycles::goes_round;
 use super::edges::{Edge, EdgeId, Edges, Label, Link, Status, Step};
 use super::index::{Index, Passive};
 use super::lookahead::Lookahead;
+use super::neighbours::Neighbours;
 use super::packing::{Guide, Packer, is_beneath};
 use super::pruning::Pruner;
 use crate::chart::extents::{Extent, Layout};
@@ -82,16 +83,18 @@ pub struct Parser<'a> {
     ticks: u64,
     /// The steps that an earlier pass found useful. No others are taken.
     pub guide: Option<Guide>,
+    /// With these, only edges are made that may be part of a tree over the whole input.
+    pub neighbours: Option<Neighbours>,
     /// With a watcher no step is skipped for being hopeless, so that it sees how far each rule gets.
     pub watcher: Option<&'a mut dyn FnMut(Event)>,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(rules: &'a Rules, automaton: &'a mut Automaton, layout: Layout) -> Parser<'a> {
-        let (agenda, packer, lookahead, ticks, guide, watcher) = Default::default();
+        let (agenda, packer, lookahead, ticks, guide, neighbours, watcher) = Default::default();
         let edges = Edges::with_capacity(automaton.last_size.min(MOST_EDGES_FORESEEN));
         let pruner = Pruner::new(&rules.options);
-        Parser { rules, automaton, edges, layout, agenda, packer, pruner, lookahead, ticks, guide, watcher }
+        Parser { rules, automaton, edges, layout, agenda, packer, pruner, lookahead, ticks, guide, neighbours, watcher }
     }
 
     /// Lets an edge stand for those that it subsumes, as well as for equal ones.
@@ -230,7 +233,10 @@ impl<'a> Parser<'a> {
     fn step(&mut self, left: EdgeId, state: StateId, right: EdgeId, category: TermId, extent: Extent) -> Outcome<()> {
         let rules = self.rules;
         let stage: StageId = self.automaton.stage(rules, state);
-        if self.guide.as_ref().is_some_and(|guide| !guide.allows(rules, stage, extent)) {
+        let is_last = rules.outlines[stage as usize].next.is_none();
+        if self.guide.as_ref().is_some_and(|guide| !guide.allows(rules, stage, extent))
+            || self.neighbours.as_ref().is_some_and(|neighbours| !neighbours.allow(stage, is_last, extent))
+        {
             return Ok(());
         }
         let mut count = 0;
@@ -239,7 +245,7 @@ impl<'a> Parser<'a> {
             count = targets.count;
             for index in 0..count {
                 let target = self.automaton.target(targets, index);
-                let (label, completion) = match rules.outlines[stage as usize].next.is_none() {
+                let (label, completion) = match is_last {
                     true => (Label::Passive(self.automaton.completion(target).category), target),
                     false => (Label::Active(target), NONE),
                 };

@@ -6,5 +6,6 @@ pub mod cycles;
 pub mod edges;
 mod index;
 mod lookahead;
+pub mod neighbours;
 pub mod packing;
 mod pruning;

@@ -3,4 +3,5 @@
 
 pub mod packed;
 pub mod ranking;
+mod stand_ins;
 pub mod unpack;

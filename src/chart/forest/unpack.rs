@@ -3,7 +3,10 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::ranking::Branch;
+use super::stand_ins::StandIns;
 use crate::chart::extents::{Extent, Layout};
 use crate::chart::fill::agenda::Refusal;
 use crate::chart::rules::automaton::{Automaton, StateId, Targets};
@@ -21,9 +24,11 @@ const REMEMBERED_BYTES: usize = 16 << 20;
 pub struct Tree {
     pub nodes: Vec<TreeNode>,
     pub layout: Arc<Layout>,
+    stand_ins: StandIns,
 }
 
 pub struct TreeNode {
+    /// Below the root its restricted features may hold stand-ins, and then it has a sort and no goals.
     pub category: Arc<Graph>,
     pub extent: Extent,
     /// That of all the rules at and beneath this node.
@@ -41,6 +46,10 @@ pub enum Visit {
 }
 
 impl Tree {
+    pub fn whole_category(&self, node: usize) -> Arc<Graph> {
+        self.stand_ins.whole(&self.nodes[node].category)
+    }
+
     /// The nodes from `root` down, in the order in which they are written.
     pub fn walk(&self, root: usize) -> impl Iterator<Item = Visit> {
         let mut pending = vec![Visit::Enter(root, 0)];
@@ -80,15 +89,17 @@ impl Unpacker {
         let made_by =
             |branch: &Branch| (branch.completion != NONE).then(|| automaton.completion(branch.completion).rule);
         let used: Vec<Option<RuleId>> = branches.iter().map(made_by).collect();
+        let mut stand_ins = StandIns::default();
         let home = if automaton.runner.restrictor.is_empty() {
             automaton
         } else {
             self.full.take_if(|full| full.bytes_in_use() > REMEMBERED_BYTES);
             let full = self.full.get_or_insert_with(|| automaton.unrestricted());
+            let (refusal, stand_ins, inquisitive) = (&mut self.refusal, &mut stand_ins, FxHashSet::default());
             let mut replay =
-                Replay { rules, restricted: automaton, full, layout, branches, refusal: &mut self.refusal };
+                Replay { rules, restricted: automaton, full, layout, branches, refusal, stand_ins, inquisitive };
             for at in (0..branches.len()).rev() {
-                let Some(category) = replay.restore(&branches[at], &categories)? else { return Ok(None) };
+                let Some(category) = replay.category_of(&branches[at], &categories)? else { return Ok(None) };
                 categories[at] = category;
                 replay.check_limits()?;
             }
@@ -103,7 +114,9 @@ impl Unpacker {
                 daughters: branch.first_daughter..branch.first_daughter + branch.daughters,
             },
         );
-        Ok(Some(Tree { nodes: nodes.collect(), layout: layout.clone() }))
+        let mut tree = Tree { nodes: nodes.collect(), layout: layout.clone(), stand_ins };
+        tree.nodes[0].category = tree.whole_category(0);
+        Ok(Some(tree))
     }
 }
 
@@ -114,10 +127,13 @@ struct Replay<'a> {
     layout: &'a Layout,
     branches: &'a [Branch],
     refusal: &'a mut Option<Refusal>,
+    stand_ins: &'a mut StandIns,
+    /// The rules that have looked at a stand-in.
+    inquisitive: FxHashSet<RuleId>,
 }
 
 impl Replay<'_> {
-    /// Each node has its own copy of what its daughters built, so a deep tree can be far larger than its chart.
+    /// A rule that looks into what its daughters built gets its own copy, so a deep tree can be far larger than its chart.
     fn check_limits(&self) -> Outcome<()> {
         let budget = &self.restricted.runner.setting.budget;
         budget.spend(0)?;
@@ -127,12 +143,44 @@ impl Replay<'_> {
         Ok(())
     }
 
-    /// The whole category of a branch, given those of its daughters.
-    fn restore(&mut self, branch: &Branch, categories: &[TermId]) -> Outcome<Option<TermId>> {
-        let rules = self.rules;
+    /// The category of a branch with its restricted features, given those of the branches after it.
+    fn category_of(&mut self, branch: &Branch, categories: &[TermId]) -> Outcome<Option<TermId>> {
+        let (rules, daughters) = (self.rules, &categories[branch.first_daughter..][..branch.daughters]);
         if branch.completion == NONE {
             return Ok(self.full.adopt(rules, self.restricted, &[branch.category]).pop());
         }
+        let rule = self.restricted.completion(branch.completion).rule;
+        let (mut whole, mut abridged) = (daughters.to_vec(), daughters.to_vec());
+        if rules.rules[rule as usize].twin.is_none() && !self.inquisitive.contains(&rule) {
+            for daughter in &mut abridged {
+                let graph =
+                    self.stand_ins.abridge(self.full.categories.graph(*daughter), &self.restricted.runner.restrictor);
+                *daughter = graph.map_or(*daughter, |graph| self.full.category(rules, graph));
+            }
+            if self.stand_ins.is_empty() {
+                return self.restore(branch, daughters);
+            }
+            let refusal = *self.refusal;
+            match self.restore(branch, &abridged) {
+                Ok(Some(mother)) if !self.full.categories[mother].has_goals => return Ok(Some(mother)),
+                Err(fault) if !fault.is_local() => return Err(fault),
+                _ => *self.refusal = refusal,
+            }
+            self.inquisitive.insert(rule);
+        }
+        for daughter in &mut whole {
+            let own = self.full.categories.graph(*daughter);
+            let graph = self.stand_ins.whole(own);
+            if !Arc::ptr_eq(own, &graph) {
+                *daughter = self.full.category(rules, Arc::unwrap_or_clone(graph));
+            }
+        }
+        self.restore(branch, &whole)
+    }
+
+    /// Runs the rule of a branch on these daughters.
+    fn restore(&mut self, branch: &Branch, daughters: &[TermId]) -> Outcome<Option<TermId>> {
+        let rules = self.rules;
         let rule = &rules.rules[self.restricted.completion(branch.completion).rule as usize];
         let place = self.layout.place(branch.extent);
         let (mut restricted, mut full): (StateId, StateId) = (rule.first, rule.first);
@@ -144,9 +192,10 @@ impl Replay<'_> {
             let Some(expanded) = self.counterpart(rule, known, chosen, found, false)? else { return Ok(None) };
 
             let daughter = (branch.daughters > 0).then_some(branch.first_daughter + at);
-            let found = self.full.step(rules, expanded, daughter.map_or(NONE, |at| categories[at]), place)?;
+            let category = daughters.get(at).copied().unwrap_or(NONE);
+            let found = self.full.step(rules, expanded, category, place)?;
             if let Some(at) = daughter.filter(|_| found.count == 0) {
-                let (category, daughter) = (categories[at], self.branches[at].extent);
+                let daughter = self.branches[at].extent;
                 *self.refusal = Some(Refusal { state: expanded, category, extent: branch.extent, daughter });
             }
             let known = match step.answer {

@@ -137,7 +137,8 @@ fn head(graph: &Graph, term: Word) -> Atomic {
     }
 }
 
-fn add_slots(head: &Atomic, rules: &Rules, sorts: &Hierarchy, slots: &mut Vec<SlotId>) {
+/// Adds the slots that a term with this head may fill.
+pub fn add_slots(head: &Atomic, rules: &Rules, sorts: &Hierarchy, slots: &mut Vec<SlotId>) {
     let sort_of = |head: &Atomic| if let Atomic::Word(word) = head { word.as_sort() } else { None };
     let fits = |slot: &SlotId| match (sort_of(head), sort_of(&rules.slots[*slot as usize].head)) {
         (Some(own), Some(wanted)) => !sorts.common_subsorts(own, wanted).is_empty(),

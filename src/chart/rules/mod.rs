@@ -4,5 +4,5 @@
 //! a machine. Nothing here knows of edges or of one input, so what is learned holds for the next.
 
 pub mod automaton;
-mod categories;
+pub mod categories;
 pub mod runner;

@@ -122,10 +122,7 @@ impl Data {
     pub fn engine(&self, options: &Options) -> Engine {
         let mut engine = options.engine();
         for (name, value) in self.0.iter().filter(|(name, _)| !is_variable(name)) {
-            let (for_function, for_clause) = (value.clone(), value.clone());
-            engine
-                .register_fn(name, move || for_function.clone())
-                .register_relation(name, move || [for_clause.clone()]);
+            engine.register_data(name, value.0.clone());
         }
         engine
     }

@@ -1,6 +1,8 @@
 //! Rules that can never fire: a function's rule behind one that takes all its cases, and a grammar rule with a daughter
 //! that nothing builds. Where the syntax does not settle it, there is no warning.
 
+use std::cell::RefCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::ast::{Expr, ExprKind, Head, Operator, Rule, Statement, StatementKind};
@@ -11,6 +13,8 @@ use crate::term::symbol::Symbol;
 
 /// A rule is compared with this many of those before it, which keeps a long table linear.
 const MOST_COMPARED: usize = 200;
+/// A sort is known to be below this many others, which keeps a long chain linear.
+const MOST_ANCESTORS: usize = 256;
 
 pub fn dead_rules(statements: &[&Statement], is_library: impl Fn(SourceId) -> bool, warnings: &mut Vec<Problem>) {
     let sorts = Sorts::new(statements);
@@ -54,7 +58,8 @@ fn unbuilt_daughters(rules: &[&Rule], sorts: &Sorts, calls_parse: bool, warnings
     let Some(mothers) = rules.iter().map(|rule| rule.mother.sort()).collect::<Option<FxHashSet<_>>>() else {
         return;
     };
-    let buildable = reachable(&sorts.parents, reachable(&sorts.children, mothers.iter().copied()));
+    let buildable =
+        reachable(&sorts.parents, reachable(&sorts.children, mothers.iter().copied(), usize::MAX), usize::MAX);
     let daughters = rules.iter().filter(|rule| !rule.spatial).flat_map(|rule| &rule.daughters);
     for (daughter, is_member) in daughters.flat_map(alternatives) {
         let Some(sort) = daughter.sort().filter(|sort| !buildable.contains(sort) && !sorts.holds_values(*sort)) else {
@@ -91,9 +96,9 @@ fn has_parse_call(expr: &Expr) -> bool {
 
 type Links = FxHashMap<Symbol, Vec<Symbol>>;
 
-fn reachable(links: &Links, from: impl IntoIterator<Item = Symbol>) -> FxHashSet<Symbol> {
+fn reachable(links: &Links, from: impl IntoIterator<Item = Symbol>, most: usize) -> FxHashSet<Symbol> {
     let (mut seen, mut pending) = (FxHashSet::default(), Vec::from_iter(from));
-    while let Some(sort) = pending.pop() {
+    while let Some(sort) = pending.pop().filter(|_| seen.len() < most) {
         if seen.insert(sort) {
             pending.extend(links.get(&sort).into_iter().flatten());
         }
@@ -107,6 +112,8 @@ struct Sorts {
     parents: Links,
     children: Links,
     enumerations: FxHashSet<Symbol>,
+    /// Those of the sorts that were lately asked about, since a rule is compared with many.
+    ancestors: RefCell<FxHashMap<Symbol, FxHashSet<Symbol>>>,
 }
 
 impl Sorts {
@@ -130,7 +137,14 @@ impl Sorts {
     }
 
     fn is_below(&self, below: Symbol, above: Symbol) -> bool {
-        below == above || (self.children.contains_key(&above) && reachable(&self.parents, [below]).contains(&above))
+        if below == above || !self.children.contains_key(&above) {
+            return below == above;
+        }
+        let mut known = self.ancestors.borrow_mut();
+        if known.len() > MOST_COMPARED {
+            known.clear();
+        }
+        known.entry(below).or_insert_with(|| reachable(&self.parents, [below], MOST_ANCESTORS)).contains(&above)
     }
 
     /// Whether a daughter of this sort may be a word of the input itself.

@@ -175,6 +175,11 @@ impl<'c, 'p> Body<'c, 'p> {
             Meaning::Improving => self.minimize(goal, args, Word::TRUE, position),
             Meaning::Native(ref native) if native.is_constraint() => self.constraint(native, args, position, goal.span),
             Meaning::Expectation => self.expect(args, position, goal.span),
+            Meaning::Native(ref native)
+                if native.is_relation() && native.excerpt.is_some() && self.is_plain(&args[0]) =>
+            {
+                self.data_equation(native, &args[0], position, goal.span)
+            }
             _ if definition.is_goal() => {
                 let is_each = definition.scope == Scope::Prelude && name.symbol.as_str() == "each";
                 let args = match is_each.then(|| self.test_of_elements(&args[0])).flatten() {

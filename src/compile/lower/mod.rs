@@ -3,8 +3,10 @@
 
 mod attempts;
 pub mod depth;
+mod excerpts;
 mod expectations;
 mod goals;
+mod keys;
 mod nested;
 mod operators;
 pub mod patterns;

@@ -1,10 +1,14 @@
 //! Compiling whole procedures: the clauses of one name, the rules of one function, and queries.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::depth::Depth;
+use super::excerpts::narrow_calls;
 use super::goals::{Body, Lowered, Position};
-use super::patterns::{atomic, small_int};
+use super::keys;
+use super::patterns::small_int;
 use super::variables::{Occurrences, as_params};
 use crate::code::Program;
 use crate::code::formula::Relation;
@@ -12,17 +16,15 @@ use crate::code::instr::{Code, Instr, Pc, Reg, Role, RuleHead, Site, Wording};
 use crate::code::limits::no_room;
 use crate::code::names::{Names, Scope};
 use crate::code::routine::Routine;
-use crate::code::select::{self, LeadingTest, Probe};
+use crate::code::select::{self, LeadingTest, Method, Probe, RuleTable, Selector};
 use crate::code::skeleton::Skeleton;
 use crate::compile::emit::output::Output;
 use crate::compile::emit::registers;
 use crate::compile::emit::step::{Block, Step};
-use crate::syntax::ast::{Expr, ExprKind, Operator};
+use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::problem::{MOST_PROBLEMS, Problem, Span};
-use crate::term::atomic::Atomic;
 use crate::term::sorts::Hierarchy;
 use crate::term::symbol::Symbol;
-use crate::term::word::{Shape, Word};
 
 pub struct ClauseText<'e> {
     pub params: &'e [Expr],
@@ -171,7 +173,8 @@ impl<'p> Compiler<'p> {
         let mut body = Body::new(self, params.len(), Occurrences::of(params.iter().chain(text)));
         body.unify_all((0..).zip(params), None)?;
         lower(&mut body)?;
-        let (steps, values) = (body.steps, body.values);
+        let (mut steps, values) = (body.steps, body.values);
+        narrow_calls(&mut steps, self.names);
         let start = self.out.here();
         first.into_iter().for_each(|instr| self.out.push(instr, span));
         registers::emit(steps, params.len(), values as usize, &mut self.out);
@@ -191,12 +194,14 @@ impl<'p> Compiler<'p> {
         texts: impl IntoIterator<Item = ClauseText<'e>>,
     ) -> Result<Pc, Vec<Problem>> {
         let (mut clauses, mut problems, mut span, scope) = (Vec::new(), Vec::new(), None, self.scope);
+        let mut heads = Vec::new();
         for text in texts {
+            heads.push(text.params);
             self.scope = text.scope;
             span.get_or_insert(text.span);
             match self.clause(text.params, text.body.as_slice(), text.span) {
                 Ok(start) => {
-                    let keys = text.params.iter().map(|param| self.key(param)).collect();
+                    let keys = text.params.iter().map(|param| keys::key(param, self.sorts)).collect();
                     clauses.push(select::Clause { start, keys, test: leading_test(&text) });
                 }
                 Err(_) if problems.len() == MOST_PROBLEMS => break,
@@ -210,28 +215,11 @@ impl<'p> Compiler<'p> {
             [only] => Ok(only.start),
             _ => {
                 let entry = self.out.here();
-                select::selection(arity, &clauses)
+                select::selection(arity, &clauses, || keys::indexes(arity, heads.into_iter(), self.sorts))
                     .into_iter()
                     .for_each(|instr| self.out.push(instr, span.unwrap_or_default()));
                 Ok(entry)
             }
-        }
-    }
-
-    fn key(&self, param: &Expr) -> Word {
-        match &param.kind {
-            ExprKind::List(items, None) if items.is_empty() => Word::NIL,
-            ExprKind::List(..) => select::CONS,
-            ExprKind::Tuple(name, parts) => Word::header(Shape::Tuple, parts.len(), name.number()),
-            ExprKind::Binary(Operator::Both, left, right) => match self.key(left) {
-                Word::ANY => self.key(right),
-                key => key,
-            },
-            _ => match atomic(param, self.sorts) {
-                Some(Atomic::Word(word)) if word.as_sort().is_none() => word,
-                Some(Atomic::Cells(cells)) => cells[0],
-                _ => Word::ANY,
-            },
         }
     }
 
@@ -252,8 +240,17 @@ impl<'p> Compiler<'p> {
         }
         self.scope = scope;
         let entry = self.out.here();
+        let (count, mut starts) = (rules.len(), Vec::new());
+        let arity = rules.first().map_or(0, |(text, _)| text.params.len());
+        let heads = rules.iter().map(|(text, _)| text.params);
+        let indexes = select::looks_before(0, count).then(|| keys::indexes(arity, heads, self.sorts));
         for (text, (steps, values, head)) in rules {
+            if select::looks_before(starts.len(), count) {
+                // The place of a `Select`, which needs to know where all the rules start.
+                self.out.push(Instr::Fail, text.span);
+            }
             let start = self.out.here();
+            starts.push(start);
             registers::emit(steps, text.params.len(), values as usize, &mut self.out);
             self.out.push(Instr::Unsure(Box::new(head)), text.span);
             let following = self.out.here();
@@ -266,6 +263,14 @@ impl<'p> Compiler<'p> {
             }
         }
         self.out.push(Instr::Fail, span);
+        if let Some(indexes) = indexes {
+            let table = Arc::new(RuleTable { starts: starts.into(), indexes });
+            for rule in (0..count).filter(|&rule| select::looks_before(rule, count)) {
+                let method = Method::Rules(table.clone(), rule as u32);
+                let selector = Selector { arity, starts: Box::default(), method };
+                *self.out.at(table.starts[rule] - 1) = Instr::Select(Box::new(selector));
+            }
+        }
         if problems.is_empty() { Ok(entry) } else { Err(problems) }
     }
 
@@ -304,6 +309,7 @@ impl<'p> Compiler<'p> {
         body.steps.push((Step::Keep(arity as u32), text.span));
         body.goals(text.guard, Position::Inner, text.span)?;
         body.term(text.value, Position::Last)?;
+        narrow_calls(&mut body.steps, body.compiler.names);
         Ok((body.steps, body.values, RuleHead { function: label, patterns, is_simple }))
     }
 }

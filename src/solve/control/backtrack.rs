@@ -29,7 +29,7 @@ fn retry(machine: &mut Machine, code: &Code, choice: Choice) -> Next {
         (Kind::Base, _) => return Ok(machine.leave(Some(Outcome::Exhausted), FAIL)),
         (Kind::ManyClauses { from }, Instr::Select(selector)) => match &selector.method {
             Method::Many(indexes) => return Ok(select::select_from(machine, selector, indexes, choice.pc, Some(from))),
-            Method::Few(_) => FAIL,
+            Method::Few(_) | Method::Rules(..) => FAIL,
         },
         (Kind::Relation, Instr::Relation(native, _)) => return apply::next_answer(machine, native, choice.pc),
         (Kind::Barrier(barrier), _) => match (barrier.purpose, instr) {

@@ -1,9 +1,8 @@
 //! Choosing the clause or the rule that a call goes on with.
 
-use smallvec::SmallVec;
-
-use crate::code::instr::{Code, Pc, Reg, RuleHead};
-use crate::code::select::{Indexes, Method, Selector, key};
+use crate::code::indexes::Indexes;
+use crate::code::instr::{Code, Pc, RuleHead};
+use crate::code::select::{Method, RuleTable, Selector};
 use crate::solve::machine::choice::Kind;
 use crate::solve::machine::instantiate::{matches, unify_part};
 use crate::solve::machine::{FAIL, Machine};
@@ -17,6 +16,7 @@ pub fn first_clause(machine: &mut Machine, selector: &Selector, pc: Pc) -> Pc {
     let masks = match &selector.method {
         Method::Few(masks) => masks,
         Method::Many(indexes) => return select_from(machine, selector, indexes, pc, None),
+        Method::Rules(table, from) => return next_rule(machine, table, selector.arity, *from),
     };
     let candidates = masks.candidates(&machine.store, |reg| machine.regs[reg]);
     let others = candidates & candidates.wrapping_sub(1);
@@ -30,9 +30,7 @@ pub fn first_clause(machine: &mut Machine, selector: &Selector, pc: Pc) -> Pc {
 /// The next of many clauses: the first, or with `from` one that the newest choice point is for.
 #[inline(never)]
 pub fn select_from(machine: &mut Machine, selector: &Selector, indexes: &Indexes, pc: Pc, from: Option<u32>) -> Pc {
-    let keys: SmallVec<[Word; 8]> =
-        (0..selector.arity as Reg).map(|reg| key(&machine.store, machine.regs[reg])).collect();
-    let (first, second) = indexes.next_two(selector.starts.len(), &keys, from.unwrap_or(0));
+    let [first, second] = indexes.next_two(&machine.store, machine.regs.first(selector.arity), from.unwrap_or(0));
     match (from, second, machine.choices.last_mut()) {
         (Some(_), Some(second), Some(choice)) => choice.kind = Kind::ManyClauses { from: second },
         (Some(_), ..) => machine.pop_choice(),
@@ -40,6 +38,13 @@ pub fn select_from(machine: &mut Machine, selector: &Selector, indexes: &Indexes
         (None, None, _) => {}
     }
     first.map_or(FAIL, |number| selector.starts[number as usize])
+}
+
+/// If no rule fits, the last is left to say so, as it would without the indexes.
+#[inline(never)]
+fn next_rule(machine: &mut Machine, table: &RuleTable, arity: usize, from: u32) -> Pc {
+    let [first, _] = table.indexes.next_two(&machine.store, machine.regs.first(arity), from);
+    table.starts[first.map_or(table.starts.len() - 1, |rule| rule as usize)]
 }
 
 /// The argument that is a variable or a lazy value, if all the others match. Then no trial is needed.

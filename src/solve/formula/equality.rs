@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::number::Number;
 use crate::term::cells::Cells;
 use crate::term::domain::{Domain, admits};
-use crate::term::graph::pairs::Pairs;
+use crate::term::graph::pairs::{Pairs, identical};
 use crate::term::store::Store;
 use crate::term::symbol::Symbol;
 use crate::term::word::{Shape, Word, tag};
@@ -43,6 +43,7 @@ pub fn equality(store: &mut Store, a: Word, b: Word) -> Equality {
 fn are_equal_values(store: &Store, a: Word, b: Word) -> bool {
     match (Number::of(store, a), Number::of(store, b)) {
         (Some(a), Some(b)) => a.compare(&b).is_eq(),
+        _ if store.is_long_text(a) => identical(store, a, b),
         _ => a.tag() == tag::OBJECT && b.tag() == tag::OBJECT && store.object(a) == store.object(b),
     }
 }

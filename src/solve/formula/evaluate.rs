@@ -26,7 +26,7 @@ pub fn unknowns_beneath(store: &Store, words: &[Word]) -> Unknowns {
     {
         let word = store.deref(word);
         visits += 1;
-        if !word.is_pointer() || (visits > 256 && !seen.insert(word)) {
+        if !word.is_pointer() || store.is_long_text(word) || (visits > 256 && !seen.insert(word)) {
             continue;
         } else if word.tag() == tag::LIST {
             let (head, tail) = store.pair(word);
@@ -207,11 +207,11 @@ impl<'a> Evaluation<'a> {
         let (first, second) = both(self.value(&sides[0], Some("++")), || self.term(&sides[1]))
             .inspect_err(|_| self.note_open(&sides[1..]))?;
         self.was_costly = true;
-        if let Some(text) = self.store.as_text(first) {
+        if self.store.text_size(first).is_some() {
             return if second.is_open() {
                 Err(self.wait(second))
             } else {
-                Ok(number::join_texts(self.store, text, second)?)
+                Ok(number::join_texts(self.store, first, second)?)
             };
         }
         match self.store.items(first) {

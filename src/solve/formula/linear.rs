@@ -36,6 +36,13 @@ pub fn solutions(tree: &Tree, values: &[Word], unknown: Word) -> Option<Interval
     }
 }
 
+/// The one integer in the place of `unknown` for which `tree` does not come out as `wanted`.
+pub fn only_exception(tree: &Tree, values: &[Word], unknown: Word, wanted: bool) -> Option<Word> {
+    let holds = solutions(tree, values, unknown)?;
+    let exceptions = if wanted { everything().difference(&holds) } else { holds };
+    exceptions.bounds().filter(|(low, high)| low == high).map(|(only, _)| Word::small(only))
+}
+
 /// Twice the slope and the offset of one side of a comparison. To an integer, any fraction is as good as a half.
 fn doubled(tree: &Tree, values: &[Word], unknown: Word) -> Option<(i128, i128)> {
     let float = match *tree {

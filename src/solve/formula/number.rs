@@ -264,9 +264,10 @@ pub fn compare(store: &Store, operator: &str, a: Word, b: Word) -> Result<Orderi
     }
 }
 
-pub fn join_texts(store: &mut Store, first: String, second: Word) -> Result<Word, Fault> {
-    let second = store.as_text(second).ok_or_else(|| mismatch(store, "++", "two strings or two lists", second))?;
-    string(store, &(first + second.as_str()))
+pub fn join_texts(store: &mut Store, first: Word, second: Word) -> Result<Word, Fault> {
+    let size = |word| store.text_size(word).ok_or_else(|| mismatch(store, "++", "two strings or two lists", word));
+    check_string_size(size(first)? + size(second)?)?;
+    Ok(store.join_texts(first, second))
 }
 
 pub fn string(store: &mut Store, text: &str) -> Result<Word, Fault> {

@@ -11,7 +11,7 @@ use crate::code::native::describe;
 use crate::code::routine::Routine;
 use crate::solve::formula::equality::Unknowns;
 use crate::solve::formula::evaluate::{Evaluation, Halt, may_be_list};
-use crate::solve::formula::linear::solutions;
+use crate::solve::formula::linear::{only_exception, solutions};
 use crate::solve::formula::number::{Inverse, Number, invert};
 use crate::solve::formula::order::order;
 use crate::solve::formula::quick;
@@ -241,6 +241,12 @@ pub fn advance(
     if wanted != Word::TRUE && wanted != Word::FALSE {
         return Ok(run_backwards(machine, &formula.tree, values, wanted)?.map_or(Progress::Waits(unknowns), progress));
     }
+    if let &[node] = &unknowns[..]
+        && machine.store.is_large_disjunction(node)
+        && drops_one_member(machine, &formula.tree, values, node, wanted == Word::TRUE)
+    {
+        return Ok(Progress::Done);
+    }
     Ok(match survivors(machine, &formula.tree, values, &unknowns, wanted)? {
         Some(left) if !left.is_all && !machine.store.keep_members(unknowns[0], &left.members) => Progress::Failed,
         Some(left) if left.is_decided => Progress::Done,
@@ -250,6 +256,20 @@ pub fn advance(
         }
         _ => Progress::Waits(unknowns),
     })
+}
+
+/// Decides a predicate that rules out one value of a large disjunction, without a look at the other members.
+fn drops_one_member(machine: &mut Machine, tree: &Tree, values: &[Word], node: Word, wanted: bool) -> bool {
+    let is_node = |side: &Tree| matches!(side, Tree::Input { slot, .. } if values[*slot as usize] == node);
+    if let Tree::Compare(relation, sides) = tree
+        && matches!((relation, wanted), (Relation::NotEqual, true) | (Relation::Equal, false))
+        && let Some(own) = sides.iter().position(is_node)
+        && let Ok(value) = Evaluation::new(&mut machine.store, &machine.setting, values).term(&sides[1 - own])
+        && !value.is_open()
+    {
+        return machine.store.drop_member(node, value, MOST_TRIALS);
+    }
+    only_exception(tree, values, node, wanted).is_some_and(|value| machine.store.drop_member(node, value, 0))
 }
 
 /// Gives the one unknown operand its value, if two integers decide it. False if they rule out every value.

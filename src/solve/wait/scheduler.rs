@@ -27,6 +27,8 @@ enum Priority<'c> {
     Expectation,
     /// Once no event is left, in the turn that `agenda` gives it.
     Constraint,
+    /// Likewise, though all that it does is report the change.
+    Report,
     /// As a task, once no event is left, and only after a change that says at least this much.
     Procedure(Delta),
     /// As a task too, unless a guess woke it.
@@ -43,6 +45,7 @@ fn priority(instr: &Instr, propagates: bool) -> Priority<'_> {
         (Some(formula), _) => Priority::Formula(formula),
         (_, Instr::Routine(Routine::Demand)) => Priority::Demand,
         (_, Instr::Routine(Routine::Expected)) => Priority::Expectation,
+        (_, Instr::Routine(Routine::Ranked)) => Priority::Report,
         (_, Instr::Routine(Routine::Joined)) => Priority::Procedure(Delta::Refined),
         (_, Instr::Routine(Routine::Unproven)) => Priority::BeforeAnswer,
         (_, Instr::Enter { enclosure: Enclosure::Condition, .. }) => Priority::Condition,
@@ -129,6 +132,10 @@ fn wake_list(machine: &mut Machine, code: &Code, mut waiters: Word, delta: Delta
             }
             Priority::Expectation => {
                 expectation::wake_expectation(machine, code, record);
+                continue;
+            }
+            Priority::Report => {
+                machine.store.report(record);
                 continue;
             }
             Priority::Procedure(least) if delta < least => continue,

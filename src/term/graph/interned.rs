@@ -1,16 +1,18 @@
 //! Term graphs, each kept once, so that equal ones are found by comparing numbers, and work done on one is not done
 //! again. The chart keeps its categories and the environments of its active edges here.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::detached::Graph;
 use super::subsume::{Subsumer, Subsumption};
+use crate::term::sort::domain::{Domain, is_large};
 use crate::term::sort::hierarchy::Hierarchy;
 use crate::term::value::cells::Cells;
 use crate::term::value::features;
-use crate::term::value::word::{Word, tag};
+use crate::term::value::word::{Shape, Word, tag};
 
 pub type TermId = u32;
 
@@ -93,6 +95,11 @@ impl Terms {
                     let (head, tail) = graph.pair(word);
                     self.pending.extend([(head, mix(path, 1)), (tail, mix(path, 2))]);
                     Word::NIL
+                }
+                tag::OBJECT if graph.is_long_text(word) => graph.read(word.address()),
+                // Equal disjunctions of many members need not have the same cells.
+                tag::OBJECT if graph.shape_of(word) == Some(Shape::Domain) && is_large(graph, word) => {
+                    Word::from_bits(FxBuildHasher.hash_one(Domain::of(graph, word)))
                 }
                 tag::OBJECT => {
                     let (header, parts) = graph.object(word);

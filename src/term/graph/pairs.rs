@@ -52,6 +52,9 @@ pub fn pair_up(left: &impl Cells, a: Word, right: &impl Cells, b: Word, pending:
         }
         (tag::OBJECT, tag::OBJECT) => {
             let (first, second) = (left.object(a), right.object(b));
+            if first.0.is_long_text_header() {
+                return first.0 == second.0 && same_bytes(left, a, right, b);
+            }
             first.0 == second.0 && {
                 pending.extend(first.1.iter().copied().zip(second.1.iter().copied()));
                 true
@@ -59,6 +62,13 @@ pub fn pair_up(left: &impl Cells, a: Word, right: &impl Cells, b: Word, pending:
         }
         _ => a == b && !a.is_pointer(),
     }
+}
+
+/// Compares two long strings, which may be cut into pieces differently.
+#[cold]
+#[inline(never)]
+pub fn same_bytes(left: &impl Cells, a: Word, right: &impl Cells, b: Word) -> bool {
+    left.bytes(a) == right.bytes(b)
 }
 
 /// Whether two terms in the same cells are equal as they stand: the same values over the very same open nodes.

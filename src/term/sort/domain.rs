@@ -1,7 +1,8 @@
 //! Atomic disjunctions (Wittenburg 1993), and the kinds of nodes, which are sorts or disjunctions.
 //!
 //! A kind is `ANY`, one sort, a word of bits for small naturals, or an object that holds runs of integers and then
-//! the other members in order. `Domain` is any of these but `ANY`, taken out of the cells to be worked on.
+//! the other members in order, or such an object with holes. `Domain` is any of these but `ANY`, taken out of the cells
+//! to be worked on.
 
 use std::cmp::Ordering;
 
@@ -10,6 +11,7 @@ use super::intervals::Intervals;
 use crate::term::value::atomic::Atomic;
 use crate::term::value::cells::{Cells, View};
 use crate::term::value::cover::ones;
+use crate::term::value::features;
 use crate::term::value::symbol::Symbol;
 use crate::term::value::word::{PAYLOAD_BITS, Shape, Word, tag};
 
@@ -42,6 +44,7 @@ impl Remainder {
 /// A dereferenced value as a member of a disjunction, if it can be one.
 pub fn member_of(cells: &(impl Cells + ?Sized), value: Word) -> Option<Atomic> {
     match cells.shape_of(value) {
+        Some(Shape::Text) if cells.is_long_text(value) => Some(Atomic::bytes(Shape::Text, &cells.bytes(value))),
         Some(shape) if shape >= Shape::Text => {
             Some(Atomic::Cells(cells.run(value.address())[..=cells.object(value).0.length()].into()))
         }
@@ -78,6 +81,9 @@ impl Domain {
         match kind.tag() {
             tag::BITS => Domain::of_ints(ones(kind.payload()).map(|bit| (bit.into(), bit.into())).collect()),
             tag::OBJECT => {
+                if let Some(holed) = Holed::of(cells, kind) {
+                    return holed.members(cells);
+                }
                 let (runs, others) = parts(cells, kind);
                 let ints = runs.iter().map(|[low, high]| (low.to_int(), high.to_int())).collect();
                 Domain { ints, others: others.iter().filter_map(|&member| member_of(cells, member)).collect() }
@@ -217,6 +223,78 @@ fn parts(cells: &(impl Cells + ?Sized), kind: Word) -> (&[[Word; 2]], &[Word]) {
     (runs.as_chunks().0, others)
 }
 
+/// A large disjunction without some of its members, so that dropping one more takes logarithmic time.
+pub struct Holed {
+    /// A domain object with no holes, no sorts and no numbers but small integers.
+    pub base: Word,
+    /// How many members are left, or `Word::MAX_INT` if that is fewer.
+    pub count: u64,
+    /// What has gone, as the names in runs of features: an integer as itself, and any other member as its position.
+    pub holes: Word,
+}
+
+impl Holed {
+    /// The name in the header of such an object, whose parts are these three.
+    pub const NAME: u32 = u32::MAX;
+
+    /// The parts of a domain object, if it has holes.
+    #[inline]
+    pub fn of(cells: &(impl Cells + ?Sized), kind: Word) -> Option<Holed> {
+        let (header, parts) = cells.object(kind);
+        (header.name() == Holed::NAME).then(|| Holed {
+            base: parts[0],
+            count: parts[1].to_int() as u64,
+            holes: parts[2],
+        })
+    }
+
+    /// Whether it has had members other than integers.
+    pub fn is_mixed(&self, cells: &impl Cells) -> bool {
+        !parts(cells, self.base).1.is_empty()
+    }
+
+    /// The hole that a dereferenced value would leave, if it is still a member.
+    pub fn hole_for(&self, cells: &(impl Cells + ?Sized), home: &(impl Cells + ?Sized), value: Word) -> Option<Word> {
+        listed_as(cells, self.base, home, value).filter(|&hole| features::find(cells, self.holes, hole).is_none())
+    }
+
+    fn members(&self, cells: &(impl Cells + ?Sized)) -> Domain {
+        let holes = features::entries(cells, self.holes).filter_map(|[hole, _]| hole.as_int());
+        let (all, holes) = (Domain::of(cells, self.base), holes.map(|hole| (hole, hole)).collect());
+        let is_left = |at: usize| features::find(cells, self.holes, position(at)).is_none();
+        let others = all.others.into_iter().enumerate().filter_map(|(at, member)| is_left(at).then_some(member));
+        Domain { ints: all.ints.difference(&holes), others: others.collect() }
+    }
+}
+
+/// A disjunction of no more members than this never has holes.
+pub const FEW_MEMBERS: u64 = 64;
+
+/// Whether a domain object has so many members that it, or one that equals it, may have holes.
+pub fn is_large(cells: &impl Cells, kind: Word) -> bool {
+    Holed::of(cells, kind).is_some() || {
+        let (runs, others) = parts(cells, kind);
+        let ints: u64 = runs.iter().map(|[low, high]| high.to_int().abs_diff(low.to_int()) + 1).sum();
+        ints + others.len() as u64 > FEW_MEMBERS
+    }
+}
+
+fn position(at: usize) -> Word {
+    Word::tagged(at as u64, tag::ATOM)
+}
+
+/// If a domain object without holes lists a value: the value if it is an integer, and else its position.
+#[inline]
+fn listed_as(cells: &(impl Cells + ?Sized), kind: Word, home: &(impl Cells + ?Sized), value: Word) -> Option<Word> {
+    let (runs, others) = parts(cells, kind);
+    if let Some(number) = value.as_int() {
+        let run = runs.get(runs.partition_point(|run| run[1].to_int() < number))?;
+        return (run[0].to_int() <= number).then_some(value);
+    }
+    let wanted = member_of(home, value);
+    others.binary_search_by(|&member| member_of(cells, member).cmp(&wanted)).ok().map(position)
+}
+
 /// Whether a node of `kind` may become the dereferenced `value`, which may lie in other cells.
 #[inline]
 pub fn admits(
@@ -232,17 +310,13 @@ pub fn admits(
             value.is_int() && value.payload() < PAYLOAD_BITS.into() && kind.payload() >> value.payload() & 1 == 1
         }
         tag::SORT => in_sort(kind),
-        tag::OBJECT => {
-            let (runs, others) = parts(cells, kind);
-            let listed = if let Some(number) = value.as_int() {
-                runs.get(runs.partition_point(|run| run[1].to_int() < number))
-                    .is_some_and(|run| run[0].to_int() <= number)
-            } else {
-                let wanted = member_of(home, value);
-                others.binary_search_by(|&member| member_of(cells, member).cmp(&wanted)).is_ok()
-            };
-            listed || others.iter().any(|&member| member.tag() == tag::SORT && in_sort(member))
-        }
+        tag::OBJECT => match Holed::of(cells, kind) {
+            Some(holed) => holed.hole_for(cells, home, value).is_some(),
+            None => {
+                listed_as(cells, kind, home, value).is_some()
+                    || parts(cells, kind).1.iter().any(|&member| member.tag() == tag::SORT && in_sort(member))
+            }
+        },
         _ => true,
     }
 }

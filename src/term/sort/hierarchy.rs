@@ -2,6 +2,7 @@
 //! hierarchy takes space in proportion to its declarations.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,6 +27,8 @@ pub const BUILTIN: [Symbol; 8] = [
 
 /// A sort remembers the constraints that it inherits only up to this many, or a long chain would take room by its square.
 const MOST_CONSTRAINTS_KEPT: usize = 256;
+/// A search for constraints that passes more sorts than this leaves each of them its own.
+const LONG_WALK: usize = 64;
 
 /// What a program says of its sorts.
 #[derive(Clone, Default)]
@@ -49,6 +52,8 @@ struct Entry {
     of_values: bool,
     /// It is an enumeration, or lies above one.
     has_members: bool,
+    /// It is a sort of values, or lies above one.
+    admits_values: bool,
     own_constraints: Vec<u32>,
     members: OnceLock<Domain>,
     constraints: OnceLock<Vec<u32>>,
@@ -177,6 +182,8 @@ impl Hierarchy {
                         let entry = &self.entries[index];
                         let has_members = entry.own_members.is_some()
                             || entry.children.iter().any(|&child| self.entries[child].has_members);
+                        self.entries[index].admits_values =
+                            entry.of_values || entry.children.iter().any(|&child| self.entries[child].admits_values);
                         (self.entries[index].number, self.entries[index].has_members) = (number, has_members);
                         self.by_number.push(index);
                         finished[index] = true;
@@ -243,6 +250,27 @@ impl Hierarchy {
             common = common.difference(&self.entries[index].descendants);
         }
         greatest
+    }
+
+    /// The sorts that have a subsort in common with `sort`, unless it takes more than `most` steps to find them.
+    pub fn overlapping(&self, sort: Symbol, most: usize) -> Option<Vec<Symbol>> {
+        let Some(entry) = self.entry(sort) else { return Some(vec![sort]) };
+        if entry.descendants.count() > most as u64 {
+            return None;
+        }
+        let mut found: Vec<usize> = entry.descendants.iter().map(|number| self.by_number[number as usize]).collect();
+        let (mut seen, mut next) = (FxHashSet::from_iter(found.iter().copied()), 0);
+        while let Some(&index) = found.get(next).filter(|_| next <= most) {
+            found.extend(self.entries[index].parents.iter().filter(|&&parent| seen.insert(parent)));
+            next += 1;
+        }
+        (next <= most).then(|| found.into_iter().map(|index| self.names[index]).collect())
+    }
+
+    /// Whether any value has this sort.
+    #[inline]
+    pub fn admits_values(&self, sort: Symbol) -> bool {
+        self.entry(sort).is_some_and(|entry| entry.admits_values)
     }
 
     /// Whether only values have this sort, so that a term of it takes no features.
@@ -312,6 +340,16 @@ impl Hierarchy {
         }
         found.sort_unstable();
         found.dedup();
+        if seen.len() > LONG_WALK && found.len() <= MOST_CONSTRAINTS_KEPT {
+            // From the top down, each needs only its parents', and then no walk comes this way again.
+            let mut above: Vec<&Entry> = seen.into_iter().map(|index| &self.entries[index]).collect();
+            above.sort_unstable_by_key(|entry| -entry.number);
+            for entry in above {
+                let inherited = entry.parents.iter().filter_map(|&at| self.entries[at].constraints.get()).flatten();
+                let all: BTreeSet<u32> = inherited.chain(&entry.own_constraints).copied().collect();
+                entry.constraints.get_or_init(|| all.into_iter().collect());
+            }
+        }
         if found.len() > MOST_CONSTRAINTS_KEPT {
             return Cow::Owned(found);
         }

@@ -56,7 +56,8 @@ impl Store {
             return SmallVec::from_slice(&self.sorts.constraints(sort));
         }
         let mut common = SmallVec::new();
-        if self.shape_of(kind) == Some(Shape::Domain) {
+        if self.shape_of(kind) == Some(Shape::Domain) && self.object(kind).1.iter().any(|part| part.as_sort().is_some())
+        {
             let domain = Domain::of(self, kind);
             let lists: Vec<_> = domain.sorts().map(|sort| self.sorts.constraints(sort)).collect();
             if lists.len() as u64 == domain.count() {

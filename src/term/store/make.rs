@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use smallvec::SmallVec;
 
 use super::branch::Store;
-use crate::term::value::atomic::Atomic;
+use crate::term::value::atomic::{Atomic, PIECE};
 use crate::term::value::cells::HostValue;
 use crate::term::value::cover::Cover;
 use crate::term::value::features::{Entry, Marks, SHORT, count, run_header, split};
@@ -98,6 +98,9 @@ impl Store {
             Atomic::Cells(cells) => {
                 let object = Word::pointer(self.top(), tag::OBJECT);
                 self.extend(cells);
+                if cells[0].is_long_text_header() {
+                    self.initialize(object.address() + PIECE - 1, Word::pointer(object.address() + PIECE, tag::OBJECT));
+                }
                 object
             }
         }

@@ -6,10 +6,13 @@ mod collect;
 mod constraints;
 mod events;
 mod freeze;
+mod holes;
+mod inbox;
 mod kinds;
 mod make;
 mod restrict;
 mod seal;
+mod text;
 mod unify;
 
 pub use self::branch::{Field, Mark, Store};

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::branch::{Field, Store};
 use super::events::{Delta, Event};
+use crate::term::graph::pairs::same_bytes;
 use crate::term::sort::domain::{self, Domain, Remainder};
 use crate::term::value::atomic::Atomic;
 use crate::term::value::cells::{Cells, node};
@@ -150,6 +151,8 @@ impl Store {
         let header = self.read(a);
         if header != self.read(b) {
             return false;
+        } else if header.is_long_text_header() {
+            return same_bytes(self, Word::pointer(a, tag::OBJECT), self, Word::pointer(b, tag::OBJECT));
         }
         for at in 1..header.length() + 1 {
             if !self.unify_soon(self.read(a + at), self.read(b + at)) {

@@ -1,4 +1,7 @@
-//! Values that hold no pointer, and so mean the same in any cells.
+//! Values that point to nothing else, and so mean the same in any cells.
+//!
+//! A *long* string is a header with the hash of the whole, its size, and its pieces: an object of bytes, or a list cell
+//! that has pieces on both sides. Equal ones have the same header however they are cut, and here they are in one piece.
 
 use std::hash::BuildHasher;
 
@@ -13,6 +16,21 @@ use super::word::{MAX_OBJECT_CELLS, Shape, Word, tag};
 pub const MAX_BYTES: usize = 100_000_000;
 
 const _: () = assert!(MAX_BYTES / 7 + 2 <= MAX_OBJECT_CELLS);
+
+/// A string of more bytes than this is long.
+const LONG_TEXT: usize = 256;
+/// Where the one piece of a long string starts among its cells.
+pub const PIECE: usize = 3;
+const HASH_BASE: u32 = 0x9E37_79B3;
+
+/// The hash of a long string. It is a polynomial, so that `joined_hash` need not read the bytes.
+pub fn text_hash(bytes: &[u8]) -> u32 {
+    bytes.iter().fold(0, |hash, &byte| hash.wrapping_mul(HASH_BASE).wrapping_add(byte.into()))
+}
+
+pub fn joined_hash([first, second]: [u32; 2], second_size: usize) -> u32 {
+    first.wrapping_mul(HASH_BASE.wrapping_pow(second_size as u32)).wrapping_add(second)
+}
 
 /// A value that needs no variables or pointers: one word, or the cells of an object that holds bytes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -47,14 +65,27 @@ impl Atomic {
         }
     }
 
-    /// Seven bytes go in each cell, as an integer, so that no reader of cells needs to know about bytes.
     pub fn bytes(shape: Shape, bytes: &[u8]) -> Atomic {
-        let header = Word::header(shape, bytes.len().div_ceil(7) + 1, FxBuildHasher.hash_one(bytes) as u32);
-        let packed = bytes.chunks(7).map(|chunk| {
-            let mut cell = [0; 8];
-            cell[..chunk.len()].copy_from_slice(chunk);
-            Word::tagged(u64::from_le_bytes(cell), tag::INT)
-        });
-        Atomic::Cells([header, Word::small(bytes.len() as i64)].into_iter().chain(packed).collect())
+        if shape != Shape::Text || bytes.len() <= LONG_TEXT {
+            return Atomic::Cells(packed(shape, FxBuildHasher.hash_one(bytes) as u32, bytes).collect());
+        }
+        let size = Word::small(bytes.len() as i64);
+        let top: [Word; PIECE] = [Word::long_text_header(text_hash(bytes)), size, Word::pointer(PIECE, tag::OBJECT)];
+        Atomic::Cells(top.into_iter().chain(packed(Shape::Piece, 0, bytes)).collect())
     }
+
+    /// Part of a long string, which is not a term by itself.
+    pub fn piece(bytes: &[u8]) -> Atomic {
+        Atomic::Cells(packed(Shape::Piece, 0, bytes).collect())
+    }
+}
+
+/// Seven bytes go in each cell, as an integer, so that no reader of cells needs to know about bytes.
+fn packed(shape: Shape, name: u32, bytes: &[u8]) -> impl Iterator<Item = Word> {
+    let cells = bytes.chunks(7).map(|chunk| {
+        let mut cell = [0; 8];
+        cell[..chunk.len()].copy_from_slice(chunk);
+        Word::tagged(u64::from_le_bytes(cell), tag::INT)
+    });
+    [Word::header(shape, bytes.len().div_ceil(7) + 1, name), Word::small(bytes.len() as i64)].into_iter().chain(cells)
 }

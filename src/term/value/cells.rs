@@ -164,13 +164,44 @@ pub trait Cells {
         features
     }
 
-    /// The bytes of a long string, a big number or a large cover.
+    /// The bytes of a string that does not fit in a word, a big number or a large cover.
     fn bytes(&self, object: Word) -> SmallVec<[u8; 32]> {
+        let (header, cells) = self.object(object);
+        if !header.is_long_text_header() {
+            return self.piece_bytes(object);
+        }
+        let (mut bytes, mut pending) = (SmallVec::with_capacity(cells[0].to_int() as usize + 7), vec![cells[1]]);
+        while let Some(pieces) = pending.pop() {
+            if pieces.tag() == tag::LIST {
+                let (first, second) = self.pair(pieces);
+                pending.extend([second, first]);
+            } else {
+                unpack(self.object(pieces).1, &mut bytes);
+            }
+        }
+        bytes
+    }
+
+    /// The bytes that an object itself holds.
+    fn piece_bytes(&self, object: Word) -> SmallVec<[u8; 32]> {
         let cells = self.object(object).1;
         let mut bytes = SmallVec::with_capacity(cells.len() * 7);
-        cells[1..].iter().for_each(|cell| bytes.extend_from_slice(&cell.payload().to_le_bytes()[..7]));
-        bytes.truncate(cells[0].to_int() as usize);
+        unpack(cells, &mut bytes);
         bytes
+    }
+
+    /// Whether a dereferenced term is a string in pieces, so that its cells do not tell whether it equals another.
+    #[inline(always)]
+    fn is_long_text(&self, word: Word) -> bool {
+        word.tag() == tag::OBJECT && self.read(word.address()).is_long_text_header()
+    }
+
+    /// The number of bytes of a dereferenced string.
+    fn text_size(&self, word: Word) -> Option<usize> {
+        match word.tag() {
+            tag::TEXT => Some(word.payload() as usize & 15),
+            _ => (self.shape_of(word)? == Shape::Text).then(|| self.read(word.address() + 1).to_int() as usize),
+        }
     }
 
     /// A dereferenced string.
@@ -241,7 +272,9 @@ pub trait Cells {
                     Shape::Float => View::Float(f64::from_bits(number())),
                     Shape::Cover => View::Cover(Cover::from_bytes(&self.bytes(word))),
                     Shape::Host => View::Host(number()),
-                    Shape::Features | Shape::Domain | Shape::Thunk | Shape::Goal | Shape::Frame => View::Variable,
+                    Shape::Features | Shape::Domain | Shape::Thunk | Shape::Goal | Shape::Frame | Shape::Piece => {
+                        View::Variable
+                    }
                 }
             }
             _ if word == Word::NIL => View::Nil,
@@ -261,6 +294,12 @@ pub trait Cells {
             _ => value.as_float().map(|_| Symbol::FLOAT),
         }
     }
+}
+
+fn unpack(cells: &[Word], bytes: &mut SmallVec<[u8; 32]>) {
+    let end = bytes.len() + cells[0].to_int() as usize;
+    cells[1..].iter().for_each(|cell| bytes.extend_from_slice(&cell.payload().to_le_bytes()[..7]));
+    bytes.truncate(end);
 }
 
 impl Cells for [Word] {

@@ -28,7 +28,7 @@ pub mod tag {
     pub const TEXT: u64 = 14;
 }
 
-/// What an object is. The shapes from `Text` on hold bytes, and are equal when their cells are.
+/// What an object is. The shapes from `Text` on hold bytes, and are equal when those are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Shape {
     Tuple,
@@ -43,11 +43,13 @@ pub enum Shape {
     Float,
     Cover,
     Host,
+    /// Part of a long string.
+    Piece,
 }
 
 const SHAPES: [Shape; 16] = {
     use Shape::*;
-    [Tuple, Closure, Features, Domain, Thunk, Goal, Frame, Text, BigInt, Float, Cover, Host, Host, Host, Host, Host]
+    [Tuple, Closure, Features, Domain, Thunk, Goal, Frame, Text, BigInt, Float, Cover, Host, Piece, Host, Host, Host]
 };
 
 /// The most cells that can follow one header.
@@ -202,6 +204,16 @@ impl Word {
     #[inline(always)]
     pub const fn header(shape: Shape, length: usize, name: u32) -> Word {
         Word((name as u64) << 32 | (length as u64) << 8 | (shape as u64) << 4 | tag::HEADER)
+    }
+
+    /// The header of a long string, which holds its size and its pieces. No other string has two cells.
+    pub const fn long_text_header(hash: u32) -> Word {
+        Word::header(Shape::Text, 2, hash)
+    }
+
+    #[inline(always)]
+    pub const fn is_long_text_header(self) -> bool {
+        self.0 as u32 == Word::long_text_header(0).0 as u32
     }
 
     #[inline(always)]

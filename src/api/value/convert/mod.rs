@@ -90,7 +90,7 @@ fn allowance(cells: usize) -> usize {
 /// What a dereferenced term takes of the allowance, apart from its parts. A long string or name counts for many.
 fn weight(cells: &impl Cells, word: Word) -> usize {
     let bytes = match word.tag() {
-        tag::OBJECT => 8 * cells.object(word).1.len(),
+        tag::OBJECT => cells.text_size(word).unwrap_or_else(|| 8 * cells.object(word).1.len()),
         _ => word.as_atom().map_or(0, |name| name.as_str().len()),
     };
     1 + bytes / 128

@@ -1,4 +1,7 @@
-//! The natives that make ranges, count through them, and try the members of disjunctions.
+//! The natives that make ranges, count through them, try the members of disjunctions and keep terms apart.
+
+mod rivals;
+mod smallest;
 
 use crate::code::fault::{Cause, Fault};
 use crate::code::native::{Answers, Attempt, Call, Holds, Native, Stop};
@@ -12,7 +15,8 @@ use crate::term::word::{Word, tag};
 
 pub fn natives() -> Vec<Native> {
     vec![
-        Native::function("$smallest", 1, smallest).without_waiting(),
+        Native::function("$smallest", 1, smallest::smallest).without_waiting(),
+        Native::function("$rivals", 1, rivals::rivals).opens(),
         Native::function("$range", 2, range).opens(),
         Native::relation("between", 3, between),
         Native::relation("$choose", 1, choose),
@@ -110,24 +114,6 @@ impl Answers for Members {
             succeeded: call.store.narrow(call.args[0], left),
             more: self.next.is_some() || !self.others.is_empty(),
         })
-    }
-}
-
-/// The first disjunction of a list that has the fewest members, as a list of one, or `[]` if there is none.
-fn smallest(call: &mut Call) -> Result<Word, Stop> {
-    let store = &*call.store;
-    let size = |word: Word| match store.kind(word) {
-        kind if kind.tag() == tag::BITS => Some(kind.payload().count_ones().into()),
-        _ => store.choices(word).map(|members| members.count()),
-    };
-    match store.items(call.args[0]) {
-        (items, Word::NIL) => {
-            let sized = items.into_iter().map(|item| store.deref(item)).filter_map(|item| Some((size(item)?, item)));
-            let smallest = sized.min_by_key(|(size, _)| *size);
-            Ok(smallest.map_or(Word::NIL, |(_, item)| call.store.cons(item, Word::NIL)))
-        }
-        (_, end) if end.is_open() => Err(Stop::Wait(end)),
-        _ => Err(Stop::error("`label_smallest` needs a list that ends in `[]`")),
     }
 }
 
