@@ -26,11 +26,15 @@ const WORKLOADS: [(&str, usize, bool); 14] = [
     ("streams", 1_000_000, false),
 ];
 
+/// Those of `-- tables`, which are timed apart. GNU Prolog has no tabling.
+const TABLED: [(&str, usize, bool); 4] =
+    [("closure", 3000, false), ("groups", 2100, false), ("hops", 30_000, false), ("grid", 350, false)];
+
 /// The facts that a workload is run on, for fpatr and for Prolog.
 fn facts(name: &str, size: usize) -> [String; 2] {
     let [mut ours, mut theirs] = [String::new(), String::new()];
     match name {
-        "join" => {
+        "join" | "closure" | "groups" | "hops" => {
             let mut seed = 1u64;
             for index in 0..size {
                 seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
@@ -86,7 +90,8 @@ fn main() {
         "| workload | fpatr | SWI-Prolog | GNU Prolog | against SWI | against the faster |\n|---|---|---|---|---|---|"
     );
     let mut logs = Vec::new();
-    for (name, size, with_gnu) in WORKLOADS.into_iter().filter(|(name, ..)| is_wanted(name)) {
+    let tabled = TABLED.into_iter().filter(|_| std::env::args().any(|arg| arg == "tables"));
+    for (name, size, with_gnu) in WORKLOADS.into_iter().filter(|(name, ..)| is_wanted(name)).chain(tabled) {
         let times = measure(&mut commands(name, size, with_gnu), 5);
         assert!(times.iter().all(|other| other.output == times[0].output), "{name}: the answers differ");
         let (ours, swi, gnu) = (times[0].cpu, times[1].cpu, times.get(2).map(|gnu| gnu.cpu));

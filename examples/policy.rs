@@ -1,24 +1,23 @@
-//! A policy check over serde structs, on several threads that share one engine. A request that lacks a fact is neither
-//! allowed nor refused: the answer says what it still waits for. Run it with `cargo run --example policy`.
+//! A policy check over serde structs, on several threads that share one engine, with groups that nest, hold each other
+//! and change. A request that lacks a fact is neither allowed nor refused: the answer says what it still waits for.
+//! Run it with `cargo run --example policy`.
 
 use fpatr::{Engine, Goal};
 use serde::Serialize;
 
-const POLICY: &str = r#"
-    allow(R) :- R.user.role = admin.
-    allow(R) :- R.action = read, same_team(R.user, R.document).
-    allow(R) :- R.action = share[with: Address], R.user.name = R.document.owner, is_internal(Address).
-    allow(R) :- R.action = delete, R.user.name = R.document.owner, R.document.age_in_days > 30.
+pub const POLICY: &str = r#"
+    % A user or a group is in a group. Groups may hold each other.
+    dynamic belongs/2.
 
-    same_team(User, Document) :- member(Document.team, User.teams).
+    tabled within/2.
+    within(Member, Group) :- belongs(Member, Group).
+    within(Member, Group) :- within(Member, Inner), belongs(Inner, Group).
+
+    allow(R) :- within(R.user, "admins").
+    allow(R) :- R.action = read, within(R.user, R.document.team).
+    allow(R) :- R.action = share[with: Address], R.user = R.document.owner, is_internal(Address).
+    allow(R) :- R.action = delete, R.user = R.document.owner, R.document.age_in_days > 30.
 "#;
-
-#[derive(Clone, Serialize)]
-#[serde(rename_all = "snake_case")]
-enum Role {
-    Admin,
-    Staff,
-}
 
 #[derive(Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -26,13 +25,6 @@ enum Action {
     Read,
     Delete,
     Share { with: &'static str },
-}
-
-#[derive(Clone, Serialize)]
-struct User {
-    name: &'static str,
-    role: Role,
-    teams: Vec<&'static str>,
 }
 
 #[derive(Clone, Serialize)]
@@ -46,7 +38,7 @@ struct Document {
 
 #[derive(Serialize)]
 struct Request {
-    user: User,
+    user: &'static str,
     action: Action,
     document: Document,
 }
@@ -68,16 +60,16 @@ pub fn main() -> fpatr::Result<()> {
     engine.set_limits(fpatr::Limits::default().steps(100_000).memory(10 << 20));
     engine.load("policy.fpatr", POLICY)?;
     let goal = engine.prepare("allow(Request)")?;
+    let groups = [("editors", "docs"), ("docs", "staff"), ("staff", "editors"), ("operators", "admins")];
+    engine.add_facts("belongs", groups.into_iter().chain([("writer", "staff"), ("root", "operators")]))?;
 
-    let writer = User { name: "writer", role: Role::Staff, teams: vec!["docs"] };
-    let root = User { name: "root", role: Role::Admin, teams: vec![] };
     let document = Document { owner: "writer", team: "docs", age_in_days: None };
-    let request = |user: &User, action| Request { user: user.clone(), action, document: document.clone() };
+    let request = |user, action| Request { user, action, document: document.clone() };
     let requests = [
-        request(&writer, Action::Read),
-        request(&writer, Action::Share { with: "press@example.org" }),
-        request(&writer, Action::Delete),
-        request(&root, Action::Delete),
+        request("writer", Action::Read),
+        request("writer", Action::Share { with: "press@example.org" }),
+        request("writer", Action::Delete),
+        request("root", Action::Delete),
     ];
 
     let decisions = std::thread::scope(|scope| {
@@ -86,5 +78,12 @@ pub fn main() -> fpatr::Result<()> {
     })?;
     decisions.iter().for_each(|decision| println!("{decision}"));
     assert_eq!(decisions, ["allowed", "refused", "depends on R.document.age_in_days > 30", "allowed"]);
+
+    let mut query = goal.query().bind("Request", &requests[0])?.with_reasons();
+    query.next().transpose()?;
+    query.proofs().iter().for_each(|proof| println!("{proof}"));
+
+    engine.remove_fact("belongs", &("staff", "editors"))?;
+    assert_eq!(decide(&goal, &requests[0])?, "refused");
     Ok(())
 }

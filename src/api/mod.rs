@@ -27,6 +27,7 @@ pub use program::host::HostFn;
 pub use program::question::Question;
 pub use program::schema::{Schema, Validation, Violation};
 pub use query::answer::{Answer, Waiting};
+pub use query::proof::Proof;
 pub use query::run::{Canceller, Goal, Progress, Query};
 pub use query::search::Search;
 pub use query::watch::{Reason, Step};

@@ -63,3 +63,11 @@ impl Diagnostic for Alone {
         self.0.labels()
     }
 }
+
+/// What a reader says of the byte `at` of a data file.
+pub fn remark(severity: Severity, (name, text): (&str, &str), cause: &str, at: usize, help: Option<String>) -> Report {
+    let lead = if severity == Severity::Error { "cannot read" } else { "in" };
+    let diagnostic = MietteDiagnostic { help, ..MietteDiagnostic::new(format!("{lead} `{name}`: {cause}")) };
+    Report::new(diagnostic.with_severity(severity).with_label(LabeledSpan::underline(at..at)))
+        .with_source_code(fpatr::editing::quoted(name, text))
+}

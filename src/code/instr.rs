@@ -8,6 +8,7 @@ use super::native::Native;
 use super::routine::Routine;
 use super::select::Selector;
 use super::skeleton::Skeleton;
+use super::stored::Stored;
 use crate::syntax::problem::Span;
 use crate::syntax::unparse::Template;
 use crate::term::chain::Chain;
@@ -271,6 +272,7 @@ pub enum Instr {
     /// Runs a resumable native, whose values are its arguments and its notes, and returns.
     Resume(Arc<Native>, Box<Site>),
     Patr(Box<Site>),
+    Stored(Box<Stored>),
     Expect(Box<Expectation>),
     /// Describes the procedure that follows: a function, a clause that is applied, or a lazy value.
     Label(Box<Site>),

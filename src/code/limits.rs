@@ -106,6 +106,7 @@ struct Spending {
     cancelled: AtomicBool,
     name_bytes: AtomicUsize,
     best_cost: Mutex<Option<f64>>,
+    has_neared_limit: AtomicBool,
 }
 
 impl Budget {
@@ -119,6 +120,21 @@ impl Budget {
 
     pub fn steps_left(&self) -> u64 {
         self.limits.steps.saturating_sub(self.steps())
+    }
+
+    /// The steps that are left before the query counts as near their limit.
+    pub fn steps_until_near(&self) -> u64 {
+        self.steps_left().saturating_sub((self.limits.steps / 4).min(1 << 13))
+    }
+
+    /// Whether a query that holds so many bytes has just come near a limit, for the first time.
+    pub fn comes_near_limit(&self, bytes: usize) -> bool {
+        let is_late = |(deadline, time): (Instant, Duration)| Instant::now() + time / 2 >= deadline;
+        !self.shared.has_neared_limit.load(Ordering::Relaxed)
+            && (self.steps_until_near() == 0
+                || bytes > self.limits.memory / 2
+                || self.deadline.zip(self.limits.time).is_some_and(is_late))
+            && !self.shared.has_neared_limit.swap(true, Ordering::Relaxed)
     }
 
     pub fn cancel(&self) {

@@ -4,6 +4,7 @@
 //! Instructions hold natives, and a native may run the program, so `instr`, `native` and `program` name each other.
 
 pub mod expectation;
+pub mod facts;
 pub mod fault;
 pub mod form;
 pub mod formula;
@@ -16,10 +17,12 @@ pub mod outlines;
 pub mod places;
 mod program;
 pub mod quick_check;
+pub mod relation;
 pub mod routine;
 pub mod rules;
 pub mod select;
 pub mod skeleton;
+pub mod stored;
 pub mod wanted;
 
 pub use self::program::Program;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::facts::Facts;
 use super::fault::Fault;
 use super::form::Form;
 use super::instr::Code;
@@ -26,11 +27,12 @@ pub struct Setting {
     pub budget: Budget,
     /// What natives may look at, such as the scene being parsed.
     pub context: Option<HostValue>,
+    pub facts: Facts,
 }
 
 impl Setting {
     pub fn new(program: Arc<Program>, budget: Budget) -> Setting {
-        Setting { code: program.code.clone(), program, budget, context: None }
+        Setting { code: program.code.clone(), program, budget, context: None, facts: Facts::default() }
     }
 }
 

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use super::facts::Dynamic;
 use super::instr::{Code, Pc};
 use super::names::Names;
 use super::outlines::Outlines;
 use super::rules::Rules;
+use crate::syntax::problem::Span;
 use crate::term::sorts::Hierarchy;
 
 /// Compiled code that never changes, and that any number of threads can run at once.
@@ -18,6 +20,16 @@ pub struct Program {
     /// It is filled only in a program that has use for it.
     pub outlines: Outlines,
     pub rules: Rules,
+    pub dynamics: Arc<[Dynamic]>,
+    /// Where each clause is written, for proofs, if any is tabled or dynamic.
+    pub clauses: Vec<Span>,
     /// The bytes that compiling it, or a query on it, may spend on what grows faster than the text.
     pub room: usize,
+}
+
+impl Program {
+    /// Whether any clause is tabled or dynamic.
+    pub fn stores(&self) -> bool {
+        !self.dynamics.is_empty() || !self.clauses.is_empty()
+    }
 }

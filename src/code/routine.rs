@@ -32,6 +32,8 @@ routines! {
     RunGoal,
     UnifyResult,
     ReturnTrue,
+    /// Only returns. Its frame tells of a call that was made near a limit.
+    Marked,
     /// A procedure of one argument that evaluates it if it is lazy.
     Need,
     Force,

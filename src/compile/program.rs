@@ -11,6 +11,7 @@ use super::prelude::Prelude;
 use super::scope::definitions::{Group, define_native, gather};
 use super::scope::module::{Module, views};
 use super::scope::sorts::hierarchy;
+use super::scope::stored;
 use super::scope::{applied, hygiene};
 use crate::code::Program;
 use crate::code::expectation::Expectation;
@@ -57,21 +58,23 @@ fn lower(
     sorts.tracks_given = audits || (sorts.has_constraints() && statements.clone().any(|(_, one)| has_expectation(one)));
     sorts.has_own_object = taken.contains(&Symbol::OBJECT);
 
-    let (mut out, mut problems) =
-        (Output::default(), Vec::from_iter(statements.clone().filter_map(|(_, one)| unsupported(one))));
+    let (mut out, mut problems) = (Output::default(), Vec::new());
     Routine::ALL.iter().for_each(|&routine| out.push(Instr::Routine(routine), Span::default()));
     refinements.declare(&mut sorts, &mut out)?;
     natives.iter().for_each(|(scope, native)| define_native(*scope, native, &mut out, &mut names));
-    let groups = gather(&modules, &mut out, &mut names, &mut problems);
+    let mut groups = gather(&modules, &mut out, &mut names, &mut problems);
     names.applied = applied::find(&groups, &names);
     let fd = modules.iter().find(|module| module.scope == Scope::Library(Symbol::new("fd")));
     let outline = |group: &Group| Some((group.label, reading::outline(&group.statements)?));
     names.outlines = fd.map(|_| groups.iter().filter_map(outline).collect());
+    let sorts = Arc::new(sorts);
+    let dynamics = stored::dynamics(&mut groups, &sorts);
 
     let mut compiler = Compiler::new(&sorts, &names, out, room);
     // In an audit, nothing but the data gives a record.
     (compiler.audits, compiler.implies) = (audits, audits);
     compiler.definitions(&groups, &mut problems);
+    let clauses = stored::redirect(&groups, &mut compiler.out, &mut problems);
     let rules = Rules::compile(statements.clone(), &mut compiler, &mut problems);
     compiler.implies = sorts.tracks_given;
     refinements.compile(&mut compiler, &mut problems);
@@ -103,7 +106,7 @@ fn lower(
     }
     let mut code = prelude.code.clone();
     compiler.link(&mut code);
-    Ok(Program { code, sorts: Arc::new(sorts), names, constraints, outlines, rules, room })
+    Ok(Program { code, sorts, dynamics, clauses, names, constraints, outlines, rules, room })
 }
 
 /// Whether a statement is a `closed`, or may call `default` or `required`.
@@ -115,13 +118,4 @@ fn has_expectation(statement: &Statement) -> bool {
         found |= matches!(&expr.kind, ExprKind::Call(callee, args) if is_named(callee) || args.first().is_some_and(is_named))
     });
     found
-}
-
-/// The refusal of a statement that can be read, but has no meaning.
-fn unsupported(statement: &Statement) -> Option<Problem> {
-    let what = match statement.kind {
-        StatementKind::Directive(directive @ (Directive::Tabled | Directive::Dynamic), _) => directive.word(),
-        _ => return None,
-    };
-    Some(Problem::new(statement.span, format!("{what} is not supported")))
 }

@@ -7,6 +7,7 @@ use super::{Actor, Observer, StepKind, Values, is_enquiry, is_label, is_trial};
 use crate::code::expectation::Expectation;
 use crate::code::instr::{Code, Enclosure, Instr, Pc, Wording};
 use crate::code::routine::Routine;
+use crate::code::stored::Stored;
 use crate::print::Subject;
 use crate::solve::machine::choice::Purpose;
 use crate::solve::machine::instantiate::build;
@@ -71,9 +72,12 @@ impl Observer {
 
     /// The machine is about to backtrack.
     pub(super) fn fail(&mut self, machine: &mut Machine, code: &Code) {
+        let refused = machine.tables.as_mut().and_then(|tables| tables.refused.take());
+        refused.into_iter().for_each(|pc| self.actor = Actor::Instr(pc, Values::new()));
         let is_silent = |pc| {
             use Routine::*;
-            matches!(code.at(pc), Instr::Leave(_) | Instr::Routine(Backtrack | Yield | Tried))
+            matches!(code.at(pc), Instr::Stored(own) if refused.is_none() && !matches!(**own, Stored::Facts { .. }))
+                || matches!(code.at(pc), Instr::Leave(_) | Instr::Routine(Backtrack | Yield | Tried))
         };
         if !is_trial(machine)
             && !matches!(self.actor, Actor::Nothing)
@@ -84,6 +88,7 @@ impl Observer {
         self.actor = Actor::Nothing;
         // Out of fuel, the machine looks at its limits first and then comes here again.
         let Some(&choice) = machine.choices.last().filter(|_| machine.fuel > 0) else { return };
+        machine.take_back_premises(machine.choices.len() - 1);
         self.go_back(machine, machine.choices.len() - 1);
         if self.branch.library_call.is_none() {
             self.failures.confirm_library_call();
@@ -274,6 +279,10 @@ impl Observer {
             let kind = if is_match(instr) { "rule" } else { "clause" };
             let notes = vec![Note::at("called at", call.span), Note::at("defined at", code.span(call.label))];
             return Explanation { message: format!("no {kind} fits `{}`", text(call.label, &call.values)), notes };
+        }
+        if let (Instr::Stored(_), Some(call)) = (instr, self.calls.last()) {
+            let message = format!("`{}` has no answer", text(call.label, &call.values));
+            return Explanation { message, notes: vec![Note::at("called at", call.span)] };
         }
         let whole = self.last_call(|call| call.span == place && !is_label(code, call.label));
         let message = match (whole, instr) {

@@ -145,6 +145,9 @@ impl Watcher for Observer {
     }
 
     fn step(&mut self, machine: &mut Machine, code: &Code, pc: Pc) {
+        if let Some(proofs) = machine.tables.as_mut().and_then(|tables| tables.proofs.as_mut()) {
+            proofs.step(pc, machine.choices.len());
+        }
         if pc == FAIL {
             return self.fail(machine, code);
         }

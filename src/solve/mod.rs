@@ -1,6 +1,6 @@
 //! Runs compiled code. It uses `print`, `compile` for the text of `patr`, and all below them.
 //!
-//! Each folder uses only those before it: `formula`, `builtin`, `machine`, `domain`, `wait`, `schema`, `control`,
+//! Each folder uses only those before it: `formula`, `builtin`, `table`, `machine`, `domain`, `wait`, `schema`, `control`,
 //! `run`, `search`.
 
 pub mod builtin;
@@ -11,6 +11,7 @@ pub mod machine;
 mod run;
 pub mod schema;
 pub mod search;
+pub mod table;
 pub mod wait;
 
 pub use self::formula::evaluate::unknowns_beneath;

@@ -31,3 +31,4 @@ mod scenes;
 mod schemas;
 mod shell;
 mod slips;
+mod tables;

@@ -30,7 +30,8 @@ pub(crate) struct Format {
 
 impl Conventions {
     pub fn read(home: &State, limits: Limits) -> Result<Conventions> {
-        let setting = Setting::new(home.0.program.clone(), Budget::new(limits));
+        let setting =
+            Setting { facts: home.0.facts.clone(), ..Setting::new(home.0.program.clone(), Budget::new(limits)) };
         let table = |name| table(&setting, name).map_err(|fault| Error::of_fault(fault, &home.0.sources));
         let mut formats = Vec::new();
         for answer in home.query("format(Name)").into_iter().flatten() {

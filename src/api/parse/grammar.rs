@@ -179,7 +179,8 @@ impl Grammar {
         let idle = if context.is_none() { self.idle().pop() } else { None };
         let mut automaton = idle.unwrap_or_else(|| {
             let (program, code) = (self.home.0.program.clone(), self.home.0.code.clone());
-            let setting = Setting { code, context, ..Setting::new(program, budget.clone()) };
+            let setting =
+                Setting { code, context, facts: self.home.0.facts.clone(), ..Setting::new(program, budget.clone()) };
             Automaton::new(setting, self.restrictor.clone(), self.techniques)
         });
         automaton.runner.set_budget(&budget);

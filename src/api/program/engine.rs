@@ -11,6 +11,7 @@ use crate::api::error::{Error, Result};
 use crate::api::libraries::FOUNDATION;
 use crate::api::libraries::LIBRARIES;
 use crate::api::query::run::{Goal, Query};
+use crate::api::value::facts::Newest;
 use crate::api::value::state::State;
 use crate::code::Program;
 use crate::code::limits::Limits;
@@ -37,6 +38,7 @@ pub struct Engine {
     compiled: OnceLock<Arc<Program>>,
     pub(crate) resolver: Option<Arc<Resolver>>,
     pub(crate) limits: Limits,
+    pub(crate) facts: Newest,
 }
 
 impl Default for Engine {
@@ -54,7 +56,13 @@ impl fmt::Debug for Engine {
 impl Engine {
     /// An engine that has only the prelude.
     pub fn new() -> Engine {
-        Engine { texts: Arc::new(Texts::new()), compiled: OnceLock::new(), resolver: None, limits: Limits::default() }
+        Engine {
+            texts: Arc::new(Texts::new()),
+            compiled: OnceLock::new(),
+            resolver: None,
+            limits: Limits::default(),
+            facts: Newest::default(),
+        }
     }
 
     /// Adds a file to the program. `name` is for error messages, and for the paths of the files that it uses.
@@ -100,7 +108,9 @@ impl Engine {
         if !problems.is_empty() {
             return Err(Error::of_problems(problems, &texts.sources));
         }
-        self.compiled = OnceLock::from(compile(&texts, self.limits, false)?);
+        let program = compile(&texts, self.limits, false)?;
+        self.facts = Newest::new(self.facts.get().carried_to(&program));
+        self.compiled = OnceLock::from(program);
         self.texts = Arc::new(texts);
         Ok(())
     }
@@ -111,6 +121,9 @@ impl Engine {
         natives.retain(|(scope, other)| (*scope, other.name, other.arity) != (Scope::Host, native.name, native.arity));
         natives.push((Scope::Host, Arc::new(native)));
         self.compiled = OnceLock::new();
+        // The goals that were prepared keep the old program, and must not share its tables with the new.
+        self.facts = self.facts.clone();
+        self.drop_tables();
         self
     }
 
@@ -178,12 +191,13 @@ impl Engine {
 
     /// Compiles a goal once, for a query that is asked many times.
     pub fn prepare(&self, goal: &str) -> Result<Goal> {
-        Goal::read(self.state()?, goal, false)
+        let goal = Goal::read(self.state()?, goal, false)?;
+        Ok(if self.program()?.stores() { goal.following(&self.facts) } else { goal })
     }
 
     /// The state with no variables and no constraints.
     pub fn state(&self) -> Result<State> {
-        Ok(State::empty(self.program()?.clone(), self.texts.sources.clone(), self.limits))
+        Ok(State::empty(self.program()?.clone(), self.texts.sources.clone(), self.limits, self.facts.get()))
     }
 
     /// The `?-` queries of the files that were loaded, without those of the files that they use.

@@ -94,7 +94,8 @@ fn invoke<Args, R>(function: &impl HostFn<Args, R>, call: &Call) -> Result<R, St
     let (store, setting) = (&*call.store, call.setting);
     let value_of = |word| {
         let graph = Graph::without_goals(store, &[word]);
-        let home = State::empty(setting.program.clone(), Sources::default(), setting.budget.limits);
+        let home =
+            State::empty(setting.program.clone(), Sources::default(), setting.budget.limits, setting.facts.clone());
         Value::new(home.holding(&graph, &setting.code), graph.roots()[0])
     };
     let reader = Reader::new(store, store.top(), &store.sorts, &value_of);

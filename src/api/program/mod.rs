@@ -4,6 +4,7 @@
 #[cfg(feature = "formats")]
 mod data;
 pub(crate) mod engine;
+mod facts;
 pub(crate) mod host;
 pub(crate) mod load;
 pub(crate) mod question;

@@ -61,7 +61,8 @@ impl Engine {
             let hint = hint.map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
             return Err(Error::new(ErrorKind::Load, format!("the program declares no sort `{sort}`{hint}")));
         };
-        let mut start = State::empty(program, self.texts.sources.clone(), self.limits);
+        let facts = self.facts.get().carried_to(&program);
+        let mut start = State::empty(program, self.texts.sources.clone(), self.limits, facts);
         let frozen = Arc::make_mut(&mut start.0);
         let entry = Compiler::audit(&frozen.program, &mut frozen.code, sort);
         let entry = entry.map_err(|problem| Error::of_problem(problem, &frozen.sources))?;
@@ -115,8 +116,11 @@ impl Schema {
     /// A machine whose one root is `data`.
     fn machine(&self, data: &(impl Serialize + ?Sized)) -> Result<Box<Machine>> {
         let start = &self.start.0;
-        let setting =
-            Setting { code: start.code.clone(), ..Setting::new(start.program.clone(), Budget::new(start.limits)) };
+        let setting = Setting {
+            code: start.code.clone(),
+            facts: start.facts.clone(),
+            ..Setting::new(start.program.clone(), Budget::new(start.limits))
+        };
         let mut machine = Box::new(Machine::new(setting));
         let root = write_in_cells(&mut machine.store, data).map_err(|mismatch| mismatch.into_error("data"))?;
         machine.roots.push(root);

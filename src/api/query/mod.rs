@@ -3,6 +3,7 @@
 
 pub(crate) mod answer;
 mod conflict;
+pub(super) mod proof;
 pub(crate) mod run;
 pub(crate) mod search;
 pub(crate) mod watch;

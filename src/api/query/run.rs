@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::answer::Answer;
 use crate::api::error::{Error, ErrorKind, Result};
 use crate::api::value::convert::write;
+use crate::api::value::facts::Newest;
 use crate::api::value::state::{Frozen, State};
 use crate::code::instr::Pc;
 use crate::code::limits::{Budget, Limits};
@@ -42,6 +43,8 @@ pub(crate) struct Compiled {
     /// The arguments of `entry`, each with whether it keeps its term alive.
     pub variables: Vec<(Symbol, bool)>,
     pub keeps_hidden: bool,
+    /// Where its queries get their facts, if not from `start`.
+    pub newest: Option<Newest>,
 }
 
 impl Goal {
@@ -64,7 +67,7 @@ impl Goal {
         let names: Vec<Symbol> = variables.iter().map(|variable| variable.0).collect();
         let entry = Compiler::query(&frozen.program, &mut frozen.code, &names, &[goal], goal.span);
         let entry = entry.map_err(|problem| Error::of_problem(problem, &frozen.sources))?;
-        Ok(Goal(Arc::new(Compiled { start, entry, span: goal.span, variables, keeps_hidden })))
+        Ok(Goal(Arc::new(Compiled { start, entry, span: goal.span, variables, keeps_hidden, newest: None })))
     }
 
     /// The goal `true`, with one variable.
@@ -75,7 +78,17 @@ impl Goal {
             span: Span::default(),
             variables: vec![(name, true)],
             keeps_hidden: true,
+            newest: None,
         }))
+    }
+
+    /// This goal, which is new, for whatever facts an engine has when a query starts.
+    pub(crate) fn following(mut self, newest: &Newest) -> Goal {
+        if let Some(compiled) = Arc::get_mut(&mut self.0) {
+            Arc::make_mut(&mut compiled.start.0).facts = Default::default();
+            compiled.newest = Some(newest.share());
+        }
+        self
     }
 
     /// Starts a query.
@@ -86,6 +99,7 @@ impl Goal {
             code: start.code.clone(),
             budget: Budget::new(start.limits),
             context: None,
+            facts: self.0.newest.as_ref().map_or_else(|| start.facts.clone(), Newest::get),
         };
         let mut machine = Box::new(Machine::resume(setting, start.terms.clone()));
         for &(name, is_kept) in &self.0.variables {
@@ -307,6 +321,7 @@ impl Query {
             program: start.program.clone(),
             sources: start.sources.clone(),
             variables: start.variables.clone(),
+            facts: self.machine.setting.facts.clone(),
             ..*start
         };
         Answer { terms: State(Arc::new(frozen)), variables, keeps_hidden: self.goal.keeps_hidden }

@@ -25,6 +25,7 @@ impl Query {
     #[must_use]
     pub fn with_reasons(mut self) -> Query {
         self.observer().explains = true;
+        self.machine.keep_proofs();
         self
     }
 

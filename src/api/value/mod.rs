@@ -2,6 +2,7 @@
 //! serde. It uses no other folder of `api`.
 
 pub(crate) mod convert;
+pub(super) mod facts;
 pub(crate) mod parts;
 pub(crate) mod state;
 mod typed;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::api::source::Sources;
 use crate::code::Program;
+use crate::code::facts::Facts;
 use crate::code::instr::Code;
 use crate::code::limits::Limits;
 use crate::print::Printer;
@@ -38,6 +39,7 @@ pub(crate) struct Frozen {
     pub sources: Sources,
     pub limits: Limits,
     pub terms: Snapshot,
+    pub facts: Facts,
     /// Each variable's term, and its number in the order of first appearance.
     pub variables: PersistentMap<Symbol, (usize, Word)>,
     pub count: usize,
@@ -46,13 +48,14 @@ pub(crate) struct Frozen {
 }
 
 impl State {
-    pub(crate) fn empty(program: Arc<Program>, sources: Sources, limits: Limits) -> State {
+    pub(crate) fn empty(program: Arc<Program>, sources: Sources, limits: Limits, facts: Facts) -> State {
         let (terms, variables) = Default::default();
         State(Arc::new(Frozen {
             code: program.code.clone(),
             program,
             sources,
             limits,
+            facts,
             terms,
             variables,
             count: 0,

@@ -74,7 +74,7 @@ pub fn run(args: &Args) -> Result<Status, Abort> {
         warn("--jobs has no effect without `--search parallel`");
     }
     let data = args.data.read_with_text(&args.options, args.watch.why)?;
-    let engine = args.options.load_into(data.engine(&args.options), &args.files)?;
+    let engine = data.load(&args.options, &args.files)?;
     search::use_threads(args.jobs, &args.options)?;
     let prepare = |query| data.bind(args.watch.attach(query))?.with_search(args.search.clone());
     let mut out = io::BufWriter::new(Untimed(io::stdout()));

@@ -30,7 +30,7 @@ fn test_all(args: &Args, status: &mut Status) -> Result<(), Abort> {
     let files = args.files.chunks(1).map(programs).collect::<Result<Vec<_>, _>>()?.concat();
     let (mut passed, mut failed, mut unchecked) = (0, 0, 0);
     for file in files.chunks(1) {
-        let engine = match args.options.load_into(data.engine(&args.options), file) {
+        let engine = match data.load(&args.options, file) {
             Ok(engine) => engine,
             Err(Abort::Report(error)) => {
                 report(error);

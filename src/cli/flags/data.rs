@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use fpatr::formats::data::{self, Remark};
 use fpatr::{Engine, Place, Query, Segment};
-use miette::{LabeledSpan, MietteDiagnostic, Report, Severity, miette};
+use miette::{Report, Severity, miette};
 use serde::{Serialize, Serializer};
 
+use super::facts::{self, Facts};
 use super::program::Options;
-use crate::cli::diagnostics::report;
+use crate::cli::diagnostics::{remark, report};
+use crate::cli::status::Abort;
 
 /// To print a term, or to copy it into an answer, can take this many times its own memory.
 const WORKING_ROOM: usize = 8;
@@ -20,6 +22,8 @@ pub struct Args {
     /// Bind a JSON, TOML or YAML file: as a variable of each query if NAME is capitalised, else as `NAME()` and `NAME(X)`
     #[arg(long, value_name = "NAME=FILE", value_parser = binding)]
     data: Vec<Binding>,
+    #[command(flatten)]
+    facts: facts::Args,
 }
 
 #[derive(Clone)]
@@ -47,15 +51,8 @@ impl Args {
     /// With `keeps_text`, the data can [`locate`](Data::locate) its values.
     pub fn read_with_text(&self, options: &Options, keeps_text: bool) -> Result<Data, Report> {
         let read = |binding: &Binding| Ok((binding.name.clone(), binding.read(options, keeps_text)?));
-        self.data.iter().map(read).collect::<Result<_, _>>().map(Data)
+        Ok(Data(self.data.iter().map(read).collect::<Result<_, Report>>()?, self.facts.read(options)?))
     }
-}
-
-fn remark(severity: Severity, (name, text): (&str, &str), cause: &str, at: usize, help: Option<String>) -> Report {
-    let lead = if severity == Severity::Error { "cannot read" } else { "in" };
-    let diagnostic = MietteDiagnostic { help, ..MietteDiagnostic::new(format!("{lead} `{name}`: {cause}")) };
-    Report::new(diagnostic.with_severity(severity).with_label(LabeledSpan::underline(at..at)))
-        .with_source_code(fpatr::editing::quoted(name, text))
 }
 
 /// A data file and its text. Its warnings are reported.
@@ -111,7 +108,7 @@ impl Serialize for Document {
 
 /// The files' contents. A capitalised name is a variable of each query, and any other a function and a clause.
 #[derive(Clone)]
-pub struct Data(Vec<(String, Document)>);
+pub struct Data(Vec<(String, Document)>, pub Facts);
 
 fn is_variable(name: &str) -> bool {
     name.starts_with(|first: char| first.is_uppercase() || first == '_')
@@ -132,6 +129,13 @@ impl Data {
         let (_, Document(data, file)) = self.0.iter().find(|(own, _)| own == name)?;
         let spot = data.documents().next()?.locate([path]).pop()?;
         token_at(file.as_ref()?, spot.value.unwrap_or(spot.key))
+    }
+
+    /// An engine with `files` loaded as one program, and with all the data.
+    pub fn load(&self, options: &Options, files: &[PathBuf]) -> Result<Engine, Abort> {
+        let engine = options.load_into(self.engine(options), files)?;
+        self.1.add_to(&engine, options)?;
+        Ok(engine)
     }
 
     pub fn bind(&self, query: Query) -> fpatr::Result<Query> {

@@ -15,7 +15,7 @@ use crate::cli::diagnostics;
 #[derive(clap::Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Explaining (on standard error)")]
 pub struct Watch {
-    /// Say why a query has no answer, and what each waiting goal needs
+    /// Say why a query has no answer, what each waiting goal needs, and what proves a tabled answer
     #[arg(long)]
     pub why: bool,
     /// Show each call, sleep, wake, narrowing, failure and retry
@@ -69,7 +69,9 @@ pub fn write_failures(query: &Query, data: &Data, out: &mut impl Write) -> io::R
     }
 }
 
+/// What grants the answer just given, and what it still needs.
 pub fn write_waiting(query: &Query, out: &mut impl Write) -> io::Result<()> {
+    query.proofs().iter().try_for_each(|proof| writeln!(out, "{proof}"))?;
     query.reasons_for_waiting().iter().try_for_each(|reason| writeln!(out, "{reason}"))
 }
 

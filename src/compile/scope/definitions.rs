@@ -10,7 +10,7 @@ use crate::code::names::{Definition, Meaning, Names, Scope, qualified};
 use crate::code::native::Native;
 use crate::compile::emit::output::Output;
 use crate::compile::lower::procedure::{ClauseText, Compiler, RuleText};
-use crate::syntax::ast::{Directive, Head, Statement, StatementKind};
+use crate::syntax::ast::{Directive, Head, Name, Statement, StatementKind, Subject};
 use crate::syntax::problem::MOST_PROBLEMS;
 use crate::syntax::problem::{Problem, Span};
 use crate::term::symbol::Symbol;
@@ -24,6 +24,9 @@ pub struct Group<'a> {
     pub label: Pc,
     pub arity: usize,
     pub statements: Vec<(Scope, &'a Statement)>,
+    pub scope: Scope,
+    /// Where it is declared tabled or dynamic.
+    pub directives: Vec<(Directive, &'a Subject)>,
 }
 
 pub fn define(
@@ -70,6 +73,25 @@ fn defined(statement: &Statement) -> Option<(&Head, bool)> {
     }
 }
 
+/// What a group is made of.
+enum Entry<'a> {
+    Statement(&'a Statement),
+    Directive(Directive, &'a Subject),
+}
+
+/// What a statement declares tabled or dynamic, each as a clause that it defines.
+fn stored_subjects(statement: &Statement) -> impl Iterator<Item = (Name, usize, bool, Entry<'_>)> {
+    let stored = match &statement.kind {
+        StatementKind::Directive(directive @ (Directive::Tabled | Directive::Dynamic), subjects) => {
+            Some((*directive, subjects))
+        }
+        _ => None,
+    };
+    stored.into_iter().flat_map(|(directive, subjects)| {
+        subjects.iter().map(move |one| (one.name, one.arity, false, Entry::Directive(directive, one)))
+    })
+}
+
 /// A name that others may add to.
 struct Extensible {
     owner: Scope,
@@ -108,8 +130,11 @@ pub fn gather<'a>(
         let private =
             Vec::from_iter(module.statements.iter().flat_map(|statement| statement.directed(Directive::Private)));
         let private_keys: FxHashSet<Key> = private.iter().map(|(name, arity)| (name.symbol, *arity)).collect();
-        for (statement, (head, is_function)) in module.statements.iter().filter_map(|one| Some((one, defined(one)?))) {
-            let key @ (name, arity) = (head.name.symbol, head.params.len());
+        let heads = module.statements.iter().filter_map(|one| Some((one, defined(one)?)));
+        let heads =
+            heads.map(|(one, (head, is_function))| (head.name, head.params.len(), is_function, Entry::Statement(one)));
+        for (written, arity, is_function, entry) in heads.chain(module.statements.iter().flat_map(stored_subjects)) {
+            let key @ (name, _) = (written.symbol, arity);
             let may_add = |open: &&Extensible| {
                 let is_seen = module.scope == Scope::Main || names.views.distance(scope, open.owner).is_some();
                 is_seen && open.is_function.is_none_or(|theirs| theirs == is_function)
@@ -120,17 +145,24 @@ pub fn gather<'a>(
             };
             let meaning = if is_function { Meaning::Function } else { Meaning::Clause };
             let number = *numbers.entry((owner, key)).or_insert_with(|| {
-                let label = define(name, owner, arity, meaning.clone(), head.name.span, out, names);
-                groups.push(Group { label, arity, statements: Vec::new() });
+                let label = define(name, owner, arity, meaning.clone(), written.span, out, names);
+                groups.push(Group { label, arity, statements: Vec::new(), scope: owner, directives: Vec::new() });
                 groups.len() - 1
             });
             let group = &mut groups[number];
             if names.views.distance(scope, owner).is_none() && names.own(module.scope, name, arity).is_none() {
                 names.define(name, Definition { scope: module.scope, arity, meaning, label: group.label });
             }
+            let statement = match entry {
+                Entry::Statement(statement) => statement,
+                Entry::Directive(directive, subject) => {
+                    group.directives.push((directive, subject));
+                    continue;
+                }
+            };
             match group.statements.first().and_then(|(_, first)| defined(first)) {
                 Some((_, first)) if first != is_function => problems.push(
-                    Problem::new(head.name.span, format!("`{name}` is defined both by clauses and as a function"))
+                    Problem::new(written.span, format!("`{name}` is defined both by clauses and as a function"))
                         .with_help("use `:-` in all its definitions, or `->` in all"),
                 ),
                 _ => group.statements.push((scope, statement)),

@@ -5,3 +5,4 @@ pub mod definitions;
 pub mod hygiene;
 pub mod module;
 pub mod sorts;
+pub mod stored;

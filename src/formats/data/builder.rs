@@ -10,7 +10,7 @@ use super::remark::{Read, Remark};
 use super::tree::{Id, Node, Origin, Ring, Tree, Value};
 use crate::formats::text::compose;
 use crate::term::atomic::MAX_BYTES;
-use crate::term::symbol::Symbol;
+use crate::term::symbol::{Symbol, TooManyNames};
 use crate::term::word::Word;
 
 /// As deep as the engine converts a value.
@@ -197,7 +197,9 @@ impl Builder {
         self.weight.text_bytes += key.len();
         match Symbol::existing(&key) {
             Some(name) => Ok(name),
-            None => self.hold(NAME_BYTES + key.len()).map(|()| Symbol::new(&key)),
+            None => self.hold(NAME_BYTES + key.len()).and_then(|()| {
+                Symbol::from_input(&key).map_err(|full| self.fault(full.to_string()).with_help(TooManyNames::HELP))
+            }),
         }
     }
 

@@ -1,4 +1,5 @@
-//! JSON, TOML and YAML, read into one compact form that keeps the place of every key and value.
+//! JSON, TOML and YAML, read into one compact form that keeps the place of every key and value, and the
+//! [`Rows`] of a file of facts.
 //!
 //! ```
 //! use fpatr::formats::data::Data;
@@ -12,9 +13,11 @@
 
 mod builder;
 mod contents;
+mod delimited;
 mod json;
 mod locate;
 mod remark;
+mod rows;
 mod toml;
 mod tree;
 mod yaml;
@@ -24,6 +27,7 @@ pub use self::contents::Data;
 pub use self::locate::Spot;
 use self::remark::Read;
 pub use self::remark::Remark;
+pub use self::rows::{Row, Rows};
 pub use self::tree::Part;
 
 impl Data {

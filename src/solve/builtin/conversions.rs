@@ -7,7 +7,7 @@ use crate::solve::formula::number::Number;
 use crate::syntax::ast::ExprKind;
 use crate::syntax::literal::{composed, signed_number};
 use crate::term::cells::Cells;
-use crate::term::symbol::Symbol;
+use crate::term::symbol::{Symbol, TooManyNames};
 use crate::term::word::Word;
 
 pub fn natives() -> [Native; 4] {
@@ -60,5 +60,7 @@ pub fn name_of(call: &Call, word: Word) -> Result<Option<Symbol>, Fault> {
     if Symbol::existing(&name).is_none() {
         call.setting.budget.spend_on_name(name.len())?;
     }
-    Ok(Some(Symbol::new(&name)))
+    Symbol::from_input(&name)
+        .map(Some)
+        .map_err(|full| Fault::of(Cause::Size, full.to_string()).with_help(TooManyNames::HELP))
 }

@@ -1,5 +1,6 @@
 //! Going back to the newest choice point, and on with what it has left to try.
 
+use super::stored;
 use super::{apply, enclosed, minimize, select};
 use crate::code::instr::{Code, Enclosure, Instr};
 use crate::code::select::Method;
@@ -31,6 +32,9 @@ fn retry(machine: &mut Machine, code: &Code, choice: Choice) -> Next {
             Method::Many(indexes) => return Ok(select::select_from(machine, selector, indexes, choice.pc, Some(from))),
             Method::Few(_) | Method::Rules(..) => FAIL,
         },
+        (kind @ (Kind::Relation | Kind::Barrier(_)), Instr::Stored(own)) => {
+            return stored::retry(machine, code, own, kind, choice.pc);
+        }
         (Kind::Relation, Instr::Relation(native, _)) => return apply::next_answer(machine, native, choice.pc),
         (Kind::Barrier(barrier), _) => match (barrier.purpose, instr) {
             (Purpose::Enclosed(Enclosure::All), _) if barrier.answered => {

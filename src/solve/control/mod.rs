@@ -9,3 +9,5 @@ pub mod minimize;
 mod must;
 pub mod resume;
 pub mod select;
+pub mod stored;
+mod tabled;

@@ -45,6 +45,8 @@ pub enum Purpose {
     Predicate,
     Narrowing,
     Force,
+    /// A table is being filled.
+    Table,
     /// Constraints are being tried ahead of their time.
     Trial,
     /// A default is being tried. If that fails, the machine goes on without it.
@@ -150,7 +152,7 @@ impl Machine {
                 self.extra_bytes -= match extra {
                     Extra::Collected(collected) => collected.bytes,
                     Extra::Narrowing(trials) => trials.bytes,
-                    Extra::Answers(_) | Extra::Best(_) => 0,
+                    Extra::Answers(_) | Extra::Stored(_) | Extra::Best(_) => 0,
                 };
             }
         }
@@ -175,6 +177,7 @@ impl Machine {
     /// Goes back to just before `barrier` was made.
     pub fn unwind(&mut self, barrier: u32) -> Choice {
         if self.observer.is_some() {
+            self.take_back_premises(barrier as usize - 1);
             self.tell_observer(|observer, machine| observer.go_back(machine, barrier as usize - 1));
         }
         self.cut(barrier as usize);

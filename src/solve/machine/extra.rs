@@ -2,6 +2,7 @@
 
 use crate::code::native::Answers;
 use crate::solve::formula::number::Number;
+use crate::solve::table::Cursor;
 use crate::term::atomic::Atomic;
 use crate::term::graph::Graph;
 use crate::term::word::Word;
@@ -9,6 +10,7 @@ use crate::term::word::Word;
 /// What some choice points hold besides.
 pub enum Extra {
     Answers(Box<dyn Answers>),
+    Stored(Cursor),
     Collected(Collected),
     Narrowing(Narrowing),
     Best(Best),

@@ -14,6 +14,9 @@ const CELLS_PER_STRIDE: usize = 1 << 23;
 /// Without a time limit, only a cancellation waits for the next look.
 const LEAST_STRIDE: u64 = 64;
 const LEAST_TIMED_STRIDE: u64 = 2;
+/// Near a limit so many calls are marked, but so that their frames take only a hundredth of the memory.
+const CALLS_MARKED: usize = 1 << 13;
+const MEMORY_PER_MARK: usize = 100 * 4 * size_of::<Word>();
 /// Small enough for a loop's garbage to stay in the processor's cache.
 pub const FIRST_COLLECTION: usize = 1 << 17;
 
@@ -22,13 +25,15 @@ impl Machine {
         let budget = &self.setting.budget;
         let allowed = budget.steps_left().min(self.pause_at.saturating_sub(budget.steps()));
         let stride = match self.bounding() {
-            _ if self.collect_at == 0 => 1,
+            _ if self.collect_at == 0 || self.calls_to_mark > 0 => 1,
             Some(_) => BOUNDING_STRIDE,
             None => {
                 let least = if budget.has_deadline() { LEAST_TIMED_STRIDE } else { LEAST_STRIDE };
                 ((CELLS_PER_STRIDE / (self.store.top() + 1)) as u64).clamp(least, STRIDE)
             }
         };
+        let allowed =
+            Some(budget.steps_until_near()).filter(|&steps| steps > 0).map_or(allowed, |steps| steps.min(allowed));
         self.granted = allowed.clamp(1, stride) as i64;
         self.fuel = self.granted;
     }
@@ -68,6 +73,9 @@ impl Machine {
     /// Counts the steps so far, and gives where to go if it is time to pause.
     pub fn pause(&mut self, resume: Pc) -> Result<Option<Pc>, Fault> {
         self.count_steps()?;
+        if self.setting.budget.comes_near_limit(self.bytes_in_use()) {
+            self.calls_to_mark = (self.setting.budget.memory() / MEMORY_PER_MARK).min(CALLS_MARKED) as u32;
+        }
         self.refuel();
         Ok((self.setting.budget.steps() >= self.pause_at).then(|| self.leave(Some(Outcome::Paused), resume)))
     }
@@ -75,7 +83,11 @@ impl Machine {
     pub fn bytes_in_use(&self) -> usize {
         let choices = size_of_val(&self.choices[..]) + size_of_val(&self.saved[..]) + size_of_val(&self.extras[..]);
         let watching = self.observer.as_ref().map_or(0, |observer| observer.bytes_in_use(&self.store));
-        self.store.bytes_in_use() + choices + self.extra_bytes + watching
+        self.store.bytes_in_use()
+            + choices
+            + self.extra_bytes
+            + watching
+            + self.tables.as_ref().map_or(0, |tables| tables.bytes_in_use())
     }
 
     pub fn collect(&mut self, arity: usize) -> Result<(), Fault> {

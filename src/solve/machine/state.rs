@@ -13,6 +13,8 @@ use crate::code::fault::Fault;
 use crate::code::instr::Pc;
 use crate::code::native::Setting;
 use crate::code::routine::Routine;
+use crate::solve::table::Tables;
+use crate::solve::table::proof::Proofs;
 use crate::term::cells::Cells;
 use crate::term::snapshot::Snapshot;
 use crate::term::store::Store;
@@ -100,6 +102,9 @@ pub struct Machine {
     pub collect_at: usize,
     /// The code for each text that `patr` has read.
     pub notations: FxHashMap<String, Pc>,
+    pub tables: Option<Box<Tables>>,
+    /// How many more calls get a frame that tells of them: see `run::repeats`.
+    pub calls_to_mark: u32,
 }
 
 impl Machine {
@@ -135,6 +140,8 @@ impl Machine {
             granted: 0,
             collect_at: crate::solve::machine::meter::FIRST_COLLECTION,
             notations: FxHashMap::default(),
+            tables: None,
+            calls_to_mark: 0,
         }
     }
 
@@ -182,6 +189,18 @@ impl Machine {
             tell(&mut *observer, self);
             self.observer = Some(observer);
         }
+    }
+
+    /// Has the machine note what tabled answers come from. It needs an observer, which tells it of the rest.
+    pub fn keep_proofs(&mut self) {
+        if self.setting.program.stores() && self.tables.is_none() {
+            self.tables.get_or_insert_default().proofs = Some(Box::new(Proofs::new(&self.setting.program)));
+        }
+    }
+
+    /// For proofs: the machine is about to go back to the choice point with this index.
+    pub fn take_back_premises(&mut self, index: usize) {
+        self.tables.iter_mut().flat_map(|tables| &mut tables.proofs).for_each(|proofs| proofs.go_back(index));
     }
 
     /// Where a waiting goal goes on.

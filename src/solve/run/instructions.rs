@@ -5,6 +5,7 @@ use crate::code::fault::Fault;
 use crate::code::formula::{Formula, Sum};
 use crate::code::instr::{Code, Conditional, Enclosure, Instr, ListSwitch, Pc, Reg};
 use crate::code::routine::Routine;
+use crate::solve::control::stored;
 use crate::solve::control::{apply, backtrack, enclosed, resume, select};
 use crate::solve::formula::quick::{truth, value};
 use crate::solve::machine::choice::Purpose;
@@ -271,6 +272,7 @@ pub fn run<const OBSERVED: bool>(machine: &mut Machine, code: &Code) -> Result<(
             Instr::Resume(ref native, ref site) => go!(resume::resume(machine, native, site, pc)),
             Instr::Patr(ref site) => go!(apply::patr(machine, site, pc)),
             Instr::Expect(ref expectation) => schema::expect(machine, code, expectation, pc),
+            Instr::Stored(ref own) => go!(stored::run(machine, code, own, pc)),
             Instr::Label(_) => pc + 1,
             Instr::Routine(Routine::Backtrack) => {
                 machine.fuel -= 1;

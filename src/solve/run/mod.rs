@@ -3,6 +3,7 @@
 mod audit;
 mod instructions;
 mod overtime;
+mod repeats;
 mod routines;
 mod upkeep;
 
@@ -41,6 +42,7 @@ impl Machine {
                 (Ok(()), None) => {}
                 (Ok(()), Some(outcome)) => return Ok(outcome),
                 (Err(fault), _) => {
+                    let fault = repeats::advise(self, &code, fault);
                     let fault = overtime::enrich(self, fault);
                     self.abandon();
                     return Err(fault);

@@ -22,6 +22,10 @@ pub fn routine(machine: &mut Machine, code: &Code, routine: Routine) -> Next {
             machine.result = Word::TRUE;
             return Ok(RETURN);
         }
+        Routine::Marked => {
+            let [] = machine.pop_frame();
+            return Ok(RETURN);
+        }
         Routine::Need => return Ok(lazy::need(machine)),
 
         Routine::Joined => {

@@ -1,5 +1,6 @@
 //! What the machine does between steps: wakes goals, looks at its limits and its bound, and deals with errors.
 
+use super::repeats;
 use crate::code::fault::Fault;
 use crate::code::instr::{Code, Enclosure, Pc};
 use crate::code::routine::Routine;
@@ -33,7 +34,14 @@ pub fn before_call(machine: &mut Machine, code: &Code, target: Pc, arity: u32) -
     {
         return Ok(pc);
     }
-    Ok(if machine.fuel < 0 { upkeep(machine, arity as usize, target)?.unwrap_or(target) } else { target })
+    if machine.fuel >= 0 {
+        return Ok(target);
+    }
+    let next = upkeep(machine, arity as usize, target)?;
+    if next.is_none() && machine.calls_to_mark > 0 {
+        repeats::mark_call(machine, target, arity as usize);
+    }
+    Ok(next.unwrap_or(target))
 }
 
 /// The way back from a deep recursion makes no call, and may still make garbage, as `N * fact(N - 1)` does.

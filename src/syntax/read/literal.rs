@@ -10,7 +10,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 use super::lexer::{Token, lex};
 use crate::syntax::ast::ExprKind;
 use crate::syntax::bounds::Bounds;
-use crate::term::symbol::Symbol;
+use crate::term::symbol::{Symbol, TooManyNames};
 
 /// What is wrong with a literal, and at which of its bytes.
 pub struct Flaw {
@@ -26,7 +26,9 @@ pub fn composed(text: &str) -> Cow<'_, str> {
 
 /// A bare or quoted name, or a variable.
 pub fn name(spelling: &str) -> Result<Symbol, Flaw> {
-    spelt(spelling).map(|name| Symbol::new(&name))
+    let refusal =
+        |full: TooManyNames| Flaw { range: 0..spelling.len(), message: full.to_string(), help: TooManyNames::HELP };
+    Symbol::from_input(&spelt(spelling)?).map_err(refusal)
 }
 
 /// The text of such a name.

@@ -3,3 +3,4 @@
 pub mod chain;
 pub mod components;
 pub mod map;
+pub mod ordered;

@@ -1,12 +1,15 @@
 //! Term graphs, each kept once, so that equal ones are found by comparing numbers, and work done on one is not done
-//! again. The chart keeps its categories and the environments of its active edges here.
+//! again. The chart keeps its categories and the environments of its active edges here, and tables their
+//! calls and answers.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 use super::detached::Graph;
+use super::outline::mix;
 use super::subsume::{Subsumer, Subsumption};
 use crate::term::sort::domain::{Domain, is_large};
 use crate::term::sort::hierarchy::Hierarchy;
@@ -26,24 +29,25 @@ pub struct Terms {
     /// Each with the previous term of the same hash.
     all: Vec<(Arc<Graph>, TermId)>,
     by_hash: FxHashMap<u64, TermId>,
-    subsumer: Subsumer,
-    pending: Vec<(Word, u64)>,
+    likeness: Likeness,
     bytes: usize,
+}
+
+/// Tells equivalent graphs. It holds only tables to reuse.
+#[derive(Default)]
+pub struct Likeness {
+    subsumer: Subsumer,
+    pending: SmallVec<[(Word, u64); 16]>,
 }
 
 impl Terms {
     /// The number of the term that is equivalent to `graph`, waiting goals included.
     pub fn intern(&mut self, graph: Graph, sorts: &Hierarchy) -> TermId {
-        let hash = self.hash(&graph);
+        let hash = self.likeness.hash(&graph);
         let mut candidate = self.by_hash.get(&hash).copied().unwrap_or(NONE);
         while let Some((known, previous)) = self.all.get(candidate as usize) {
-            if known.roots().len() == graph.roots().len() && known.goals().len() == graph.goals().len() {
-                let pairs = parts(known).zip(parts(&graph));
-                if self.subsumer.compare(&**known, &graph, pairs, sorts)
-                    == (Subsumption { forward: true, backward: true })
-                {
-                    return candidate;
-                }
+            if self.likeness.are_equivalent(known, &graph, sorts) {
+                return candidate;
             }
             candidate = *previous;
         }
@@ -57,36 +61,57 @@ impl Terms {
     /// may refuse what the other allows.
     pub fn compare(&mut self, first: TermId, second: TermId, sorts: &Hierarchy) -> Subsumption {
         let (first, second) = (&*self.all[first as usize].0, &*self.all[second as usize].0);
-        let found = self.subsumer.compare(first, second, [(first.roots()[0], second.roots()[0])], sorts);
+        let found = self.likeness.subsumer.compare(first, second, [(first.roots()[0], second.roots()[0])], sorts);
         Subsumption {
             forward: found.forward && first.goals().is_empty(),
             backward: found.backward && second.goals().is_empty(),
         }
     }
 
-    /// A sum over the paths to values, which is the same however the features and shared parts lie in the cells.
-    fn hash(&mut self, graph: &Graph) -> u64 {
-        let mix = |path: u64, step: u64| (path.rotate_left(23) ^ step).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    pub fn bytes_in_use(&self) -> usize {
+        self.bytes
+    }
+}
+
+impl Likeness {
+    /// Whether each subsumes the other, waiting goals included.
+    pub fn are_equivalent(&mut self, a: &Graph, b: &Graph, sorts: &Hierarchy) -> bool {
+        (a.roots().len(), a.goals().len()) == (b.roots().len(), b.goals().len())
+            && self.subsumer.compare(a, b, parts(a).zip(parts(b)), sorts)
+                == Subsumption { forward: true, backward: true }
+    }
+
+    pub fn hash(&mut self, graph: &Graph) -> u64 {
+        match self.outline(graph, parts(graph), HASHED_PARTS) {
+            // Large terms may differ only further down. Their cells tell them apart, at the risk of missing a pair.
+            (_, false) if graph.cells.len() > HASHED_PARTS / 4 => {
+                graph.cells.iter().fold(0, |all, cell| mix(all, cell.bits()))
+            }
+            (sum, _) => sum,
+        }
+    }
+
+    /// A sum over the paths to values, which is the same however the features and shared parts lie in the cells. It
+    /// takes the `most` nearest parts, and says whether those were all.
+    pub fn outline(&mut self, graph: &impl Cells, roots: impl Iterator<Item = Word>, most: usize) -> (u64, bool) {
         self.pending.clear();
-        self.pending.extend(parts(graph).zip((1..).map(|index| mix(1, index))));
+        self.pending.extend(roots.zip((1..).map(|index| mix(1, index))));
         let (mut sum, mut next) = (0u64, 0);
         while let Some(&(word, path)) = self.pending.get(next) {
             next += 1;
-            if next > HASHED_PARTS {
-                // Large terms may differ only further down. Their cells tell them apart, at the risk of missing a pair.
-                let cells = graph.run(0);
-                return if cells.len() > HASHED_PARTS / 4 {
-                    cells.iter().fold(0, |all, cell| mix(all, cell.bits()))
-                } else {
-                    0
-                };
+            if next > most {
+                return (sum, false);
             }
             let word = graph.deref(word);
             let mark = match word.tag() {
                 tag::VARIABLE => Word::ANY,
                 tag::NODE => {
-                    let entries = features::entries(graph, graph.runs(word));
+                    let (entries, start) = (features::entries(graph, graph.runs(word)), self.pending.len());
                     self.pending.extend(entries.map(|[name, value]| (value, mix(path, name.bits()))));
+                    if self.pending.len() - start > features::SHORT {
+                        // They may lie in several runs, and the walk must end at the same part whichever they do.
+                        self.pending[start..].sort_unstable_by_key(|part| part.1);
+                    }
                     let kind = graph.kind(word);
                     self.pending.extend(kind.is_pointer().then_some((kind, mix(path, 0))));
                     if kind.is_pointer() { Word::NONE } else { kind }
@@ -111,11 +136,7 @@ impl Terms {
             let term = mix(path, mark.bits());
             sum = sum.wrapping_add(mix(term, term >> 32));
         }
-        sum
-    }
-
-    pub fn bytes_in_use(&self) -> usize {
-        self.bytes
+        (sum, true)
     }
 }
 

@@ -3,7 +3,9 @@
 
 pub mod copy;
 mod detached;
+pub mod flat;
 pub mod interned;
+pub mod outline;
 pub mod pairs;
 pub mod snapshot;
 pub mod subsume;

@@ -22,10 +22,28 @@ impl Placement {
 impl Store {
     /// Adds a fresh instance of `graph`. Its goals wait as they did.
     pub fn attach(&mut self, graph: &Graph) -> Placement {
-        let placement = Placement(Word::pointer(self.top(), 0).bits());
-        self.heap.extend(graph.cells.iter().map(|&word| placement.of(word)));
+        let placement = self.attach_cells(&graph.cells);
         self.goals.extend(graph.goals.iter().map(|&goal| placement.of(goal)));
         self.host_values.extend(graph.host_values.iter().cloned());
+        placement
+    }
+
+    /// Adds cells whose addresses start at 0.
+    #[inline]
+    pub fn attach_cells(&mut self, cells: &[Word]) -> Placement {
+        let placement = Placement(Word::pointer(self.top(), 0).bits());
+        self.heap.extend(cells.iter().map(|&word| placement.of(word)));
+        placement
+    }
+
+    /// As `attach`, for data that has not been through a machine. Its nodes come under the constraints of their sorts.
+    #[inline]
+    pub fn attach_data(&mut self, graph: &Graph) -> Placement {
+        let placement = self.attach(graph);
+        if self.sorts.has_constraints() {
+            let nodes = graph.cells.iter().enumerate().filter(|&(at, &cell)| cell == Word::pointer(at, tag::NODE));
+            nodes.for_each(|(_, &node)| self.constrain(placement.of(node), [(Word::ANY, Word::NIL); 2]));
+        }
         placement
     }
 }

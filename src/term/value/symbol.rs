@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{LazyLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
@@ -29,6 +30,27 @@ known_symbols! {
     UNNAMED "" ABS "abs" NULL "null" OBJECT "object" PATH "$path" FEATURES "$features"
 }
 
+/// What a name takes in the table besides its text, as the table doubles.
+const BYTES_PER_NAME: usize = 96;
+
+static BYTES_IN_USE: AtomicUsize = AtomicUsize::new(0);
+static LIMIT: AtomicUsize = AtomicUsize::new(256 << 20);
+
+/// A new name would pass the limit.
+#[derive(Debug)]
+pub struct TooManyNames;
+
+impl TooManyNames {
+    pub const HELP: &str = "keep open-ended data in strings, and not in keys or atoms, or raise `Engine::limit_names`";
+}
+
+impl fmt::Display for TooManyNames {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let limit = LIMIT.load(Ordering::Relaxed) as f64 / f64::from(1 << 20);
+        write!(f, "a new name would pass the limit of {limit:.1} MiB for all the names in this process")
+    }
+}
+
 struct Table {
     names: Vec<&'static str>,
     numbers: FxHashMap<&'static str, Symbol>,
@@ -49,11 +71,28 @@ impl Symbol {
         if let Some(&symbol) = table.numbers.get(name) {
             return symbol;
         }
+        BYTES_IN_USE.fetch_add(name.len() + BYTES_PER_NAME, Ordering::Relaxed);
         let name: &'static str = Box::leak(name.into());
         let symbol = Symbol(table.names.len() as u32);
         table.names.push(name);
         table.numbers.insert(name, symbol);
         symbol
+    }
+
+    /// As `new`, for a name from outside, of which there may be no end.
+    pub fn from_input(name: &str) -> Result<Symbol, TooManyNames> {
+        match Symbol::bytes_in_use() + name.len() + BYTES_PER_NAME <= LIMIT.load(Ordering::Relaxed) {
+            true => Ok(Symbol::new(name)),
+            false => Symbol::existing(name).ok_or(TooManyNames),
+        }
+    }
+
+    pub fn set_limit(bytes: usize) {
+        LIMIT.store(bytes, Ordering::Relaxed);
+    }
+
+    pub fn bytes_in_use() -> usize {
+        BYTES_IN_USE.load(Ordering::Relaxed)
     }
 
     /// Another name that is spelled the same, and that no text can mean.

@@ -11,6 +11,7 @@ use std::fmt;
 
 pub use read::Reader;
 pub use special::{Cover, OneOf, Opaque};
+pub use write::write_arguments;
 pub use write::{write, write_in_cells};
 
 use crate::api::error::{Error, ErrorKind};

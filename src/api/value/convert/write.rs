@@ -12,7 +12,7 @@ use crate::term::domain::{Domain, member_of};
 use crate::term::features::Entry;
 use crate::term::graph::Graph;
 use crate::term::store::Store;
-use crate::term::symbol::Symbol;
+use crate::term::symbol::{Symbol, TooManyNames};
 use crate::term::word::{MAX_OBJECT_CELLS, Shape, Word};
 
 type Written<T = Word> = Result<T, Mismatch>;
@@ -20,16 +20,32 @@ type Written<T = Word> = Result<T, Mismatch>;
 /// The term for `value`. `None` stands for a failure: a disjunction with no members, or if `is_result` a `None`.
 /// A host function's result may also be a `Result`, which is unwrapped.
 pub fn write(store: &mut Store, value: &(impl Serialize + ?Sized), is_result: bool) -> Written<Option<Word>> {
-    let mut session = Session { store, depth: 0, is_result, failed: false, no_features: Word::NIL, has_cells: false };
+    let mut session =
+        Session { store, depth: 0, is_result, failed: false, spreads: false, no_features: Word::NIL, has_cells: false };
     let word = value.serialize(&mut session)?;
     Ok((!session.failed).then_some(word))
 }
 
 /// As `write`, with each part that fits in a word behind a cell of its own, so that any part's word tells where it is.
 pub fn write_in_cells(store: &mut Store, value: &(impl Serialize + ?Sized)) -> Written {
-    let mut session =
-        Session { store, depth: 0, is_result: false, failed: false, no_features: Word::NIL, has_cells: true };
+    let mut session = Session {
+        store,
+        depth: 0,
+        is_result: false,
+        failed: false,
+        spreads: false,
+        no_features: Word::NIL,
+        has_cells: true,
+    };
     let word = session.part(value)?;
+    if session.failed { Err(Mismatch::new("it holds a disjunction with no members")) } else { Ok(word) }
+}
+
+/// The term for the arguments of a fact. With `spreads`, a struct is the list of its fields.
+pub fn write_arguments(store: &mut Store, value: &(impl Serialize + ?Sized), spreads: bool) -> Written {
+    let mut session =
+        Session { store, depth: 0, is_result: false, spreads, failed: false, no_features: Word::NIL, has_cells: false };
+    let word = value.serialize(&mut session)?;
     if session.failed { Err(Mismatch::new("it holds a disjunction with no members")) } else { Ok(word) }
 }
 
@@ -37,6 +53,7 @@ struct Session<'s> {
     store: &'s mut Store,
     depth: usize,
     is_result: bool,
+    spreads: bool,
     failed: bool,
     /// The run that all empty records share, once there is one.
     no_features: Word,
@@ -294,6 +311,10 @@ struct Compound<'a, 's> {
 }
 
 impl Compound<'_, '_> {
+    fn is_spread(&self) -> bool {
+        self.session.spreads && self.session.depth == 0 && self.name.is_none()
+    }
+
     fn item(&mut self, value: &(impl Serialize + ?Sized)) -> Written<()> {
         let word = self.session.part(value).map_err(|error| error.within(|| format!("[{}]", self.length)))?;
         self.length += 1;
@@ -369,11 +390,11 @@ macro_rules! records {
             type Error = Mismatch;
 
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Written<()> {
-                self.feature(Symbol::of_static(name), value)
+                if self.is_spread() { self.item(value) } else { self.feature(Symbol::of_static(name), value) }
             }
 
             fn end(self) -> Written {
-                self.record()
+                if self.is_spread() { self.sequence() } else { self.record() }
             }
         }
     )*};
@@ -389,7 +410,13 @@ impl ser::SerializeMap for Compound<'_, '_> {
         let start = self.session.store.top();
         let (word, store) = (self.session.nested(key)?, &mut *self.session.store);
         let text = store.as_text(word).or_else(|| word.as_int().map(|number| number.to_string()));
-        let name = text.map(|text| Symbol::new(&text)).or(word.as_atom()).or(store.kind(word).as_sort());
+        let refusal = |full| Mismatch::new(format!("{full}: {}", TooManyNames::HELP));
+        let name = text
+            .map(|text| Symbol::from_input(&text))
+            .transpose()
+            .map_err(refusal)?
+            .or(word.as_atom())
+            .or(store.kind(word).as_sort());
         let name =
             name.ok_or_else(|| Mismatch::new(format!("{} cannot be the name of a feature", describe(store, word))))?;
         if store.shape_of(word) == Some(Shape::Text) {

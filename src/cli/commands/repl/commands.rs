@@ -8,6 +8,7 @@ use clap::ValueEnum;
 use fpatr::{NameKind, Progress};
 use miette::miette;
 
+use super::change::Change;
 use super::interrupt;
 use super::session::{Manner, Outcome, Session};
 use crate::cli::files;
@@ -66,6 +67,8 @@ pub const COMMANDS: &[Command] = &[
     command("sorts", "[FILE]", "the hierarchy of sorts, for Graphviz", |session, file| {
         put(&session.now.engine.sorts_as_dot()?, file)
     }),
+    command("add", "FACT", "add a fact of a dynamic clause", |session, fact| session.change(fact, true)),
+    command("remove", "FACT", "remove one", |session, fact| session.change(fact, false)),
     command("load", "FILE", "add a file to the program", Session::load),
     command("reload", "", "read the files again, and keep what was typed", |session, _| session.load_files(Vec::new())),
     command("doc", "NAME", "the comment and the definition of a name", Session::doc),
@@ -200,7 +203,7 @@ impl Session {
             }
         }
         match progress {
-            Progress::Answer(answer) if answer.is_settled() => {
+            Progress::Answer(answer) if answer.is_settled() && query.proofs().is_empty() => {
                 writeln!(out, "the query has an answer, and nothing waits")?
             }
             Progress::Answer(_) => watch::write_waiting(&query, out)?,
@@ -239,6 +242,15 @@ impl Session {
         };
         let format = if name.is_empty() { Format::Matrix } else { Format::from_str(name, true).map_err(unknown)? };
         put(&format.draw(&self.now.state()?, self.width())?, file)
+    }
+
+    fn change(&mut self, fact: &str, adds: bool) -> Outcome {
+        match self.now.with_change(Change::read(fact, adds)?)? {
+            Some(next) => self.move_to(next),
+            None if adds => self.remark("that is a fact already")?,
+            None => return Err(miette!("there is no fact `{}` to remove", fact.trim_end_matches('.')).into()),
+        }
+        Ok(())
     }
 
     fn load(&mut self, file: &str) -> Outcome {

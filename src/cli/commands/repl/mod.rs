@@ -2,6 +2,7 @@
 //!
 //! A `session` is a row of `moment`s, which `commands` act on, and the `terminal` edits its lines. It uses no other command.
 
+mod change;
 mod colour;
 mod commands;
 mod history;
@@ -40,7 +41,7 @@ pub fn run(args: &Args) -> Result<Status, Abort> {
     let mut session =
         Session::new(args.options.clone(), args.data.read_with_text(&args.options, true)?, is_interactive);
     session.remark(concat!("fpatr ", env!("CARGO_PKG_VERSION"), ". `:help` lists the commands, and Ctrl-D leaves."))?;
-    if !args.files.is_empty() {
+    if !args.files.is_empty() || !session.data.1.is_empty() {
         // A person can mend the file and `:reload`.
         let loaded = session.load_files(args.files.clone());
         if is_interactive {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use fpatr::{Engine, Progress, Query, Search, State};
 use miette::miette;
 
+use super::change::Change;
 use super::{input, interrupt};
 use crate::cli::diagnostics::warn;
 use crate::cli::flags::data::Data;
@@ -74,6 +75,7 @@ pub struct Moment {
     pub engine: Engine,
     pub files: Vec<PathBuf>,
     typed: Vec<Rc<[Typed]>>,
+    changes: Vec<Rc<Change>>,
     /// The names of the clauses among those.
     typed_clauses: Rc<BTreeSet<String>>,
     /// The goals that led to the answer.
@@ -85,7 +87,7 @@ pub struct Moment {
 impl Moment {
     pub fn new(engine: Engine) -> Moment {
         let (files, typed, typed_clauses, goals, state) = Default::default();
-        Moment { engine, files, typed, typed_clauses, goals, state }
+        Moment { engine, files, typed, changes: Vec::new(), typed_clauses, goals, state }
     }
 
     /// With `files` read afresh in place of the present ones, and all that was typed.
@@ -93,6 +95,10 @@ impl Moment {
         let (mut engine, texts) = (data.engine(options), options.read_all(&files)?);
         let typed = self.typed.iter().flat_map(|group| group.iter()).map(|typed| (&*typed.name, &*typed.text));
         engine.load_all(texts.iter().map(|(name, text)| (&**name, &**text)).chain(typed))?;
+        data.1.add_to(&engine, options)?;
+        for error in self.changes.iter().filter_map(|change| change.make(&engine).err()) {
+            warn(format!("a change of facts is left out: {error}"));
+        }
         Ok(Moment { engine, files, state: None, ..self.clone() })
     }
 
@@ -103,6 +109,14 @@ impl Moment {
         let heads = declarations.iter().filter_map(|typed| input::head(&typed.text));
         Rc::make_mut(&mut next.typed_clauses).extend(heads.map(str::to_owned));
         Ok(next)
+    }
+
+    /// `None` if it changes nothing.
+    pub fn with_change(&self, change: Change) -> Result<Option<Moment>, Abort> {
+        let mut next = Moment { state: None, ..self.clone() };
+        let has_changed = change.make(&next.engine)?;
+        next.changes.push(Rc::new(change));
+        Ok(has_changed.then_some(next))
     }
 
     /// With the same program, and no answer to build on.

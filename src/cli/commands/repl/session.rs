@@ -117,6 +117,9 @@ impl Session {
             Entry::Fact(name) => {
                 self.ask(text, false, self.manner)?;
                 if self.asked.as_ref().is_some_and(|asked| asked.answers == 0) {
+                    if self.now.engine.dynamic_arities(name).is_ok() {
+                        return Ok(self.remark("that was a query; `:add` before it adds the fact")?);
+                    }
                     self.remark(&format!(
                         "that was a query, since `{name}` comes from a file; to add a fact, edit it and `:reload`"
                     ))?;
