@@ -9,7 +9,7 @@ use std::process::Command;
 use support::{fpatr, is_wanted, measure, scratch_file, workload};
 
 /// The name, the size, and whether GNU Prolog runs it: it has no coroutines, and indexes only first arguments.
-const WORKLOADS: [(&str, usize, bool); 14] = [
+const WORKLOADS: [(&str, usize, bool); 15] = [
     ("nrev", 1001, true),
     ("fib", 33, true),
     ("queens", 12, true),
@@ -24,6 +24,7 @@ const WORKLOADS: [(&str, usize, bool); 14] = [
     ("constrained", 500_000, false),
     ("wide", 20_000, true),
     ("streams", 1_000_000, false),
+    ("cyclic", 1_000_000, false),
 ];
 
 /// Those of `-- tables`, which are timed apart. GNU Prolog has no tabling.

@@ -38,6 +38,23 @@ impl Relation {
         RELATIONS.iter().find(|pair| pair.0 == self).map_or(Operator::Equal, |pair| pair.1)
     }
 
+    /// The relation with its sides swapped.
+    pub fn mirrored(self) -> Relation {
+        match self {
+            Relation::Less => Relation::Greater,
+            Relation::LessOrEqual => Relation::GreaterOrEqual,
+            Relation::Greater => Relation::Less,
+            Relation::GreaterOrEqual => Relation::LessOrEqual,
+            symmetric => symmetric,
+        }
+    }
+
+    /// Whether it holds between `difference` and 0.
+    #[inline(always)]
+    pub fn holds_of(self, difference: i64) -> bool {
+        self.holds(difference.cmp(&0))
+    }
+
     #[inline(always)]
     pub fn holds(self, ordering: Ordering) -> bool {
         self as u8 >> (ordering as i8 + 1) & 1 == 1

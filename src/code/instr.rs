@@ -1,17 +1,16 @@
-//! The instructions of the machine, and the code that holds them.
+//! The instructions of the machine.
 
 use std::sync::Arc;
 
 use super::expectation::Expectation;
-use super::formula::{Formula, Relation, Tree};
+use super::formula::{Formula, Tree};
+pub use super::listing::{Code, PRELUDE_START};
 use super::native::Native;
 use super::routine::Routine;
 use super::select::Selector;
 use super::skeleton::Skeleton;
 use super::stored::Stored;
-use crate::syntax::problem::Span;
 use crate::syntax::unparse::Template;
-use crate::term::chain::Chain;
 use crate::term::symbol::Symbol;
 use crate::term::word::{Word, tag};
 
@@ -20,9 +19,6 @@ pub type Reg = u32;
 
 /// The place of an instruction.
 pub type Pc = u32;
-
-/// Every machine has this many registers at least. Its own procedures use up to two more than a procedure's arguments.
-const LEAST_REGISTERS: usize = 32;
 
 /// A register or a constant that fits in a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -220,15 +216,6 @@ pub enum Instr {
         conditional: Box<Conditional>,
         otherwise: Pc,
     },
-    /// A `Branch` that compares a register with a constant integer.
-    BranchOnInt {
-        from: Reg,
-        relation: Relation,
-        with: i32,
-        conditional: Box<Conditional>,
-        otherwise: Pc,
-    },
-
     /// Pushes a frame that returns to `resume`.
     Save {
         values: Box<[Reg]>,
@@ -292,7 +279,7 @@ impl Instr {
     #[inline(always)]
     pub fn site(&self) -> Option<&Site> {
         match self {
-            Instr::Branch { conditional, .. } | Instr::BranchOnInt { conditional, .. } => Some(&conditional.site),
+            Instr::Branch { conditional, .. } => Some(&conditional.site),
             Instr::Enter { site, .. } | Instr::Relation(_, site) | Instr::Resume(_, site) => Some(site),
             Instr::Check(site) | Instr::Apply(site) | Instr::Patr(site) | Instr::Label(site) => Some(site),
             _ => None,
@@ -341,10 +328,6 @@ impl Instr {
             }
             Instr::Test(formula) => formula.visit(visit),
             Instr::Branch { conditional, .. } => conditional.visit(visit),
-            Instr::BranchOnInt { from, conditional, .. } => {
-                visit(from, Role::Read);
-                conditional.visit(visit);
-            }
             Instr::Enter { site, .. } => site.values.iter_mut().for_each(|reg| visit(reg, Role::Read)),
             Instr::Return(value) | Instr::Leave(value) => value.visit(visit),
             _ => {}
@@ -356,86 +339,5 @@ impl Conditional {
     fn visit(&mut self, visit: &mut impl FnMut(&mut Reg, Role)) {
         self.test.visit(visit);
         self.site.values.iter_mut().for_each(|reg| visit(reg, Role::Read));
-    }
-}
-
-/// Where the prelude's instructions start, far past those of any program.
-pub const PRELUDE_START: Pc = 1 << 31;
-
-/// Instructions, each with its place in the source.
-#[derive(Default)]
-struct Segment {
-    instrs: Vec<Instr>,
-    spans: Vec<Span>,
-}
-
-/// The instructions of the prelude, of a program, and of the queries on top of it.
-#[derive(Clone, Default)]
-pub struct Code {
-    prelude: Arc<Segment>,
-    main: Arc<Vec<Instr>>,
-    later: Chain<Instr>,
-    /// Without an [`Instr::Expect`], an answer has none to meet.
-    pub has_expectations: bool,
-    spans: Chain<Span>,
-    registers: usize,
-}
-
-impl Code {
-    pub fn end(&self) -> Pc {
-        self.spans.end() as Pc
-    }
-
-    /// The number of registers that it takes to run.
-    pub fn registers(&self) -> usize {
-        LEAST_REGISTERS.max(self.registers + 2)
-    }
-
-    /// Adds instructions that start at `PRELUDE_START`, or at the end.
-    pub fn extend(&mut self, start: Pc, instrs: Vec<Instr>, spans: Vec<Span>, registers: usize) {
-        self.registers = self.registers.max(registers);
-        self.has_expectations |= instrs.iter().any(|instr| matches!(instr, Instr::Expect(_)));
-        match start {
-            PRELUDE_START => return self.prelude = Arc::new(Segment { instrs, spans }),
-            0 => self.main = Arc::new(instrs),
-            _ => self.later.push_at(self.spans.end(), instrs),
-        }
-        self.spans.push(spans);
-    }
-
-    /// The instructions of the program itself, which start at 0.
-    #[inline(always)]
-    pub fn main(&self) -> &[Instr] {
-        &self.main
-    }
-
-    #[inline(always)]
-    pub fn prelude(&self) -> &[Instr] {
-        &self.prelude.instrs
-    }
-
-    #[inline(always)]
-    pub fn at(&self, pc: Pc) -> &Instr {
-        self.main.get(pc as usize).unwrap_or_else(|| self.past_main(pc))
-    }
-
-    #[inline(always)]
-    pub fn past_main(&self, pc: Pc) -> &Instr {
-        self.prelude().get((pc ^ PRELUDE_START) as usize).unwrap_or_else(|| self.later_at(pc))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn later_at(&self, pc: Pc) -> &Instr {
-        &self.later.from(pc as usize)[0]
-    }
-
-    pub fn get(&self, pc: Pc) -> Option<&Instr> {
-        (pc < self.end() || ((pc ^ PRELUDE_START) as usize) < self.prelude().len()).then(|| self.at(pc))
-    }
-
-    pub fn span(&self, pc: Pc) -> Span {
-        let in_prelude = self.prelude.spans.get((pc ^ PRELUDE_START) as usize);
-        in_prelude.or_else(|| self.spans.from(pc as usize).first()).copied().unwrap_or_default()
     }
 }

@@ -3,6 +3,7 @@
 //!
 //! Instructions hold natives, and a native may run the program, so `instr`, `native` and `program` name each other.
 
+pub mod dense;
 pub mod expectation;
 pub mod facts;
 pub mod fault;
@@ -11,6 +12,7 @@ pub mod formula;
 pub mod indexes;
 pub mod instr;
 pub mod limits;
+mod listing;
 pub mod names;
 pub mod native;
 pub mod outlines;

@@ -108,6 +108,43 @@ pub fn selection(arity: usize, clauses: &[Clause], indexes: impl FnOnce() -> Ind
     by_list.into_iter().chain([Instr::Select(Box::new(selector))]).collect()
 }
 
+/// The two clauses that every call could match, or that every call could whose argument `list` is a list cell.
+pub struct TwoClauses {
+    pub starts: [Pc; 2],
+    pub list: Option<Reg>,
+    /// The one other argument that could tell them apart.
+    pub output: Option<Reg>,
+    /// No clause takes the empty list.
+    pub only_cells: bool,
+}
+
+impl Selector {
+    pub fn only_two(&self) -> Option<TwoClauses> {
+        let Method::Few(masks) = &self.method else { return None };
+        let taking =
+            |column: &Column, key| column.keys.iter().find(|entry| entry.0 == key).map_or(column.open, |entry| entry.1);
+        let (list, output) = match &masks.columns[..] {
+            [] => (None, None),
+            [list] => (Some(list), None),
+            [a, b] => {
+                if a.open.count_ones() <= b.open.count_ones() {
+                    (Some(a), Some(b.argument))
+                } else {
+                    (Some(b), Some(a.argument))
+                }
+            }
+            _ => return None,
+        };
+        let bits = list.map_or(masks.all, |list| taking(list, CONS));
+        (bits.count_ones() == 2 && masks.tests.is_empty()).then(|| TwoClauses {
+            starts: [bits.trailing_zeros(), bits.ilog2()].map(|number| self.starts[number as usize]),
+            list: list.map(|list| list.argument),
+            output,
+            only_cells: list.is_some_and(|list| taking(list, Word::NIL) == 0),
+        })
+    }
+}
+
 impl Masks {
     fn new(arity: usize, clauses: &[Clause]) -> Masks {
         let numbered = || clauses.iter().enumerate().map(|(number, clause)| (1u64 << number, clause));

@@ -99,10 +99,7 @@ fn emit_block(mut block: Block, homes: &mut Homes, last: &mut [usize], out: &mut
                 emit_block(first, homes, last, out);
                 homes.move_in(tenants);
                 let here = out.here();
-                if let Instr::Branch { otherwise, .. }
-                | Instr::BranchOnInt { otherwise, .. }
-                | Instr::Enter { otherwise, .. } = out.at(fork)
-                {
+                if let Instr::Branch { otherwise, .. } | Instr::Enter { otherwise, .. } = out.at(fork) {
                     *otherwise = here;
                 }
                 return emit_block(second, homes, last, out);

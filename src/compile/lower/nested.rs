@@ -6,7 +6,7 @@ use super::goals::{Body, Lowered, Position};
 use super::operators::Effort;
 use super::procedure::{ClauseText, RuleText};
 use super::variables::{Occurrences, as_params};
-use crate::code::formula::Tree;
+
 use crate::code::instr::{Conditional, Enclosure, Instr, Operand, Reg, Site, Wording};
 use crate::code::names::Definition;
 use crate::code::skeleton::Skeleton;
@@ -149,22 +149,10 @@ impl Body<'_, '_> {
                 names.push(Symbol::UNNAMED);
             }
         }
-        let on_int = match &test.tree {
-            Tree::Compare(relation, sides) => match &**sides {
-                [Tree::Input { reg, .. }, Tree::Constant(with)] => {
-                    with.as_int().and_then(|with| i32::try_from(with).ok()).map(|with| (*reg, *relation, with))
-                }
-                _ => None,
-            },
-            _ => None,
-        };
         let (wording, reading) = (wording(expr, &names), self.reading(expr, &names));
         let site = Site { wording, values: values.into(), has_result: is_term, reading, as_goal: None };
         let conditional = Box::new(Conditional { test, site });
-        let instr = match on_int {
-            Some((from, relation, with)) => Instr::BranchOnInt { from, relation, with, conditional, otherwise: 0 },
-            None => Instr::Branch { conditional, otherwise: 0 },
-        };
+        let instr = Instr::Branch { conditional, otherwise: 0 };
         self.fork(instr, expr.span, |body, number| body.arm(arms[number], is_term, expr.span))
     }
 

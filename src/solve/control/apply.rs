@@ -79,7 +79,7 @@ pub fn apply(machine: &mut Machine, code: &Code, site: &Site, pc: Pc) -> Next {
     } else if !target.has_result {
         machine.push_frame(Routine::ReturnTrue.pc(), &[]);
     }
-    machine.regs.first(args.len()).copy_from_slice(&args);
+    machine.regs.load(&args);
     Ok(label + 1)
 }
 

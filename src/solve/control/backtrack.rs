@@ -2,6 +2,7 @@
 
 use super::stored;
 use super::{apply, enclosed, minimize, select};
+use crate::code::instr::Pc;
 use crate::code::instr::{Code, Enclosure, Instr};
 use crate::code::select::Method;
 use crate::solve::machine::choice::{Choice, Kind, Purpose};
@@ -9,18 +10,28 @@ use crate::solve::machine::{FAIL, Machine, Next, Outcome, RETURN};
 use crate::solve::schema::audit;
 use crate::solve::wait::predicate;
 
-#[inline(always)]
 pub fn backtrack(machine: &mut Machine, code: &Code) -> Next {
+    if let Some(next) = to_next_clause(machine, code) {
+        return Ok(next);
+    }
     let choice = machine.restore();
-    let Kind::FewClauses { next, rest } = choice.kind else { return retry(machine, code, choice) };
+    retry(machine, code, choice)
+}
+
+/// Goes back to the newest choice point only if it is among few clauses.
+#[inline(always)]
+pub fn to_next_clause(machine: &mut Machine, code: &Code) -> Option<Pc> {
+    let &Choice { kind: Kind::FewClauses { next, rest }, pc, saved, .. } = machine.choices.last()? else { return None };
+
+    machine.restore();
     if rest == 0 {
-        machine.saved.truncate(choice.saved);
+        machine.saved.truncate(saved);
         machine.choices.pop();
         machine.store.pop_mark();
-    } else if let (Instr::Select(selector), Some(kept)) = (code.at(choice.pc), machine.choices.last_mut()) {
+    } else if let (Instr::Select(selector), Some(kept)) = (code.at(pc), machine.choices.last_mut()) {
         kept.kind = Kind::FewClauses { next: selector.starts[rest.trailing_zeros() as usize], rest: rest & (rest - 1) };
     }
-    Ok(next)
+    Some(next)
 }
 
 #[inline(never)]

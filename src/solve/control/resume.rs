@@ -10,7 +10,7 @@ use crate::term::cells::Cells;
 /// The registers hold the arguments and then the notes.
 pub fn resume(machine: &mut Machine, native: &Native, site: &Site, pc: Pc) -> Next {
     let Behaviour::Resumable(run) = &native.behaviour else { return Ok(FAIL) };
-    let mut progress = Progress::from_values(machine.regs.first(site.values.len()));
+    let mut progress = Progress::from_values(&machine.regs.first(site.values.len()));
     let mut args = progress.args.clone();
     args.iter_mut().for_each(|arg| *arg = machine.store.deref(*arg));
     let mut call = Call { name: native.name, store: &mut machine.store, args: &args, setting: &machine.setting };

@@ -126,6 +126,8 @@ pub fn small(operator: Operator, a: i64, b: i64) -> Option<i64> {
         Operator::Add => a.checked_add(b),
         Operator::Subtract => a.checked_sub(b),
         Operator::Multiply => a.checked_mul(b),
+        Operator::Modulo if b > 0 => Some(a.rem_euclid(b)),
+        Operator::FloorDivide if b > 0 => Some(a.div_euclid(b)),
         Operator::Modulo | Operator::FloorDivide if b != 0 && a != i64::MIN => {
             let (quotient, remainder) = a.div_mod_floor(&b);
             Some(if operator == Operator::Modulo { remainder } else { quotient })

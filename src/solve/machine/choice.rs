@@ -2,7 +2,7 @@
 
 use super::Machine;
 use super::extra::{Best, Extra};
-use crate::code::instr::{Enclosure, Pc, Reg};
+use crate::code::instr::{Enclosure, Pc};
 use crate::term::store::Mark;
 use crate::term::word::Word;
 
@@ -94,9 +94,7 @@ impl Machine {
     #[inline(always)]
     pub fn push_choice(&mut self, kind: Kind, pc: Pc, arity: usize) {
         self.choices.push(Choice { kind, pc, barrier: self.barrier, saved: self.saved.len(), frame: self.frame });
-        for reg in 0..arity as Reg {
-            self.saved.push(self.regs[reg]);
-        }
+        self.regs.save(arity, &mut self.saved);
         self.store.push_mark();
     }
 
@@ -167,9 +165,7 @@ impl Machine {
     pub fn restore(&mut self) -> Choice {
         let choice = self.choices[self.choices.len() - 1];
         self.store.undo();
-        for (reg, &word) in self.saved[choice.saved..].iter().enumerate() {
-            self.regs[reg as Reg] = word;
-        }
+        self.regs.load(&self.saved[choice.saved..]);
         (self.frame, self.barrier) = (choice.frame, choice.barrier);
         choice
     }

@@ -26,7 +26,7 @@ impl Machine {
     pub fn push_call(&mut self, entry: Pc, arity: usize) {
         self.begin_frame(Routine::ResumeCall.pc(), arity + 1);
         self.store.push(Word::small(entry.into()));
-        self.store.push_each(self.regs.first(arity));
+        self.store.push_each(&self.regs.first(arity));
     }
 
     /// Pops the frame, after `read` has taken its values.

@@ -1,33 +1,56 @@
 //! The registers, which hold the arguments and values of the running clause.
 
+use std::borrow::Cow;
 use std::ops::{Index, IndexMut};
 
+use crate::code::dense::{Near, SPARE};
 use crate::code::instr::{Operand, Reg};
 use crate::term::word::Word;
 
-#[derive(Default)]
-pub struct Registers(Vec<Word>);
+const NEAR: usize = SPARE as usize;
+
+pub struct Registers {
+    /// Nearly all clauses use only these, which lie in the machine and take no bounds check. The last is the spare.
+    near: [Word; NEAR + 1],
+    far: Vec<Word>,
+}
+
+impl Default for Registers {
+    fn default() -> Registers {
+        Registers { near: [Word::small(0); NEAR + 1], far: Vec::new() }
+    }
+}
 
 impl Index<Reg> for Registers {
     type Output = Word;
 
     #[inline(always)]
     fn index(&self, reg: Reg) -> &Word {
-        &self.0[reg as usize]
+        if (reg as usize) < NEAR { &self.near[reg as usize] } else { &self.far[reg as usize - NEAR] }
     }
 }
 
 impl IndexMut<Reg> for Registers {
     #[inline(always)]
     fn index_mut(&mut self, reg: Reg) -> &mut Word {
-        &mut self.0[reg as usize]
+        if (reg as usize) < NEAR { &mut self.near[reg as usize] } else { &mut self.far[reg as usize - NEAR] }
     }
 }
 
 impl Registers {
+    #[inline(always)]
+    pub fn get(&self, reg: Near) -> Word {
+        self.near[usize::from(reg)]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, reg: Near, word: Word) {
+        self.near[usize::from(reg)] = word;
+    }
+
     pub fn make_room(&mut self, count: usize) {
-        if self.0.len() < count {
-            self.0.resize(count, Word::NONE);
+        if NEAR + self.far.len() < count {
+            self.far.resize(count - NEAR, Word::NONE);
         }
     }
 
@@ -36,8 +59,46 @@ impl Registers {
         operand.split().map_or_else(|word| word, |reg| self[reg])
     }
 
-    pub fn first(&mut self, count: usize) -> &mut [Word] {
+    /// Sets the first registers. Up to four are copied without a loop or a call.
+    #[inline(always)]
+    pub fn load(&mut self, words: &[Word]) {
+        match *words {
+            [] => {}
+            [a] => self.near[0] = a,
+            [a, b] => self.near[..2].copy_from_slice(&[a, b]),
+            [a, b, c] => self.near[..3].copy_from_slice(&[a, b, c]),
+            [a, b, c, d] => self.near[..4].copy_from_slice(&[a, b, c, d]),
+            _ => self.load_many(words),
+        }
+    }
+
+    #[inline(never)]
+    fn load_many(&mut self, words: &[Word]) {
+        self.first_mut(words.len()).zip(words).for_each(|(reg, &word)| *reg = word);
+    }
+
+    /// Adds the first registers to `saved`.
+    #[inline(always)]
+    pub fn save(&self, count: usize, saved: &mut Vec<Word>) {
+        if count <= 4 {
+            let length = saved.len();
+            saved.extend_from_slice(&self.near[..4]);
+            saved.truncate(length + count);
+        } else {
+            saved.extend_from_slice(&self.first(count));
+        }
+    }
+
+    pub fn first(&self, count: usize) -> Cow<'_, [Word]> {
+        if count <= NEAR {
+            self.near[..count].into()
+        } else {
+            [&self.near[..NEAR], &self.far[..count - NEAR]].concat().into()
+        }
+    }
+
+    pub fn first_mut(&mut self, count: usize) -> impl Iterator<Item = &mut Word> {
         self.make_room(count);
-        &mut self.0[..count]
+        self.near[..NEAR].iter_mut().chain(&mut self.far).take(count)
     }
 }

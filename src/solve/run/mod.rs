@@ -1,6 +1,7 @@
 //! Running a machine: the instruction loop, which hands all that is not quick to `control` and `wait`.
 
 mod audit;
+mod dense;
 mod instructions;
 mod overtime;
 mod repeats;
@@ -10,6 +11,7 @@ mod upkeep;
 use super::machine::{Finish, Machine, Outcome, RETURN};
 use super::wait::finish;
 use crate::code::fault::Fault;
+use crate::code::instr::Code;
 use crate::code::instr::Pc;
 use crate::code::routine::Routine;
 use crate::term::word::Word;
@@ -20,7 +22,7 @@ impl Machine {
         self.frame = Word::NIL;
         self.push_frame(Routine::Answer.pc(), &[]);
         finish::push_finish(self, finish);
-        self.regs.first(args.len()).copy_from_slice(args);
+        self.regs.load(args);
         self.push_call(entry, args.len());
         self.pc = RETURN;
     }
@@ -32,11 +34,7 @@ impl Machine {
         loop {
             let code = self.setting.code.clone();
             self.regs.make_room(code.registers());
-            let ran = if self.observer.is_some() {
-                instructions::run::<true>(self, &code)
-            } else {
-                instructions::run::<false>(self, &code)
-            };
+            let ran = if self.observer.is_some() { run_watched(self, &code) } else { dense::run(self, &code) };
             let ran = ran.and_then(|()| self.count_steps());
             match (ran, self.outcome) {
                 (Ok(()), None) => {}
@@ -49,5 +47,17 @@ impl Machine {
                 }
             }
         }
+    }
+}
+
+/// Runs until the machine yields, and shows each instruction to the observer first.
+fn run_watched(machine: &mut Machine, code: &Code) -> Result<(), Fault> {
+    let mut pc = machine.pc;
+    loop {
+        machine.tell_observer(|observer, machine| observer.step(machine, code, pc));
+        if pc == Routine::Yield.pc() {
+            return Ok(());
+        }
+        pc = instructions::step(machine, code, pc).or_else(|fault| upkeep::recover(machine, code, fault, pc))?;
     }
 }

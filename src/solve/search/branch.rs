@@ -138,7 +138,7 @@ impl Branch {
             goals.iter().for_each(|&goal| machine.store.register(goal));
         }
         machine.frame = rest[0];
-        machine.regs.first(self.arity).copy_from_slice(args);
+        machine.regs.load(args);
         machine.push_choice(self.choice.kind, self.choice.pc, self.arity);
         self.extra.into_iter().for_each(|extra| machine.push_extra(extra));
         machine.pc = FAIL;

@@ -76,7 +76,7 @@ pub fn checked(machine: &mut Machine, code: &Code) -> Next {
     let pc = machine.unwind(machine.barrier).pc;
     let Some(site) = code.at(pc).site() else { return Ok(FAIL) };
     let arity = site.values.len();
-    let unknowns = unknowns_beneath(&machine.store, machine.regs.first(arity));
+    let unknowns = unknowns_beneath(&machine.store, &machine.regs.first(arity));
     awaited.extend(&unknowns);
     let members = if let [only] = unknowns[..] { machine.store.choices(only) } else { None };
     let Some(members) = members.filter(|members| members.count() <= MOST_TRIALS) else {

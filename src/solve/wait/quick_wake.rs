@@ -44,10 +44,13 @@ fn wake_quickly(machine: &mut Machine, formula: &Formula, record: Word, inputs: 
     let others =
         u8::from(!inputs[0].is_int()) | u8::from(!inputs[1].is_int()) << 1 | u8::from(!inputs[2].is_int()) << 2;
     if others == 0 {
-        let input = |slot: u32, _| inputs[slot as usize % 3];
+        let input = |slot: u32, _| inputs[(slot as usize).min(2)];
         let succeeded = match (result, &formula.sum) {
             (Word::NONE, Some(sum)) => sum.relation?.holds(sum.total(inputs)?.cmp(&0)),
             (Word::NONE, None) => truth(&formula.tree, &input)?,
+            (_, Some(sum)) if sum.relation.is_none() => {
+                machine.store.unify_constant(result, Word::int(sum.total(inputs)?)?)
+            }
             _ => machine.store.unify_constant(result, value(&formula.tree, &input)?),
         };
         if succeeded {

@@ -170,7 +170,7 @@ pub fn run_goal(machine: &mut Machine, code: &Code) -> Next {
         let pc = values[0].to_int() as Pc;
         match code.at(pc).site() {
             Some(site) => site.values.iter().zip(&values[2..]).for_each(|(&reg, &word)| regs[reg] = word),
-            None => regs.first(values.len() - 2).copy_from_slice(&values[2..]),
+            None => regs.load(&values[2..]),
         }
         (pc, values[1], values.len() - 2)
     });

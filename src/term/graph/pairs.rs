@@ -5,21 +5,50 @@ use rustc_hash::FxHashSet;
 use crate::term::value::cells::Cells;
 use crate::term::value::word::{Word, tag};
 
-/// After this many pairs they are remembered, so that cycles and heavy sharing end.
-pub const UNTRACKED_PAIRS: usize = 512;
+/// After this many pairs a walk remembers them all.
+pub const UNTRACKED_PAIRS: usize = 2048;
+
+/// Tells a walk over pairs when to start remembering them, so that cycles and heavy sharing end. Most walks never need
+/// to. One that goes round a cycle soon meets a pair that it has kept (Brent 1980), and any other runs past a bound.
+pub struct Repeats {
+    count: usize,
+    kept: (Word, Word),
+}
+
+impl Repeats {
+    #[inline(always)]
+    pub fn new() -> Repeats {
+        Repeats { count: 0, kept: (Word::NONE, Word::NONE) }
+    }
+
+    /// Whether the walk is to skip this pair: it is the one that was kept, or `is_known` says so once that is asked.
+    #[inline(always)]
+    pub fn skips(&mut self, a: Word, b: Word, is_known: impl FnOnce() -> bool) -> bool {
+        self.count += 1;
+        if (a, b) == self.kept {
+            self.count = self.count.max(UNTRACKED_PAIRS);
+            return true;
+        } else if self.count > UNTRACKED_PAIRS {
+            return is_known();
+        } else if self.count & (self.count - 1) == 0 {
+            self.kept = (a, b);
+        }
+        false
+    }
+}
 
 /// The parts of two terms in the same cells that are still to be compared.
 pub struct Pairs {
     first: Option<(Word, Word)>,
     pending: Vec<(Word, Word)>,
     seen: FxHashSet<(Word, Word)>,
-    count: usize,
+    repeats: Repeats,
 }
 
 impl Pairs {
     #[inline]
     pub fn new(a: Word, b: Word) -> Pairs {
-        Pairs { first: Some((a, b)), pending: Vec::new(), seen: FxHashSet::default(), count: 0 }
+        Pairs { first: Some((a, b)), pending: Vec::new(), seen: FxHashSet::default(), repeats: Repeats::new() }
     }
 
     /// The next two dereferenced parts that are not the very same.
@@ -28,8 +57,7 @@ impl Pairs {
         loop {
             let (a, b) = self.first.take().or_else(|| self.pending.pop())?;
             let (a, b) = (cells.deref(a), cells.deref(b));
-            self.count += 1;
-            if a != b && (self.count <= UNTRACKED_PAIRS || self.seen.insert((a, b))) {
+            if a != b && !(a.is_pointer() && self.repeats.skips(a, b, || !self.seen.insert((a, b)))) {
                 return Some((a, b));
             }
         }

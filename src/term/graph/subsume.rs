@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::pairs::{UNTRACKED_PAIRS, identical, pair_up};
+use super::pairs::{Repeats, identical, pair_up};
 use crate::term::sort::domain::{admits, includes};
 use crate::term::sort::hierarchy::Hierarchy;
 use crate::term::value::cells::Cells;
@@ -40,14 +40,13 @@ impl Subsumer {
         self.pending.extend(pairs);
         self.images.iter_mut().for_each(FxHashMap::clear);
         self.seen.clear();
-        let (mut forward, mut backward, mut closed_pairs) = (true, true, 0);
+        let (mut forward, mut backward, mut repeats) = (true, true, Repeats::new());
         while (forward || backward)
             && let Some((a, b)) = self.pending.pop()
         {
             let (a, b) = (left.deref(a), right.deref(b));
             if !a.is_open() && !b.is_open() {
-                closed_pairs += usize::from(a.is_pointer());
-                let known = a.is_pointer() && closed_pairs > UNTRACKED_PAIRS && !self.seen.insert((a, b));
+                let known = a.is_pointer() && repeats.skips(a, b, || !self.seen.insert((a, b)));
                 if !known && !pair_up(left, a, right, b, &mut self.pending) {
                     (forward, backward) = (false, false);
                 }

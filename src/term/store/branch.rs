@@ -109,6 +109,14 @@ impl Cells for Store {
         }
     }
 
+    #[inline(always)]
+    fn pair(&self, list: Word) -> (Word, Word) {
+        match self.private(list.address()) {
+            Some(&[head, tail]) => (head, tail),
+            None => self.shared_pair(list),
+        }
+    }
+
     fn host_value(&self, id: u64) -> Option<&HostValue> {
         self.host_values.get(&id).or_else(|| self.shared.host_values.get(&id))
     }
@@ -139,6 +147,12 @@ impl Store {
     #[inline(never)]
     fn shared_run(&self, address: Address) -> &[Word] {
         self.shared.cells.from(address)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn shared_pair(&self, list: Word) -> (Word, Word) {
+        self.shared.pair(list)
     }
 
     #[cold]
@@ -175,6 +189,13 @@ impl Store {
         self.heap.len()
     }
 
+    /// The cells from `address` on, unless they are shared.
+    #[inline(always)]
+    pub fn private<const N: usize>(&self, address: Address) -> Option<&[Word; N]> {
+        let index = address.wrapping_sub(self.base);
+        if index < self.heap.len() && index + N <= self.heap.len() { self.heap[index..].first_chunk() } else { None }
+    }
+
     pub fn shared_cells(&self) -> usize {
         self.base
     }
@@ -209,6 +230,12 @@ impl Store {
     #[inline(always)]
     pub fn initialize(&mut self, address: Address, word: Word) {
         self.heap[address - self.base] = word;
+    }
+
+    /// Takes back the newest cells, which have only just been pushed.
+    #[inline(always)]
+    pub fn take_back(&mut self, count: usize) {
+        self.heap.truncate(self.heap.len() - count);
     }
 
     /// Takes back the `count` cells at `address`, which nothing else points to, if they are the newest.

@@ -10,6 +10,7 @@ mod holes;
 mod inbox;
 mod kinds;
 mod make;
+mod merged;
 mod restrict;
 mod seal;
 mod text;

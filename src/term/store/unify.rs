@@ -4,11 +4,11 @@
 //! a trial tells whether two terms were already equal, and if not, which nodes decide it. Nothing here runs a goal:
 //! wakings, delayed unifications and sort constraints are left as events for the scheduler.
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::branch::{Field, Store};
 use super::events::{Delta, Event};
+use super::merged::{Merged, Walk};
 use crate::term::graph::pairs::same_bytes;
 use crate::term::sort::domain::{self, Domain, Remainder};
 use crate::term::value::atomic::Atomic;
@@ -17,29 +17,10 @@ use crate::term::value::features::{self, Entry, Marks};
 use crate::term::value::symbol::Symbol;
 use crate::term::value::word::{Word, tag};
 
-/// After this many pairs of closed terms, they are remembered, so that cycles and heavy sharing end.
-const UNTRACKED_PAIRS: usize = 2048;
-
 #[derive(Default)]
 pub(super) struct UnifyScratch {
     pending: Vec<(Word, Word)>,
-    /// A union-find forest over the closed terms already being unified.
-    merged: FxHashMap<Word, Word>,
-}
-
-impl UnifyScratch {
-    /// Notes that two closed terms are to be equal, and says whether that is news.
-    fn merge(&mut self, a: Word, b: Word) -> bool {
-        let [a, b] = [a, b].map(|mut word| {
-            while let Some(&parent) = self.merged.get(&word) {
-                let Some(&grandparent) = self.merged.get(&parent) else { return parent };
-                self.merged.insert(word, grandparent);
-                word = grandparent;
-            }
-            word
-        });
-        a != b && self.merged.insert(a, b).is_none()
-    }
+    merged: Merged,
 }
 
 impl Store {
@@ -48,6 +29,38 @@ impl Store {
     pub fn unify(&mut self, a: Word, b: Word) -> bool {
         let (a, b) = (self.deref(a), self.deref(b));
         self.unify_leaves(a, b).unwrap_or_else(|| self.unify_deeply(a, b))
+    }
+
+    /// Whether two terms cannot unify for what they, or the parts of two tuples, are at the top. It writes nothing.
+    #[inline(always)]
+    pub fn plainly_differ(&self, a: Word, b: Word) -> bool {
+        let a = self.deref(a);
+        !a.is_open() && {
+            let b = self.deref(b);
+            match (a.tag(), b.tag()) {
+                (tag::OBJECT, tag::OBJECT) => self.objects_plainly_differ(a, b),
+                (tag::LIST, tag::LIST) => false,
+                _ => a != b && !b.is_open(),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn objects_plainly_differ(&self, a: Word, b: Word) -> bool {
+        let (ours, theirs) = (self.run(a.address()), self.run(b.address()));
+        if ours[0] != theirs[0] {
+            return true;
+        }
+        for (&ours, &theirs) in ours[1..=ours[0].length()].iter().zip(&theirs[1..]) {
+            // Only the first term's own constants are looked for, as a pattern has them.
+            if !ours.is_pointer() {
+                let theirs = self.deref(theirs);
+                if ours != theirs && !theirs.is_open() {
+                    return true;
+                }
+            }
+        }
+        false
     }
 
     /// Unifies a term with a value that fits in a word.
@@ -105,7 +118,7 @@ impl Store {
 
     #[inline(never)]
     fn unify_deeply(&mut self, mut a: Word, mut b: Word) -> bool {
-        let mut closed_pairs = 0;
+        let mut walk = Walk::default();
         let unified = loop {
             let agrees = match self.unify_leaves(a, b) {
                 Some(agrees) => agrees,
@@ -113,10 +126,7 @@ impl Store {
                 None if a.tag() == tag::NODE => self.bind_node(a, b),
                 None if b.tag() == tag::NODE => self.bind_node(b, a),
                 None if a.tag() != b.tag() => false,
-                None => {
-                    closed_pairs += 1;
-                    (closed_pairs > UNTRACKED_PAIRS && !self.scratch.merge(a, b)) || self.unify_parts(a, b)
-                }
+                None => !self.scratch.merged.merge(&mut walk, a, b) || self.unify_parts(a, b),
             };
             if !agrees {
                 self.scratch.pending.clear();
@@ -125,9 +135,7 @@ impl Store {
             let Some((first, second)) = self.scratch.pending.pop() else { break true };
             (a, b) = (self.deref(first), self.deref(second));
         };
-        if closed_pairs > UNTRACKED_PAIRS {
-            self.scratch.merged = FxHashMap::default();
-        }
+        self.scratch.merged.finish(walk);
         unified
     }
 

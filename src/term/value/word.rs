@@ -144,6 +144,12 @@ impl Word {
         self.0 as i64 >> 4
     }
 
+    /// The sum of two small integers, if that is one.
+    #[inline(always)]
+    pub fn plus(self, other: Word) -> Option<Word> {
+        (self.0 as i64).checked_add(other.0 as i64).map(|sum| Word(sum as u64))
+    }
+
     #[inline(always)]
     pub fn as_int(self) -> Option<i64> {
         self.is_int().then(|| self.to_int())
