@@ -299,7 +299,9 @@ impl Observer {
                 let value = self.brief(machine, code, Subject::Term(machine.regs[0]));
                 format!("`{value}` is none of these")
             }
-            _ if instr.formula().is_some() => format!("`{}` has no value", text(pc, values)),
+            _ if instr.formula().is_some() || matches!(instr, Instr::Resume(..)) => {
+                format!("`{}` has no value", text(pc, values))
+            }
             _ => "this cannot hold".to_owned(),
         };
         let inputs = values.iter().copied().zip(self.origins.operands.iter().copied());

@@ -30,7 +30,7 @@ pub fn first_clause(machine: &mut Machine, selector: &Selector, pc: Pc) -> Pc {
 /// The next of many clauses: the first, or with `from` one that the newest choice point is for.
 #[inline(never)]
 pub fn select_from(machine: &mut Machine, selector: &Selector, indexes: &Indexes, pc: Pc, from: Option<u32>) -> Pc {
-    let [first, second] = indexes.next_two(&machine.store, machine.regs.first(selector.arity), from.unwrap_or(0));
+    let [first, second] = indexes.next_two(&machine.store, &machine.regs.first(selector.arity), from.unwrap_or(0));
     match (from, second, machine.choices.last_mut()) {
         (Some(_), Some(second), Some(choice)) => choice.kind = Kind::ManyClauses { from: second },
         (Some(_), ..) => machine.pop_choice(),
@@ -43,7 +43,7 @@ pub fn select_from(machine: &mut Machine, selector: &Selector, indexes: &Indexes
 /// If no rule fits, the last is left to say so, as it would without the indexes.
 #[inline(never)]
 fn next_rule(machine: &mut Machine, table: &RuleTable, arity: usize, from: u32) -> Pc {
-    let [first, _] = table.indexes.next_two(&machine.store, machine.regs.first(arity), from);
+    let [first, _] = table.indexes.next_two(&machine.store, &machine.regs.first(arity), from);
     table.starts[first.map_or(table.starts.len() - 1, |rule| rule as usize)]
 }
 

@@ -64,7 +64,7 @@ pub fn call(machine: &mut Machine, code: &Code, tabled: &Tabled, pc: Pc) -> Next
         let mut outputs = Words::new();
         let (id, is_new) = tables.find((pc, &args, tabled.modes.len()), &machine.store, &machine.setting, &mut outputs);
         outputs.extend(tabled.modes.iter().map(|mode| arg(mode.0)));
-        machine.regs.first(outputs.len()).copy_from_slice(&outputs);
+        machine.regs.load(&outputs);
         if !is_new {
             return consume(machine, tables, code, id, pc);
         }
@@ -75,7 +75,7 @@ pub fn call(machine: &mut Machine, code: &Code, tabled: &Tabled, pc: Pc) -> Next
         tables.generators.push(Generator { position, barrier, owner: position, consumer: None });
         tables.proofs.iter_mut().for_each(|proofs| proofs.begin(None, machine.choices.len()));
         outputs.clear();
-        let args = machine.regs.first(tabled.arity);
+        let args = &*machine.regs.first(tabled.arity);
         tables.open[position as usize].table.instantiate(tabled, &mut machine.store, args, &mut outputs);
         machine.frame = Word::NIL;
         machine.push_frame(pc + 1, &outputs);
@@ -132,7 +132,7 @@ fn suspend(machine: &mut Machine, tables: &mut Tables, code: &Code, source: u32)
         return Err(enclosed_cycle(machine, tables, code, table.id, owner));
     }
     let mut roots = Words::from_elem(machine.frame, 1);
-    roots.extend_from_slice(machine.regs.first(table.table.rows.width()));
+    roots.extend_from_slice(&machine.regs.first(table.table.rows.width()));
     let goals: Words = machine.store.waiting_since(machine.mark_of(generator.barrier)).collect();
     tables.proofs.iter_mut().for_each(|proofs| proofs.suspend(tables.consumers.len()));
     tables.join(source);

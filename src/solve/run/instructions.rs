@@ -225,7 +225,7 @@ pub fn step(machine: &mut Machine, code: &Code, pc: Pc) -> Next {
         Instr::Patr(ref site) => return apply::patr(machine, site, pc),
         Instr::Expect(ref expectation) => schema::expect(machine, code, expectation, pc),
         Instr::Stored(ref own) => return stored::run(machine, code, own, pc),
-Instr::Label(_) => pc + 1,
+        Instr::Label(_) => pc + 1,
         Instr::Routine(Routine::Backtrack) => {
             machine.fuel -= 1;
             return if machine.fuel >= 0 {

@@ -15,7 +15,7 @@ use crate::term::value::atomic::Atomic;
 use crate::term::value::cells::{Cells, node};
 use crate::term::value::features::{self, Entry, Marks};
 use crate::term::value::symbol::Symbol;
-use crate::term::value::word::{Word, tag};
+use crate::term::value::word::{Shape, Word, tag};
 
 #[derive(Default)]
 pub(super) struct UnifyScratch {
@@ -48,8 +48,8 @@ impl Store {
     #[inline(never)]
     fn objects_plainly_differ(&self, a: Word, b: Word) -> bool {
         let (ours, theirs) = (self.run(a.address()), self.run(b.address()));
-        if ours[0] != theirs[0] {
-            return true;
+        if ours[0] != theirs[0] || ours[0].shape() != Shape::Tuple {
+            return ours[0] != theirs[0];
         }
         for (&ours, &theirs) in ours[1..=ours[0].length()].iter().zip(&theirs[1..]) {
             // Only the first term's own constants are looked for, as a pattern has them.
