@@ -32,6 +32,7 @@ mod formats {
 }
 mod notation;
 mod print;
+mod saved;
 mod solve;
 mod syntax;
 mod term;
@@ -47,3 +48,7 @@ pub use notation::scene::{Candidate, Object, PagePlace, Print, Rect, Relation, S
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]
 struct EmbeddingGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/saved-states.md")]
+struct SavedStatesGuide;

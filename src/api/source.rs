@@ -11,16 +11,29 @@ use crate::term::chain::Chain;
 
 /// Numbered from 0, which is the prelude. A query's text is added to its own copy.
 #[derive(Clone, Default)]
-pub struct Sources(Chain<Arc<Source>>);
+pub struct Sources {
+    all: Chain<Arc<Source>>,
+    queries: usize,
+}
 
 impl Sources {
     pub fn add(&mut self, name: &str, text: &str) -> SourceId {
-        self.0.push(vec![Arc::new(Source::new(name, text))]);
-        self.0.end() as SourceId - 1
+        self.all.push(vec![Arc::new(Source::new(name, text))]);
+        self.all.end() as SourceId - 1
+    }
+
+    pub fn add_query(&mut self, text: &str) -> SourceId {
+        self.queries += 1;
+        self.add("query", text)
+    }
+
+    /// How many of the last texts are queries.
+    pub fn queries(&self) -> usize {
+        self.queries
     }
 
     pub fn get(&self, id: SourceId) -> Option<&Arc<Source>> {
-        self.0.from(id as usize).first()
+        self.all.from(id as usize).first()
     }
 
     /// `None` for what has no place in the user's text.

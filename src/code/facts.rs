@@ -37,7 +37,6 @@ struct Version {
 
 impl Facts {
     /// No facts at all, not even those of the program's text.
-    #[allow(dead_code)]
     pub fn none(program: &Program) -> Facts {
         Facts::of(program, |dynamic| Relation::new(dynamic.arity))
     }

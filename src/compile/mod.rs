@@ -10,8 +10,10 @@ mod program;
 mod rule;
 mod scope;
 
+pub use self::lower::fragment::Fragment;
 pub use self::lower::procedure::Compiler;
 pub use self::lower::variables;
 pub use self::prelude::Prelude;
 pub use self::program::program;
+pub use self::scope::alone;
 pub use self::scope::module::Module;

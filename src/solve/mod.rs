@@ -16,3 +16,4 @@ pub mod wait;
 
 pub use self::formula::evaluate::unknowns_beneath;
 pub use self::machine::{Entry, Finish, Machine, Outcome};
+pub use self::wait::reconsider::HOLDS_CONDITIONAL;

@@ -27,6 +27,7 @@ mod reference;
 mod repl;
 mod run;
 mod saved_files;
+mod saved_states;
 mod scenes;
 mod schemas;
 mod shell;

@@ -8,4 +8,5 @@ mod facts;
 pub(crate) mod host;
 pub(crate) mod load;
 pub(crate) mod question;
+mod saving;
 pub(crate) mod schema;

@@ -51,7 +51,7 @@ impl Goal {
     pub(crate) fn read(mut start: State, text: &str, keeps_hidden: bool) -> Result<Goal> {
         let bounds = start.0.limits.bounds;
         let sources = &mut Arc::make_mut(&mut start.0).sources;
-        let goal = parse_goal(text, sources.add("query", text), bounds);
+        let goal = parse_goal(text, sources.add_query(text), bounds);
         let goal = goal.map_err(|problem| Error::of_problem(problem, sources))?;
         Goal::compile(start, &goal, keeps_hidden)
     }

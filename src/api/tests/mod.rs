@@ -5,6 +5,7 @@ mod agreement;
 mod order;
 mod random_programs;
 mod reference;
+mod saving;
 mod unification;
 
 use crate::{Engine, Query};

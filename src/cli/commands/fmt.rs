@@ -47,7 +47,7 @@ fn format(path: &Path, args: &Args, status: &mut Status) -> Result<(), Abort> {
         io::stdout().write_all(formatted.as_bytes())?;
     } else if formatted != text {
         drop(text);
-        files::rewrite(path, &with_line_ends_of(path, formatted).map_err(|error| files::unwritable(path, error))?)?;
+        files::rewrite(path, with_line_ends_of(path, formatted).map_err(|error| files::unwritable(path, error))?)?;
     }
     Ok(())
 }

@@ -45,13 +45,14 @@ pub fn is_standard_output(path: &Path) -> bool {
     Stream::Output.is(path)
 }
 
-/// Writes a file. A device or a pipe takes the text as it comes.
-pub fn write(path: &Path, text: &str) -> Result<(), Report> {
+/// Writes a file. A device or a pipe takes the contents as they come.
+pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Report> {
+    let bytes = contents.as_ref();
     let written = Target::of(path).and_then(|target| match target {
-        Target::File => replace::write(path, text.as_bytes(), replace::USUAL_MODE),
-        Target::Device => OpenOptions::new().write(true).open(path)?.write_all(text.as_bytes()),
-        Target::Output => io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()),
-        Target::Errors => io::stderr().write_all(text.as_bytes()),
+        Target::File => replace::write(path, bytes, replace::USUAL_MODE),
+        Target::Device => OpenOptions::new().write(true).open(path)?.write_all(bytes),
+        Target::Output => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+        Target::Errors => io::stderr().write_all(bytes),
     });
     written.map_err(|error| unwritable(path, error))
 }
@@ -66,8 +67,8 @@ pub fn check(path: &Path) -> Result<(), Report> {
 }
 
 /// Writes a file that was read in order to be changed. If it is not there, it is made for its owner's eyes alone.
-pub fn rewrite(path: &Path, text: &str) -> Result<(), Report> {
-    replace::write(path, text.as_bytes(), replace::PRIVATE_MODE).map_err(|error| unwritable(path, error))
+pub fn rewrite(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Report> {
+    replace::write(path, contents.as_ref(), replace::PRIVATE_MODE).map_err(|error| unwritable(path, error))
 }
 
 pub fn unwritable(path: &Path, error: io::Error) -> Report {

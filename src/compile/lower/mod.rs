@@ -5,6 +5,7 @@ mod attempts;
 pub mod depth;
 mod excerpts;
 mod expectations;
+pub mod fragment;
 mod goals;
 mod keys;
 mod nested;

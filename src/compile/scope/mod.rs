@@ -1,5 +1,6 @@
 //! What a program's names and sorts mean, and which statements belong together. It uses `lower` and `emit`.
 
+pub mod alone;
 pub mod applied;
 pub mod definitions;
 pub mod hygiene;

@@ -66,7 +66,7 @@ pub fn run(args: &Args) -> Result<Status, Abort> {
     let fitting = args.epochs.into_iter().fold(fitting, |fitting, epochs| fitting.epochs(epochs.get()));
     let report = |epoch, loss| drop(writeln!(io::stderr(), "epoch {epoch}: loss {loss:.4} an object"));
     let costs = grammar.fit(examples.iter().map(|(scene, truth)| (scene, &truth[..])), fitting, report)?;
-    files::write(&args.output, &costs.to_string())?;
+    files::write(&args.output, costs.to_string())?;
     writeln!(io::stderr(), "fitted `{output}` to {} scenes", examples.len())?;
     Ok(Status::Success)
 }

@@ -9,8 +9,8 @@ use fpatr::{NameKind, Progress};
 use miette::miette;
 
 use super::change::Change;
-use super::interrupt;
 use super::session::{Manner, Outcome, Session};
+use super::{interrupt, transfer};
 use crate::cli::files;
 use crate::cli::flags::search;
 use crate::cli::flags::watch::{self, Format, Watch};
@@ -47,6 +47,10 @@ pub const COMMANDS: &[Command] = &[
     command("undo", "[N]", "go back N steps", Session::undo),
     command("save", "NAME", "name the present program and answer", Session::save),
     command("restore", "[NAME]", "return to them, or list the names", Session::restore),
+    command("export", "FILE", "write the answer to a file, with its waiting goals", |session, file| {
+        Ok(transfer::export(&session.now.state()?, &unquoted(file))?)
+    }),
+    command("import", "FILE", "go on from such a file, with the same program", Session::import),
     command("why", "[GOAL]", "why the last query, or GOAL, has no answer or waits", Session::why),
     command(
         "conflict",
@@ -183,6 +187,12 @@ impl Session {
             return Ok(writeln!(io::stdout(), "{names}")?);
         }
         self.move_to(self.saved.get(name).cloned().ok_or_else(|| miette!(help = names, "no state is named `{name}`"))?);
+        self.show_state()
+    }
+
+    fn import(&mut self, file: &str) -> Outcome {
+        let bytes = transfer::read(&unquoted(file), self.options.max_file_size)?;
+        self.move_to(self.now.with_saved(bytes)?);
         self.show_state()
     }
 

@@ -38,7 +38,7 @@ impl History {
         let (text, entry) = (self.text()?, entry.replace('\\', r"\\").replace('\n', r"\n"));
         let entries: Vec<&str> = text.lines().skip(1).chain([&*entry]).collect();
         let kept = entries[entries.len().saturating_sub(MOST_ENTRIES)..].join("\n");
-        files::rewrite(&self.path, &format!("{HEADER}\n{kept}\n"))
+        files::rewrite(&self.path, format!("{HEADER}\n{kept}\n"))
     }
 
     fn text(&self) -> Result<String, Report> {

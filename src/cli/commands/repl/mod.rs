@@ -11,6 +11,7 @@ mod interrupt;
 mod moment;
 mod session;
 mod terminal;
+mod transfer;
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;

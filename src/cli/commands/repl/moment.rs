@@ -75,9 +75,13 @@ pub struct Moment {
     pub engine: Engine,
     pub files: Vec<PathBuf>,
     typed: Vec<Rc<[Typed]>>,
-    changes: Vec<Rc<Change>>,
     /// The names of the clauses among those.
     typed_clauses: Rc<BTreeSet<String>>,
+    /// The state that was last imported, whose facts the changes start from.
+    imported_facts: Option<State>,
+    changes: Vec<Rc<Change>>,
+    /// The saved state that the goals began with, if any.
+    imported: Option<Rc<[u8]>>,
     /// The goals that led to the answer.
     goals: Vec<Answered>,
     /// `None` if the program has changed since.
@@ -86,8 +90,8 @@ pub struct Moment {
 
 impl Moment {
     pub fn new(engine: Engine) -> Moment {
-        let (files, typed, typed_clauses, goals, state) = Default::default();
-        Moment { engine, files, typed, changes: Vec::new(), typed_clauses, goals, state }
+        let (files, typed, changes, typed_clauses, imported, goals, state) = Default::default();
+        Moment { engine, files, typed, imported_facts: None, changes, typed_clauses, imported, goals, state }
     }
 
     /// With `files` read afresh in place of the present ones, and all that was typed.
@@ -96,6 +100,7 @@ impl Moment {
         let typed = self.typed.iter().flat_map(|group| group.iter()).map(|typed| (&*typed.name, &*typed.text));
         engine.load_all(texts.iter().map(|(name, text)| (&**name, &**text)).chain(typed))?;
         data.1.add_to(&engine, options)?;
+        self.imported_facts.iter().try_for_each(|state| engine.take_facts(state))?;
         for error in self.changes.iter().filter_map(|change| change.make(&engine).err()) {
             warn(format!("a change of facts is left out: {error}"));
         }
@@ -121,7 +126,14 @@ impl Moment {
 
     /// With the same program, and no answer to build on.
     pub fn afresh(&self) -> Moment {
-        Moment { goals: Vec::new(), state: None, ..self.clone() }
+        Moment { imported: None, goals: Vec::new(), state: None, ..self.clone() }
+    }
+
+    pub fn with_saved(&self, bytes: Vec<u8>) -> fpatr::Result<Moment> {
+        let (state, mut next) = (self.engine.restore(&bytes)?, self.afresh());
+        next.engine.take_facts(&state)?;
+        (next.imported_facts, next.changes) = (Some(state.clone()), Vec::new());
+        Ok(Moment { state: Some(state), imported: Some(bytes.into()), ..next })
     }
 
     pub fn with_answer(&self, request: Rc<Request>, passed_over: usize, state: State) -> Moment {
@@ -160,7 +172,10 @@ impl Moment {
         if let Some(state) = &self.state {
             return Ok(state.clone());
         }
-        let mut state = self.engine.state()?;
+        let mut state = match &self.imported {
+            Some(bytes) => self.engine.restore(bytes)?.with_facts_of(&self.engine),
+            None => self.engine.state()?,
+        };
         for answered in &mut self.goals {
             state = answered.again(&state)?;
             answered.state = state.clone();
