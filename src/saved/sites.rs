@@ -76,7 +76,7 @@ impl Described {
             Instr::Label(_) if matches!(site.wording, Wording::Call(_)) => Kind::Definition,
             Instr::Label(_) => Kind::Procedure,
             Instr::Relation(..) | Instr::Resume(..) | Instr::Patr(_) => Kind::Native,
-            Instr::Branch { .. } | Instr::BranchOnInt { .. } => Kind::Branch,
+            Instr::Branch { .. } => Kind::Branch,
             Instr::Enter { enclosure: Enclosure::Condition, .. } => Kind::Condition,
             Instr::Check(_) => Kind::Predicate,
             Instr::Apply(_) => Kind::Application,

@@ -75,8 +75,9 @@ pub fn call(machine: &mut Machine, code: &Code, tabled: &Tabled, pc: Pc) -> Next
         tables.generators.push(Generator { position, barrier, owner: position, consumer: None });
         tables.proofs.iter_mut().for_each(|proofs| proofs.begin(None, machine.choices.len()));
         outputs.clear();
-        let args = &*machine.regs.first(tabled.arity);
-        tables.open[position as usize].table.instantiate(tabled, &mut machine.store, args, &mut outputs);
+        let mut args: smallvec::SmallVec<[Word; 8]> = smallvec::smallvec![Word::NIL; tabled.arity];
+        tables.open[position as usize].table.instantiate(tabled, &mut machine.store, &mut args, &mut outputs);
+        machine.regs.load(&args);
         machine.frame = Word::NIL;
         machine.push_frame(pc + 1, &outputs);
         weigh(machine, tables).map(|_| tabled.clauses)
@@ -153,12 +154,7 @@ pub fn schedule(machine: &mut Machine, code: &Code, pc: Pc) -> Next {
                 let rest = &tables.consumers[number as usize].rest;
                 let (placement, width) = (machine.store.attach(rest), rest.roots().len() - 1);
                 (machine.frame, machine.barrier) = (placement.of(rest.roots()[0]), generator.barrier);
-                machine
-                    .regs
-                    .first(width)
-                    .iter_mut()
-                    .zip(&rest.roots()[1..])
-                    .for_each(|(to, &root)| *to = placement.of(root));
+                machine.regs.first_mut(width).zip(&rest.roots()[1..]).for_each(|(to, &root)| *to = placement.of(root));
                 machine.push_choice(Kind::Relation, pc + 1, width);
                 return Ok(feed(machine, tables));
             }
