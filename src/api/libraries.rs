@@ -36,7 +36,10 @@ macro_rules! library {
 pub const LIBRARIES: &[Library] = &[
     library!("diagram", "diagram", diagram::natives::natives),
     library!("diagram", "pseudocode", Vec::new),
+    library!("diagram", "connectors", Vec::new),
+    library!("diagram", "sketch", Vec::new),
     library!("diagram", "flowchart", Vec::new),
+    library!("diagram", "bpmn_symbols", Vec::new),
     library!("diagram", "bpmn", Vec::new),
     library!("std", "fd", domain::natives),
     library!("std", "geometry", layout::natives::natives),

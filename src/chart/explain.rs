@@ -15,6 +15,7 @@ use super::rules::automaton::{Automaton, StateId};
 use super::{Outcome, Techniques};
 use crate::code::rules::{Rules, SlotId, StageId};
 use crate::explain::Explanation;
+use crate::term::atomic::Atomic;
 use crate::term::cells::Cells;
 use crate::term::graph::Graph;
 use crate::term::graph::interned::TermId;
@@ -34,9 +35,38 @@ pub enum Closest {
     /// A category covers the whole input, but is not the start category.
     NotStart(Arc<Graph>),
     /// A rule covered `extent`, and nothing came for the daughter of `stage`.
-    Stuck { stage: StageId, extent: Extent, found_nowhere: bool },
+    Stuck { stage: StageId, extent: Extent, found_nowhere: bool, reach: Option<Reach> },
     /// A rule did not take `category`, which lies over `extent`.
-    Refused { stage: StageId, category: Arc<Graph>, extent: Extent, cause: Option<Explanation> },
+    Refused { stage: StageId, category: Arc<Graph>, extent: Extent, cause: Option<Explanation>, reach: Option<Reach> },
+}
+
+/// Where a spatial rule looked for its next daughter. Each cover is the positions of its objects.
+pub struct Reach {
+    /// The objects of the daughters before it.
+    pub from: Vec<usize>,
+    pub given: Vec<Vec<usize>>,
+    /// Those of the given covers that the guard left.
+    pub kept: Vec<Vec<usize>>,
+}
+
+impl Reach {
+    fn of(rules: &Rules, automaton: &mut Automaton, state: StateId, from: Vec<usize>) -> Outcome<Option<Reach>> {
+        let covers = |keys: Vec<Atomic>| -> Option<Vec<Vec<usize>>> {
+            keys.iter().map(Atomic::as_term).map(|(cells, key)| Some(cells.as_cover(key)?.iter().collect())).collect()
+        };
+        if !rules.outlines[automaton.stage(rules, state) as usize].spatial {
+            return Ok(None);
+        }
+        let (given, ways) = (automaton.unguarded_keys(rules, state)?, automaton.expand(rules, state)?);
+        let kept = (0..ways.count).map(|way| covers(automaton.keys(rules, automaton.target(ways, way))?));
+        let both = given.and_then(covers).zip(kept.collect::<Option<Vec<_>>>());
+        let Some((mut given, mut kept)) = both.map(|(given, kept)| (given, kept.concat())) else { return Ok(None) };
+        // No daughter can lie on what the rule has taken already.
+        for covers in [&mut given, &mut kept] {
+            covers.retain(|cover| !cover.iter().any(|object| from.contains(object)));
+        }
+        Ok(Some(Reach { from, given, kept }))
+    }
 }
 
 impl Refusal {
@@ -45,7 +75,10 @@ impl Refusal {
         let environment = automaton.environment(rules, self.state).cloned();
         let cause =
             automaton.runner.why_not(rules, stage, environment.as_deref(), &category, layout.place(self.extent))?;
-        Ok(Closest::Refused { stage, category, extent: self.daughter, cause })
+        let (mut taken, own) = (layout.members(self.extent), layout.members(self.daughter));
+        taken.retain(|object| !own.contains(object));
+        let reach = Reach::of(rules, automaton, self.state, taken)?;
+        Ok(Closest::Refused { stage, category, extent: self.daughter, cause, reach })
     }
 }
 
@@ -148,10 +181,12 @@ impl Parse {
             (_, Some(refusal), _) if refused_by >= stuck_by => {
                 Some(refusal.explain(rules, &mut automaton, &chart.layout)?)
             }
-            (.., stuck) => stuck.map(|(state, extent)| Closest::Stuck {
+            (.., None) => None,
+            (.., Some((state, extent))) => Some(Closest::Stuck {
                 stage: automaton.stage(rules, state),
                 extent,
                 found_nowhere: barren.contains(&(state, extent)),
+                reach: Reach::of(rules, &mut automaton, state, chart.layout.members(extent))?,
             }),
         })
     }

@@ -34,7 +34,7 @@ fn a_slip_gets_a_message_that_names_the_fix() {
         ("parse math empty.txt", "", 2, "`empty.txt` is empty"),
         ("parse math one.json --expect empty.txt", "", 2, "`empty.txt` is empty"),
         ("parse flowchart one.json", "", 0, "no object has the id `zz`"),
-        ("parse flowchart plain.svg", "", 2, "holds no draw.io diagram"),
+        ("parse flowchart plain.svg", "", 2, "holds no shapes"),
         ("parse no_passes.fpatr one.json", "", 2, "a notation says `use diagram.`"),
         ("parse no_form.fpatr one.json", "", 2, "the kind `person` has no form"),
         ("parse no_form.fpatr one.json", "", 2, "in `one.json`"),

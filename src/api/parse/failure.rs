@@ -2,13 +2,15 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
 use super::forest::Forest;
 use super::grammar::{label_of, value_of};
 use crate::api::error::Result;
 use crate::api::query::watch::Reason;
 use crate::api::value::parts::Value;
 use crate::api::value::state::State;
-use crate::chart::explain::Closest;
+use crate::chart::explain::{Closest, Reach};
 use crate::chart::extents::{Extent, Layout};
 use crate::code::rules::StageId;
 use crate::explain::{Explanation, Note};
@@ -66,12 +68,20 @@ impl Forest {
         let home = &self.grammar.home;
         self.work(|parse| {
             let findings = parse.explain()?;
-            let leaves =
-                parse.leaves.iter().map(|&leaf| leaf_name(&value_of(home, parse.automaton.categories.graph(leaf))));
-            let teller = Teller { home, layout: &parse.chart.layout, leaves: leaves.collect() };
+            let leaves = parse.leaves.iter().map(|&leaf| value_of(home, parse.automaton.categories.graph(leaf)));
+            let (leaves, ids): (_, Vec<_>) =
+                leaves.map(|leaf| (leaf_name(&leaf), leaf.feature("id").and_then(|id| id.as_string()))).unzip();
+            let ids = ids.into_iter().collect::<Option<_>>().filter(|_| parse.chart.layout.is_spatial());
+            let teller = Teller { home, layout: &parse.chart.layout, leaves, ids };
             let noun = if teller.layout.is_spatial() { "label" } else { "word" };
-            let mut lines: Vec<String> =
-                findings.unknown.iter().map(|&at| format!("unknown {noun} {:?}", teller.leaves[at])).collect();
+            let mut lines: Vec<String> = findings
+                .unknown
+                .iter()
+                .map(|&at| {
+                    let owner = teller.ids.as_ref().map(|ids| format!(" of {}", ids[at])).unwrap_or_default();
+                    format!("unknown {noun} {:?}{owner}", teller.leaves[at])
+                })
+                .collect();
             let found = findings.largest.iter();
             lines.extend(
                 found.clone().map(|(category, extent)| {
@@ -98,23 +108,64 @@ fn leaf_name(leaf: &Value) -> String {
     named.as_string().unwrap_or_else(|| named.to_string())
 }
 
+fn abridged(words: impl Iterator<Item = String>, separator: &str) -> String {
+    let mut words: Vec<String> = words.collect();
+    if words.len() > MOST_WORDS {
+        words.splice(MOST_WORDS / 2..words.len() - MOST_WORDS / 2, ["...".into()]);
+    }
+    words.join(separator)
+}
+
 struct Teller<'a> {
     home: &'a State,
     layout: &'a Layout,
     leaves: Vec<String>,
+    /// Those of a scene's objects.
+    ids: Option<Vec<String>>,
 }
 
 impl Teller<'_> {
     fn term(&self, graph: &Graph) -> String {
-        format!("`{}`", value_of(self.home, graph))
+        self.with_ids(&format!("`{}`", value_of(self.home, graph)))
+    }
+
+    /// A cover prints as the positions of its objects, which mean nothing to whoever wrote the scene.
+    fn with_ids(&self, text: &str) -> String {
+        let Some(ids) = &self.ids else { return text.to_owned() };
+        let named = |rest: &str| {
+            let (members, after) = rest.split_once('>')?;
+            let members = members.split(' ').map(|at| Some(ids.get(at.parse::<usize>().ok()?)?.as_str()));
+            Some(format!("{}>{after}", members.collect::<Option<Vec<_>>>()?.join(" ")))
+        };
+        let parts =
+            text.split("<cover ").enumerate().map(|(at, part)| named(part).filter(|_| at > 0).unwrap_or(part.into()));
+        parts.collect::<Vec<_>>().join("<cover ")
     }
 
     fn input(&self, extent: Extent) -> String {
-        let mut words: Vec<&str> = self.layout.members(extent).into_iter().map(|at| self.leaves[at].as_str()).collect();
-        if words.len() > MOST_WORDS {
-            words.splice(MOST_WORDS / 2..words.len() - MOST_WORDS / 2, ["..."]);
+        self.objects(&self.layout.members(extent))
+    }
+
+    fn objects(&self, positions: &[usize]) -> String {
+        match &self.ids {
+            Some(ids) => abridged(positions.iter().map(|&at| format!("{} ({})", ids[at], self.leaves[at])), ", "),
+            None => format!("{:?}", abridged(positions.iter().map(|&at| self.leaves[at].clone()), " ")),
         }
-        format!("{:?}", words.join(" "))
+    }
+
+    /// What an expander gave and what the guard left of it, with a remark on that, and the objects that were left out.
+    fn reach(&self, Reach { from, given, kept }: &Reach, remark: &str) -> String {
+        let choices = |covers: &[Vec<usize>]| match covers {
+            [] => "nothing".to_owned(),
+            _ => abridged(covers.iter().map(|cover| self.objects(cover)), " or "),
+        };
+        let guarded =
+            if kept == given { String::new() } else { format!(", of which its guard kept {}", choices(kept)) };
+        let seen: FxHashSet<usize> = given.iter().flatten().chain(from).copied().collect();
+        let others: Vec<usize> = (0..self.leaves.len()).filter(|at| !seen.contains(at)).collect();
+        let missed =
+            if others.is_empty() { String::new() } else { format!("; out of its reach: {}", self.objects(&others)) };
+        format!("its expander found {}{guarded}{remark}{missed}", choices(given))
     }
 
     fn closest(&self, closest: Closest, start: &Graph) -> Explanation {
@@ -126,16 +177,21 @@ impl Teller<'_> {
                 format!("the whole is {}, but the start category is {}", self.term(&found), self.term(start)),
                 Vec::new(),
             ),
-            Closest::Stuck { stage, extent, found_nowhere } => {
-                let then =
-                    if found_nowhere { "its expander found nothing" } else { "nothing came for its next daughter" };
+            Closest::Stuck { stage, extent, found_nowhere, reach } => {
+                let then = match reach {
+                    Some(reach) if reach.kept.is_empty() => self.reach(&reach, ""),
+                    Some(reach) => self.reach(&reach, ", where no daughter of the right kind lies"),
+                    None if found_nowhere => "its expander found nothing".into(),
+                    None => "nothing came for its next daughter".into(),
+                };
                 (
                     format!("the closest rule took {}, and then {then}", self.input(extent)),
                     vec![daughter(stage, "the daughter is at")],
                 )
             }
-            Closest::Refused { stage, category, extent, cause } => {
-                let because = cause.as_ref().map(|cause| format!(": {}", cause.message)).unwrap_or_default();
+            Closest::Refused { stage, category, extent, cause, reach } => {
+                let because =
+                    cause.as_ref().map(|cause| format!(": {}", self.with_ids(&cause.message))).unwrap_or_default();
                 let own = daughter(stage, "the daughter is at");
                 // Values that the daughters brought have no place in the rule, and the observer lays them at its door.
                 let others = cause
@@ -147,7 +203,12 @@ impl Teller<'_> {
                     Some(_) => "word".to_owned(),
                     None => format!("`{}` over", label_of(self.home, &category)),
                 };
-                (format!("the closest rule refused the {what} {}{because}", self.input(extent)), notes)
+                let refused = format!("refused the {what} {}{because}", self.input(extent));
+                let Some(reach) = reach else {
+                    return Explanation { message: format!("the closest rule {refused}"), notes };
+                };
+                let (from, reach) = (self.objects(&reach.from), self.reach(&reach, ""));
+                (format!("the closest rule took {from}, and then {reach}; it {refused}"), notes)
             }
         };
         Explanation { message, notes }

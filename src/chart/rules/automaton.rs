@@ -301,15 +301,15 @@ impl Automaton {
 
     /// The values that the next daughter may have at its slot's key, if they can be listed.
     pub fn keys(&self, rules: &Rules, state: StateId) -> Option<Vec<Atomic>> {
-        let environment = &**self.environment(rules, state)?;
-        let value = environment.deref(environment.roots()[rules.stages[self.stage(rules, state) as usize].key?]);
-        if !value.is_open() {
-            return Some(vec![member_of(environment, value)?]);
-        } else if environment.kind(value) == Word::ANY || environment.is_lazy(value) {
-            return None;
-        }
-        let domain = Domain::of(environment, environment.kind(value));
-        (domain.sorts().next().is_none() && domain.count() <= MOST_KEYS).then(|| domain.members().collect())
+        keys_in(self.environment(rules, state)?, rules.stages[self.stage(rules, state) as usize].key?)
+    }
+
+    /// The same as its expander gives them, whatever the guard then says.
+    pub fn unguarded_keys(&mut self, rules: &Rules, state: StateId) -> Outcome<Option<Vec<Atomic>>> {
+        let stage = &rules.stages[self.stage(rules, state) as usize];
+        let Some((environment, key)) = self.environment(rules, state).cloned().zip(stage.key) else { return Ok(None) };
+        let forced = self.runner.force(rules, stage, &environment, stage.live[key])?;
+        Ok(forced.iter().map(|graph| keys_in(graph, key)).collect::<Option<Vec<_>>>().map(|keys| keys.concat()))
     }
 
     pub fn bytes_in_use(&self) -> usize {
@@ -318,4 +318,15 @@ impl Automaton {
             size_of_val(&self.states[..]) + size_of_val(&self.completions[..]) + size_of_val(&self.targets[..]);
         self.categories.bytes_in_use() + self.environments.bytes_in_use() + tables + arrays
     }
+}
+
+fn keys_in(environment: &Graph, key: usize) -> Option<Vec<Atomic>> {
+    let value = environment.deref(environment.roots()[key]);
+    if !value.is_open() {
+        return Some(vec![member_of(environment, value)?]);
+    } else if environment.kind(value) == Word::ANY || environment.is_lazy(value) {
+        return None;
+    }
+    let domain = Domain::of(environment, environment.kind(value));
+    (domain.sorts().next().is_none() && domain.count() <= MOST_KEYS).then(|| domain.members().collect())
 }

@@ -167,12 +167,7 @@ impl Runner {
 
     /// The expand step: evaluates the stage's expander, and lets the predicates on it narrow what it gave.
     pub fn expand(&mut self, rules: &Rules, stage: &Stage, environment: &Graph, key: Variable) -> Outcome<Vec<Graph>> {
-        let rule = &rules.rules[stage.rule as usize];
-        let forced = self.with_machine(|_, machine| {
-            load(machine, rule, stage, Some(environment));
-            let force = Clause { entry: Entry::FORCE, params: [key].into() };
-            answers(machine, Some(&force), |machine| Ok(detach(machine, &stage.live)))
-        })?;
+        let (rule, forced) = (&rules.rules[stage.rule as usize], self.force(rules, stage, environment, key)?);
         let Some(expansion) = &stage.expansion else { return Ok(forced) };
         let mut narrowed = Vec::new();
         for environment in forced {
@@ -182,6 +177,15 @@ impl Runner {
             })?);
         }
         Ok(narrowed)
+    }
+
+    /// The environments in which an expander has its value, before any guard has narrowed that.
+    pub fn force(&mut self, rules: &Rules, stage: &Stage, environment: &Graph, key: Variable) -> Outcome<Vec<Graph>> {
+        self.with_machine(|_, machine| {
+            load(machine, &rules.rules[stage.rule as usize], stage, Some(environment));
+            let force = Clause { entry: Entry::FORCE, params: [key].into() };
+            answers(machine, Some(&force), |machine| Ok(detach(machine, &stage.live)))
+        })
     }
 
     /// The category that the clause of the option `start` gives.

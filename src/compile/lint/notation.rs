@@ -1,12 +1,16 @@
-//! A notation for diagrams names its passes, kinds and roles with atoms, so a wrong one only finds nothing.
+//! A notation for diagrams names its passes, kinds and roles with atoms, and a spatial rule may ask an `object` for any
+//! feature, so a wrong name only finds nothing.
 
 use crate::syntax::ast::{Expr, ExprKind as K, Statement, StatementKind};
 use crate::syntax::problem::Problem;
-use crate::syntax::suggest::nearest;
+use crate::syntax::suggest::{nearest, slips};
 
 const ROLES: [&str; 5] = ["node", "group", "arrow", "text", "ornament"];
 
+const OBJECT_FEATURES: [&str; 4] = ["cover", "label", "text", "id"];
+
 pub fn unknown_names(statements: &[&Statement], warnings: &mut Vec<Problem>) {
+    statements.iter().for_each(|statement| misspelt_features(statement, warnings));
     let uses_library =
         |s: &&Statement| matches!(s.kind, StatementKind::UseLibrary(name) if name.symbol.as_str() == "diagram");
     if !statements.iter().any(uses_library) {
@@ -54,6 +58,25 @@ pub fn unknown_names(statements: &[&Statement], warnings: &mut Vec<Problem>) {
             }
         });
     }
+}
+
+/// Any other feature may be an attribute of the scene's objects, so only one that is nearly a usual one is suspect.
+fn misspelt_features(statement: &Statement, warnings: &mut Vec<Problem>) {
+    if !matches!(&statement.kind, StatementKind::Rule(rule) if rule.spatial) {
+        return;
+    }
+    statement.for_each_expr(|expr| {
+        let K::Record(Some(sort), features) = &expr.kind else { return };
+        for (feature, _) in features.iter().filter(|_| sort.as_str() == "object") {
+            let name = feature.symbol.as_str();
+            let is_near =
+                |usual: &&str| name.eq_ignore_ascii_case(usual) || usual.len() > 2 && slips(name, usual, 1).is_some();
+            if let Some(meant) = OBJECT_FEATURES.into_iter().find(is_near).filter(|&meant| meant != name) {
+                let message = format!("an `object` has no feature `{name}`, unless its scene gives it that attribute");
+                warnings.push(Problem::new(feature.span, message).with_help(format!("did you mean `{meant}`?")));
+            }
+        }
+    });
 }
 
 /// The kind that `expr` asks for, or that it gives to an object.

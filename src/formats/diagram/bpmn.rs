@@ -5,7 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bpmn_elements::element;
-use super::common::{Lines, Visit, is_frame, is_loose_text, name, rounded, walk, walk_shapes};
+use super::common::{Lines, Visit, heads, is_frame, is_loose_text, name, rounded, walk, walk_shapes};
 use crate::formats::escape;
 use crate::notation::diagram::graph::{Diagram, Part};
 use crate::notation::diagram::relations::{LABELS, ON};
@@ -23,6 +23,8 @@ struct Flow<'a> {
     arrow: Part<'a>,
     from: Part<'a>,
     to: Part<'a>,
+    /// An arrow with two heads is two flows, and this is the one that runs against its line.
+    is_back: bool,
 }
 
 #[derive(Default)]
@@ -35,18 +37,20 @@ struct Writer<'a> {
     /// The sequence flows and data associations that are written within each node.
     touching: FxHashMap<usize, Vec<Flow<'a>>>,
     messages: Vec<Flow<'a>>,
+    /// BPMN's groups, which hold nothing and may reach across pools.
+    groups: Vec<Part<'a>>,
 }
 
 pub(crate) fn write(diagram: &Diagram) -> Option<String> {
     if diagram.parts().any(|part| part.is_shape() && !element(part).is_shape) {
         return None;
     }
-    let flows: Vec<Flow> =
-        diagram.arrows().filter_map(|arrow| Some(Flow { arrow, from: arrow.from()?, to: arrow.to()? })).collect();
+    let flows: Vec<Flow> = diagram.arrows().flat_map(flows).collect();
     let mut writer = Writer::default();
     writer.sort_into_scopes(diagram, &flows);
     writer.out.add("<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
     writer.out.open(format!("{DEFINITIONS} name=\"{}\">", escape::xml(diagram.id())));
+    writer.categories();
     let pools: Vec<Part> = diagram.groups().filter(|group| tag(*group) == "participant").collect();
     let collaborates = !pools.is_empty() || !writer.messages.is_empty();
     if collaborates {
@@ -60,6 +64,13 @@ pub(crate) fn write(diagram: &Diagram) -> Option<String> {
     writer.drawing(diagram, &flows, if collaborates { "collaboration" } else { "process" });
     writer.out.close("</definitions>");
     Some(writer.out.text)
+}
+
+fn flows(arrow: Part<'_>) -> Vec<Flow<'_>> {
+    let Some((from, to)) = arrow.from().zip(arrow.to()) else { return Vec::new() };
+    let back = Flow { arrow, from: to, to: from, is_back: true };
+    let is_two_way = heads(arrow)[0] && !tag(arrow).is_empty();
+    [Flow { arrow, from, to, is_back: false }].into_iter().chain(is_two_way.then_some(back)).collect()
 }
 
 /// The schema has no boundary event without a shape to sit on.
@@ -94,8 +105,13 @@ impl<'a> Flow<'a> {
         host.filter(|_| tag(self.arrow) == "dataAssociation")
     }
 
+    fn name(self) -> String {
+        name(self.arrow) + if self.is_back { "_back" } else { "" }
+    }
+
     fn element(self, tag: &str, attributes: String) -> String {
-        format!("<{tag} {attributes} sourceRef=\"{}\" targetRef=\"{}\"/>", name(self.from), name(self.to))
+        let (own, from, to) = (self.name(), name(self.from), name(self.to));
+        format!("<{tag} id=\"{own}\"{attributes} sourceRef=\"{from}\" targetRef=\"{to}\"/>")
     }
 }
 
@@ -104,8 +120,12 @@ fn id(part: Part) -> String {
 }
 
 fn id_and_name(part: Part) -> String {
+    id(part) + &words(part)
+}
+
+fn words(part: Part) -> String {
     let text = part.text();
-    if text.is_empty() { id(part) } else { format!("{} name=\"{}\"", id(part), escape::xml(&text)) }
+    if text.is_empty() { text } else { format!(" name=\"{}\"", escape::xml(&text)) }
 }
 
 fn process_id(pool: Option<Part>) -> String {
@@ -131,7 +151,10 @@ impl<'a> Writer<'a> {
             }
         }
         for part in parts.into_iter().filter(|part| tag(*part) != "participant") {
-            self.contents.entry(scopes[&part.at]).or_default().push(part);
+            match tag(part) {
+                "group" => self.groups.push(part),
+                _ => self.contents.entry(scopes[&part.at]).or_default().push(part),
+            }
         }
         for &flow in flows {
             if tag(flow.arrow) == "messageFlow" {
@@ -159,7 +182,8 @@ impl<'a> Writer<'a> {
             let process = self.has_process(Some(pool)).then(|| format!(" processRef=\"{}\"", process_id(Some(pool))));
             self.out.add(format!("<participant {}{}/>", id_and_name(pool), process.unwrap_or_default()));
         }
-        self.messages.iter().for_each(|flow| self.out.add(flow.element("messageFlow", id_and_name(flow.arrow))));
+        self.messages.iter().for_each(|flow| self.out.add(flow.element("messageFlow", words(flow.arrow))));
+        self.groups();
         self.out.close("</collaboration>");
     }
 
@@ -178,7 +202,24 @@ impl<'a> Writer<'a> {
             }
         }
         self.flows_and_artifacts(scope);
+        self.groups();
         self.close_element("process");
+    }
+
+    /// A group's name is the value of a category.
+    fn categories(&mut self) {
+        for &group in &self.groups {
+            let (own, text) = (name(group), group.text());
+            let value = format!("<categoryValue id=\"{own}_value\" value=\"{}\"/>", escape::xml(&text));
+            self.out.add(format!("<category id=\"{own}_category\">{value}</category>"));
+        }
+    }
+
+    /// They go into the collaboration or, where there is none, the one process.
+    fn groups(&mut self) {
+        for group in std::mem::take(&mut self.groups) {
+            self.out.add(format!("<group {} categoryValueRef=\"{}_value\"/>", id(group), name(group)));
+        }
     }
 
     fn close_element(&mut self, tag: &str) {
@@ -229,18 +270,18 @@ impl<'a> Writer<'a> {
             touching.iter().filter(move |flow| flow.is_sequence() == sequence && end(flow) == part.at)
         };
         for (tag, entering) in [("incoming", true), ("outgoing", false)] {
-            select(true, entering).for_each(|flow| self.out.add(format!("<{tag}>{}</{tag}>", name(flow.arrow))));
+            select(true, entering).for_each(|flow| self.out.add(format!("<{tag}>{}</{tag}>", flow.name())));
         }
         if select(false, true).next().is_some() {
             self.out.add(format!("<property id=\"{own}_input\"/>"));
         }
         for flow in select(false, true) {
             let ends = format!("<sourceRef>{}</sourceRef><targetRef>{own}_input</targetRef>", name(flow.from));
-            self.out.add(format!("<dataInputAssociation {}>{ends}</dataInputAssociation>", id(flow.arrow)));
+            self.out.add(format!("<dataInputAssociation id=\"{}\">{ends}</dataInputAssociation>", flow.name()));
         }
         for flow in select(false, false) {
             let end = format!("<targetRef>{}</targetRef>", name(flow.to));
-            self.out.add(format!("<dataOutputAssociation {}>{end}</dataOutputAssociation>", id(flow.arrow)));
+            self.out.add(format!("<dataOutputAssociation id=\"{}\">{end}</dataOutputAssociation>", flow.name()));
         }
         self.lanes(Some(part.at));
     }
@@ -248,7 +289,7 @@ impl<'a> Writer<'a> {
     fn flows_and_artifacts(&mut self, scope: Scope) {
         let (sequences, others): (Vec<Flow>, _) =
             self.flows.get(&scope).into_iter().flatten().partition(|f| f.is_sequence());
-        sequences.iter().for_each(|flow| self.out.add(flow.element("sequenceFlow", id_and_name(flow.arrow))));
+        sequences.iter().for_each(|flow| self.out.add(flow.element("sequenceFlow", words(flow.arrow))));
         for &part in self.contents.get(&scope).into_iter().flatten().filter(|p| tag(**p) != "lane" && !is_node(**p)) {
             self.out.add(format!(
                 "<textAnnotation {}><text>{}</text></textAnnotation>",
@@ -256,7 +297,7 @@ impl<'a> Writer<'a> {
                 escape::xml(&part.text())
             ));
         }
-        others.iter().for_each(|flow| self.out.add(flow.element("association", id(flow.arrow))));
+        others.iter().for_each(|flow| self.out.add(flow.element("association", String::new())));
     }
 
     fn drawing(&mut self, diagram: &Diagram, flows: &[Flow], subject: &str) {
@@ -265,7 +306,7 @@ impl<'a> Writer<'a> {
         let label = |part: Part| {
             labels.get(&part.at).map(|rect| format!("<bpmndi:BPMNLabel>{}</bpmndi:BPMNLabel>", bounds(rect)))
         };
-        let about = |part| format!("id=\"{0}_di\" bpmnElement=\"{0}\"", name(part));
+        let about = |own: String| format!("id=\"{own}_di\" bpmnElement=\"{own}\"");
         self.out.open("<bpmndi:BPMNDiagram id=\"diagram\">");
         self.out.open(format!("<bpmndi:BPMNPlane id=\"plane\" bpmnElement=\"{subject}\">"));
         for part in diagram.parts().filter(|&part| part.is_shape() || is_loose_text(part)) {
@@ -276,15 +317,18 @@ impl<'a> Writer<'a> {
                 _ => String::new(),
             };
             let inside = bounds(&rect) + &label(part).unwrap_or_default();
-            self.out.add(format!("<bpmndi:BPMNShape {}{look}>{inside}</bpmndi:BPMNShape>", about(part)));
+            self.out.add(format!("<bpmndi:BPMNShape {}{look}>{inside}</bpmndi:BPMNShape>", about(name(part))));
         }
         for flow in flows {
             let mut line = flow.arrow.line();
             line.resize(line.len().max(2), line[0]);
+            if flow.is_back {
+                line.reverse();
+            }
             let waypoints =
                 line.iter().map(|&[x, y]| format!("<di:waypoint x=\"{}\" y=\"{}\"/>", rounded(x), rounded(y)));
             let inside: String = waypoints.chain(label(flow.arrow)).collect();
-            self.out.add(format!("<bpmndi:BPMNEdge {}>{inside}</bpmndi:BPMNEdge>", about(flow.arrow)));
+            self.out.add(format!("<bpmndi:BPMNEdge {}>{inside}</bpmndi:BPMNEdge>", about(flow.name())));
         }
         self.close_element("bpmndi:BPMNPlane");
         self.close_element("bpmndi:BPMNDiagram");

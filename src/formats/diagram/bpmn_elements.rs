@@ -22,11 +22,17 @@ pub(super) struct Element {
     pub writes: bool,
 }
 
+static ELEMENTS: LazyLock<FxHashMap<&str, Element>> =
+    LazyLock::new(|| parse_program(TABLE, 0, Bounds::DEFAULT).0.iter().filter_map(entry).collect());
+
+/// The kinds that a sequence flow may join. A notation with none of them cannot be written as BPMN.
+pub(crate) fn flow_node_kinds() -> impl Iterator<Item = &'static str> {
+    ELEMENTS.iter().filter(|(_, element)| element.is_flow_node).map(|(&kind, _)| kind)
+}
+
 /// A kind that is not listed has an element with no tag and no traits.
 pub(super) fn element(part: Part) -> &'static Element {
     static UNKNOWN: LazyLock<Element> = LazyLock::new(Element::default);
-    static ELEMENTS: LazyLock<FxHashMap<&str, Element>> =
-        LazyLock::new(|| parse_program(TABLE, 0, Bounds::DEFAULT).0.iter().filter_map(entry).collect());
     ELEMENTS.get(part.kind()).unwrap_or(&UNKNOWN)
 }
 

@@ -1,9 +1,8 @@
 //! What the writers of diagrams share: indented lines, the walk through nested shapes, and names for parts.
 
-use crate::formats::scenes::editors::HEADS;
 use crate::notation::diagram::form::Form;
 use crate::notation::diagram::graph::{Diagram, Part};
-use crate::notation::diagram::relations::LABELS;
+use crate::notation::diagram::relations::{HEADS, LABELS};
 
 /// Deeper levels are indented no further, or a deep nest would take room by its square.
 const DEEPEST_INDENT: usize = 16;
@@ -75,7 +74,7 @@ pub(super) fn attached_arrows(diagram: &Diagram) -> impl Iterator<Item = Part<'_
 /// Whether an arrow has a head at its start, and at its end.
 pub(super) fn heads(arrow: Part) -> [bool; 2] {
     match arrow.object().attributes.get(HEADS).map(String::as_str) {
-        Some("none") => [false, false],
+        _ if !arrow.is_directed() => [false, false],
         Some("both") => [true, true],
         _ => [false, true],
     }

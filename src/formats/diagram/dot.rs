@@ -68,9 +68,11 @@ fn look(form: Form) -> &'static str {
         Form::Node(Outline::Cylinder) => "shape=cylinder",
         Form::Node(Outline::Document) => "shape=note",
         Form::Node(Outline::Subroutine) => "shape=box, peripheries=2",
-        Form::Arrow(Line::Solid) => "",
-        Form::Arrow(Line::Dashed) => "style=dashed",
-        Form::Arrow(Line::Dotted) => "style=dotted",
+        Form::Arrow(line) | Form::Link(line) => match line {
+            Line::Solid => "",
+            Line::Dashed => "style=dashed",
+            Line::Dotted => "style=dotted",
+        },
         Form::Text | Form::Ornament => "shape=plaintext",
     }
 }

@@ -34,5 +34,9 @@ fn shape(part: Part) -> Value {
 
 fn arrow(part: Part) -> Value {
     let [from, to] = [part.from(), part.to()].map(|end| end.map(Part::id));
-    json!({"id": part.id(), "kind": part.kind(), "text": part.text(), "from": from, "to": to})
+    let mut arrow = json!({"id": part.id(), "kind": part.kind(), "text": part.text(), "from": from, "to": to});
+    if !part.is_directed() {
+        arrow["directed"] = false.into();
+    }
+    arrow
 }

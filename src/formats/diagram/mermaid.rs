@@ -78,5 +78,5 @@ fn link(arrow: Part) -> &'static str {
         [false, true] => ["-->", "-.->"],
         [false, false] => ["---", "-.-"],
     };
-    if arrow.form() == Form::Arrow(Line::Solid) { solid } else { broken }
+    if arrow.form().line() == Some(Line::Solid) { solid } else { broken }
 }

@@ -8,6 +8,8 @@ mod json;
 mod mermaid;
 mod svg;
 
+pub(crate) use bpmn_elements::flow_node_kinds;
+
 use crate::notation::diagram::graph::Diagram;
 
 impl Diagram {

@@ -88,7 +88,7 @@ impl Canvas {
         match part.form() {
             Form::Node(_) => self.path("node", &line, "", &title),
             Form::Group => self.path("group", &line, "", &title),
-            Form::Arrow(style) => {
+            Form::Arrow(style) | Form::Link(style) => {
                 let dashes = match style {
                     Line::Solid => "",
                     Line::Dashed => " stroke-dasharray=\"7 5\"",
@@ -127,10 +127,10 @@ impl Canvas {
         let [width, height] = [rect.width(), rect.height()].map(|side| side * self.scale);
         let upright = part.form() == Form::Text && height > 2.0 * width && text_width(text) * FONT > width;
         let room = if upright { height } else { width };
-        let is_arrow = matches!(part.form(), Form::Arrow(_));
+        let is_arrow = part.form().line().is_some();
         let size = if is_arrow { FONT } else { rounded((room / text_width(text)).clamp(0.6 * FONT, FONT)) };
         let [x, y] = match part.form() {
-            Form::Arrow(_) => self.pixel(plane::part_way(&part.line(), 0.5).0),
+            _ if is_arrow => self.pixel(plane::part_way(&part.line(), 0.5).0),
             Form::Group => self.pixel([rect.centre_x(), rect.top + size * lines * 0.7 / self.scale]),
             _ => self.pixel(centre(part)),
         };

@@ -1,13 +1,15 @@
 //! What the readers of drawing editors' files have in common.
 
-use crate::notation::diagram::relations::{FROM, TO};
+use crate::notation::diagram::relations::{FROM, HEADS, TO};
 use crate::notation::scene::{Object, Outline, Rect, plane};
 
-/// The label of a text to which an arrow is connected: it is a node, though it has no frame.
-pub(super) const NODE_OF_TEXT: &str = "rectangle";
-
-/// The attribute of an arrow that has not just one head. It is `none` or `both`.
-pub(crate) const HEADS: &str = "heads";
+/// A text to which an arrow is connected may be a node, so it is labelled as a box. It has the attribute `frameless`,
+/// by which a notation can take it for a label after all.
+pub(super) fn frameless(mut text: Object) -> Object {
+    text.labels[0].label = "rectangle".into();
+    text.attributes.insert("frameless".into(), "1".into());
+    text
+}
 
 /// Notes at which of its start and its end an arrow has a head. One with a head only at its start is turned round.
 pub(super) fn record_heads(arrow: &mut Object, heads: [bool; 2]) {

@@ -6,10 +6,15 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::editors::{NODE_OF_TEXT, record_heads, turned};
+use super::editors::{frameless, record_heads, turned};
 use super::records::{excerpt, name, number};
+use super::silhouette;
+use crate::notation::diagram::contacts::Borders;
 use crate::notation::diagram::relations::{FROM, IN, LABELS, TO};
-use crate::notation::scene::{Object, Point, Rect, Scene, name_the_nameless, plane};
+use crate::notation::scene::{Object, Outline, Point, Rect, Scene, name_the_nameless, plane};
+
+/// About the widest gap that the editor leaves between an arrow and the element to which it is bound.
+const BINDING_GAP: f64 = 16.0;
 
 pub(crate) fn is_excalidraw(file: &Value) -> bool {
     file["type"].as_str().is_some_and(|kind| kind.starts_with("excalidraw"))
@@ -27,6 +32,12 @@ pub(crate) fn read(file: &Value, id: &str) -> Result<Scene, String> {
         bound.map(|id| id.map(|id| containers.get(&id).cloned().unwrap_or(id)))
     };
     let connected: FxHashSet<String> = elements().flat_map(ends).flatten().collect();
+    // A box that shows nothing and that no arrow uses leaves only its text.
+    let idle: FxHashSet<String> = elements()
+        .filter(|element| is_unseen(element))
+        .filter_map(|element| name(&element["id"]))
+        .filter(|id| !connected.contains(id))
+        .collect();
     let mut objects = Vec::new();
     for (position, element) in elements().enumerate() {
         let id = name(&element["id"]).unwrap_or_default();
@@ -34,9 +45,28 @@ pub(crate) fn read(file: &Value, id: &str) -> Result<Scene, String> {
         let object = object(element, &id, ends(element), connected.contains(&id));
         objects.push(object.map_err(|cause| format!("{}: {cause}", place()))?);
     }
+    objects.retain(|object| !idle.contains(&object.id) || object.text.is_some());
+    objects.iter_mut().for_each(|object| object.attributes.retain(|key, id| key != LABELS || !idle.contains(id)));
+    let paper =
+        paper(&objects).filter(|id| elements().any(|e| e["id"] == id.as_str() && e["strokeColor"] == "transparent"));
+    objects.retain(|object| Some(&object.id) != paper.as_ref() || connected.contains(&object.id));
     name_the_nameless(&mut objects);
-    let scene = Scene::new(id, objects);
-    scene.check().map(|()| scene)
+    let mut scene = Scene::new(id, objects);
+    scene.check()?;
+    drop_stale_bindings(&mut scene.objects);
+    Ok(scene)
+}
+
+/// The id of a nameless box that lies behind everything else.
+fn paper(objects: &[Object]) -> Option<String> {
+    let (first, rest) = objects.split_first()?;
+    let is_named = |other: &Object| other.attributes.get(LABELS) == Some(&first.id);
+    let is_behind = rest.len() > 1 && rest.iter().all(|other| first.rect.contains(&other.rect) && !is_named(other));
+    (first.label() == "rectangle" && first.text.is_none() && is_behind).then(|| first.id.clone())
+}
+
+fn is_unseen(element: &Value) -> bool {
+    element["type"] == "rectangle" && ["strokeColor", "backgroundColor"].iter().all(|key| element[key] == "transparent")
 }
 
 fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected: bool) -> Result<Object, String> {
@@ -61,7 +91,6 @@ fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected:
     points.iter_mut().for_each(|point| *point = plane::turn(*point, rect.centre(), angle));
 
     let label = match kind {
-        "text" if connected => NODE_OF_TEXT,
         "line" if points.len() > 3 && plane::distance(points[0], points[points.len() - 1]) < rect.size() / 10.0 => {
             "polygon"
         }
@@ -69,6 +98,17 @@ fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected:
         _ => kind,
     };
     let mut object = Object::new(id, label, Rect::around_points(&points).unwrap_or(turned(&rect, angle)));
+    // The editor has no parallelogram, so people draw one as a closed line. A square on its corner is a diamond.
+    let outline = match label {
+        "polygon" => points.clone(),
+        "rectangle" if angle != 0.0 => Vec::from_iter(
+            Outline::Rectangle.polygon(&rect).into_iter().map(|corner| plane::turn(corner, rect.centre(), angle)),
+        ),
+        _ => Vec::new(),
+    };
+    if let Some(shape) = silhouette::shape(outline).filter(|shape| !["polygon", "note"].contains(&shape.label())) {
+        object.labels = shape.labels;
+    }
     // `text` has the line breaks of wrapping too; a frame has a `name`.
     let texts = [&element["originalText"], &element["text"], &element["name"], &element["label"]["text"]];
     object.text = texts.into_iter().filter_map(name).find(|text| !text.trim().is_empty());
@@ -94,7 +134,29 @@ fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected:
     } else if !points.is_empty() {
         object.strokes = vec![points];
     }
-    Ok(object)
+    Ok(if connected && (kind == "text" || is_unseen(element)) { frameless(object) } else { object })
+}
+
+/// A binding outlasts an edit that leaves the end far from its element. If the end is at another, a reader sees that.
+fn drop_stale_bindings(objects: &mut [Object]) {
+    let borders = Borders::new(objects);
+    let rects: FxHashMap<String, Rect> = objects.iter().map(|object| (object.id.clone(), object.rect)).collect();
+    for at in 0..objects.len() {
+        for (end, point) in [(FROM, objects[at].points.first().copied()), (TO, objects[at].points.last().copied())] {
+            let bound = objects[at].attributes.get(end).and_then(|id| rects.get(id));
+            let Some((point, bound)) = point.zip(bound) else { continue };
+            let is_far = plane::distance_to_line(point, &Outline::Rectangle.polygon(bound)) > 3.0 * BINDING_GAP;
+            // The end of an arrow to a diamond lies deep in its box, and perhaps near its words.
+            let is_other = |other: usize| {
+                !bound.holds(point)
+                    || 4.0 * objects[other].rect.size() < 3.0 * bound.size()
+                        && !objects[other].attributes.contains_key("frameless")
+            };
+            if is_far && borders.nearest(point, BINDING_GAP).is_some_and(is_other) {
+                objects[at].attributes.remove(end);
+            }
+        }
+    }
 }
 
 #[cfg(test)]

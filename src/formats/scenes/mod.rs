@@ -3,24 +3,29 @@
 // Each kind of file has a reader of its own here. They may use `notation`, and know no notation's vocabulary.
 
 mod drawio;
-pub(crate) mod editors;
+mod editors;
+mod embedded;
 mod excalidraw;
+mod html;
 mod inkml;
 mod json;
 #[cfg(feature = "pdf")]
 pub mod pdf;
 mod records;
+mod silhouette;
+mod svg;
 pub(crate) mod xml;
 
 use std::collections::VecDeque;
 use std::fmt;
-use std::io::Read;
+use std::io::{self, Chain, Cursor, Read};
 use std::path::Path;
 
 use serde_json::Value;
 
 use crate::formats::text::Lines;
 use crate::notation::scene::{Relation, Scene};
+use embedded::Drawing;
 use records::{Record, is_cut_short, records};
 
 /// A scene or a record that cannot be read. Those after it still are.
@@ -48,7 +53,8 @@ impl fmt::Display for BadScene {
 
 impl std::error::Error for BadScene {}
 
-/// The scenes of JSON, JSON lines, InkML, draw.io or Excalidraw. JSON lines are read as they come, and may be endless.
+/// The scenes of JSON, JSON lines, InkML, SVG, draw.io or Excalidraw, and of the PNG and Markdown files in which those
+/// editors embed a drawing. JSON lines are read as they come, and may be endless.
 ///
 /// `file` is for messages, and names a scene that is a whole file. A record with no id gets its position, from 1.
 /// `max_bytes` bounds a line of JSON lines, and the whole of anything else.
@@ -77,6 +83,7 @@ pub fn read<R: Read>(
             Piece::Json(Record { value: Ok(drawing), .. }) if excalidraw::is_excalidraw(&drawing) => {
                 vec![whole((stem.clone(), excalidraw::read(&drawing, &stem)))]
             }
+            Piece::Excalidraw(drawing) => vec![whole((stem.clone(), excalidraw::read(&drawing, &stem)))],
             Piece::Json(record) => vec![of_record(record, &name, &mut position, json::scene)],
         }
     })
@@ -100,6 +107,7 @@ pub fn read_relations<R: Read>(
         let cause = match piece {
             Piece::Json(record) => return of_record(record, &name, &mut position, json::relations),
             Piece::Xml(_) => "relations are given in JSON, and this is XML".into(),
+            Piece::Excalidraw(_) => "relations are given in JSON, and this is a drawing".into(),
             Piece::Unreadable(cause) => cause,
         };
         Err(BadScene { id: stem(&name), file: name.clone(), line: None, cause })
@@ -134,7 +142,11 @@ fn read_xml(text: &str, id: &str, max_bytes: usize) -> Vec<(String, Result<Scene
             drawio::read(document.root_element(), id, max_bytes)
         }
         Ok(document) if document.root_element().has_tag_name("svg") => {
-            vec![(id.to_owned(), Err("this SVG holds no draw.io diagram; export it with a copy of the diagram".into()))]
+            let scene = match embedded::in_svg(&document, max_bytes) {
+                Some(drawing) => drawing.and_then(|drawing| excalidraw::read(&drawing, id)),
+                None => svg::read(document.root_element(), id),
+            };
+            vec![(id.to_owned(), scene)]
         }
         document => vec![(id.to_owned(), document.and_then(|document| inkml::read(&document, id)))],
     }
@@ -143,13 +155,19 @@ fn read_xml(text: &str, id: &str, max_bytes: usize) -> Vec<(String, Result<Scene
 enum Piece {
     Json(Record),
     Xml(String),
+    Excalidraw(Value),
     Unreadable(String),
 }
 
+/// The lines of a reader whose first byte has been taken.
+type TextLines<R> = Lines<Chain<Cursor<Vec<u8>>, R>>;
+
 /// Takes a line at a time until one starts something longer, and then all the rest.
 struct Pieces<R> {
+    /// Until its first byte has told whether it is text.
+    unopened: Option<R>,
     /// `None` once there is no more to read.
-    lines: Option<Lines<R>>,
+    lines: Option<TextLines<R>>,
     max_bytes: usize,
     ready: VecDeque<Piece>,
     is_first: bool,
@@ -157,16 +175,34 @@ struct Pieces<R> {
 
 impl<R: Read> Pieces<R> {
     fn new(reader: R, max_bytes: usize) -> Pieces<R> {
-        Pieces { lines: Some(Lines::new(reader, max_bytes)), max_bytes, ready: VecDeque::new(), is_first: true }
+        Pieces { unopened: Some(reader), lines: None, max_bytes, ready: VecDeque::new(), is_first: true }
     }
 
-    fn read_on(&mut self, mut lines: Lines<R>) -> std::io::Result<()> {
+    fn open(&mut self, mut reader: R) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        reader.by_ref().take(1).read_to_end(&mut bytes)?;
+        if bytes != embedded::PNG_START[..1] {
+            self.lines = Some(Lines::new(Cursor::new(bytes).chain(reader), self.max_bytes));
+            return Ok(());
+        }
+        if reader.take(self.max_bytes as u64).read_to_end(&mut bytes)? == self.max_bytes {
+            return Err(crate::formats::text::too_large("the file", self.max_bytes));
+        }
+        self.ready.push_back(match embedded::in_png(&bytes, self.max_bytes).map_err(io::Error::other)? {
+            Drawing::Excalidraw(drawing) => Piece::Excalidraw(drawing),
+            Drawing::Drawio(text) => Piece::Xml(text),
+        });
+        Ok(())
+    }
+
+    fn read_on(&mut self, mut lines: TextLines<R>) -> io::Result<()> {
         let Some(mut text) = lines.next().transpose()? else { return Ok(()) };
         let (number, start) = (lines.number(), text.trim());
         let is_xml = self.is_first && start.starts_with('<');
+        let is_note = self.is_first && embedded::may_start_markdown(start);
         self.is_first &= start.is_empty();
         // A line of JSON lines that is merely bad must not hold up those after it.
-        if !is_xml && !is_cut_short(start) {
+        if !is_xml && !is_note && !is_cut_short(start) {
             self.ready.extend(records(&text, number).map(Piece::Json));
             self.lines = Some(lines);
             return Ok(());
@@ -177,9 +213,10 @@ impl<R: Read> Pieces<R> {
                 return Err(crate::formats::text::too_large("the file", self.max_bytes));
             }
         }
-        match is_xml {
-            true => self.ready.push_back(Piece::Xml(text)),
-            false => self.ready.extend(records(&text, number).map(Piece::Json)),
+        match is_note.then(|| embedded::in_markdown(&text, self.max_bytes)).flatten() {
+            Some(drawing) => self.ready.push_back(drawing.map_or_else(Piece::Unreadable, Piece::Excalidraw)),
+            None if is_xml => self.ready.push_back(Piece::Xml(text)),
+            None => self.ready.extend(records(&text, number).map(Piece::Json)),
         }
         Ok(())
     }
@@ -190,8 +227,11 @@ impl<R: Read> Iterator for Pieces<R> {
 
     fn next(&mut self) -> Option<Piece> {
         while self.ready.is_empty() {
-            let lines = self.lines.take()?;
-            if let Err(error) = self.read_on(lines) {
+            let outcome = match self.unopened.take() {
+                Some(reader) => self.open(reader),
+                None => self.lines.take().map(|lines| self.read_on(lines))?,
+            };
+            if let Err(error) = outcome {
                 return Some(Piece::Unreadable(error.to_string()));
             }
         }

@@ -1,10 +1,11 @@
 //! A scene while it is being read: what a notation's rules look at, and what each pass adds to.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::choice::{self, Alternative, Quota};
+use super::choice::{self, Alternative, Change, Quota};
+use super::contacts::Contacts;
 use super::form::Form;
 use super::relations::{Link, Relations, text_bytes};
 use super::sheet::{Figure, Sheet};
@@ -21,6 +22,7 @@ pub(crate) struct Board {
     positions: FxHashMap<String, usize>,
     /// For each kind of arrow that has been asked about, those that close a loop.
     closers: Mutex<FxHashMap<String, Arc<FxHashSet<usize>>>>,
+    contacts: OnceLock<Contacts>,
 }
 
 /// One way to read an object.
@@ -37,6 +39,26 @@ pub(crate) struct Wish {
     pub object: usize,
     pub names: Vec<String>,
     pub quota: Quota,
+}
+
+/// The readings that take part in one pass, and which of them are chosen.
+pub(crate) struct Contest {
+    /// For each object that has readings, the cheapest of them. Its position here is its item.
+    pub shortlists: Vec<Vec<Reading>>,
+    pub chosen: Vec<usize>,
+    items: Vec<Vec<Alternative>>,
+    quotas: Vec<Quota>,
+}
+
+impl Contest {
+    pub fn cost(&self) -> f64 {
+        choice::total(&self.items, &self.quotas, &self.chosen)
+    }
+
+    /// The small ways to choose otherwise, which leave the `fixed` items alone.
+    pub fn changes(&self, fixed: &[usize]) -> Vec<Change> {
+        choice::changes(&self.items, &self.quotas, &self.chosen, fixed)
+    }
 }
 
 impl Reading {
@@ -71,6 +93,7 @@ impl Board {
             relations,
             positions: objects.iter().enumerate().map(|(at, object)| (object.id.clone(), at)).collect(),
             closers: Mutex::default(),
+            contacts: OnceLock::new(),
             objects,
         }
     }
@@ -85,7 +108,7 @@ impl Board {
         self.sheet = Sheet::new(&self.objects, figures.collect());
     }
 
-    /// The most that [`Board::settle`] needs, to pair each link with the names that are wished of its target.
+    /// The most that [`Board::contest`] needs, to pair each link with the names that are wished of its target.
     pub fn bytes_to_settle(&self, readings: &[Reading], wishes: &[Wish]) -> usize {
         let mut wished = vec![0; self.objects.len()];
         wishes.iter().for_each(|wish| wished[wish.object] += wish.names.len().max(1) * size_of::<usize>());
@@ -93,8 +116,8 @@ impl Board {
         links.map(|&(_, target)| wished[target]).fold(0, usize::saturating_add)
     }
 
-    /// Takes one reading for each object that has any, so that the costs and the fines together are least.
-    pub fn settle(&mut self, mut readings: Vec<Reading>, wishes: Vec<Wish>) {
+    /// Chooses one reading for each object that has any, so that the costs and the fines together are least.
+    pub fn contest(&self, mut readings: Vec<Reading>, wishes: Vec<Wish>) -> Contest {
         let mut wished: Vec<Vec<(usize, Vec<String>)>> = vec![Vec::new(); self.objects.len()];
         let mut quotas = Vec::new();
         for Wish { object, names, quota } in wishes {
@@ -108,17 +131,28 @@ impl Board {
             Alternative { cost: reading.cost, quotas: counted.map(|&(quota, _)| quota).collect() }
         };
         readings.sort_by(|a, b| a.object.cmp(&b.object).then(a.cost.total_cmp(&b.cost)));
-        let shortlists: Vec<_> = readings.chunk_by(|a, b| a.object == b.object).map(cheapest_distinct).collect();
-        let items: Vec<Vec<_>> = shortlists.iter().map(|list| list.iter().map(|r| alternative(r)).collect()).collect();
-        for (list, chosen) in shortlists.iter().zip(choice::choose(&items, &quotas)) {
-            let Reading { object, links, kind, .. } = list[chosen];
+        let shortlists = cheapest_distinct(readings);
+        let items: Vec<Vec<_>> = shortlists.iter().map(|list| list.iter().map(alternative).collect()).collect();
+        Contest { chosen: choice::choose(&items, &quotas), shortlists, items, quotas }
+    }
+
+    /// Adds what a pass has chosen.
+    pub fn settle(&mut self, contest: &Contest) {
+        for (list, &chosen) in contest.shortlists.iter().zip(&contest.chosen) {
+            let Reading { object, links, kind, .. } = &list[chosen];
             links.iter().for_each(|link| self.relations.add(*object, link.clone()));
-            if let Some((kind, form)) = kind {
-                let figure = &mut self.sheet.figures[*object];
+            let (Some((kind, form)), figure) = (kind, &mut self.sheet.figures[*object]) else { continue };
+            if form.role() == figure.form.role() || *form == Form::Ornament {
                 (figure.kind, figure.form) = (kind.clone(), *form);
+            } else {
+                *figure = Figure::new(&self.objects[*object], kind.clone(), *form);
             }
         }
         self.closers = Mutex::default();
+    }
+
+    pub fn contacts(&self) -> &Contacts {
+        self.contacts.get_or_init(|| Contacts::new(&self.objects, |id| self.position(id)))
     }
 
     /// Whether two arrows are of one kind.
@@ -134,12 +168,16 @@ impl Board {
     }
 }
 
-fn cheapest_distinct(sorted: &[Reading]) -> Vec<&Reading> {
-    let mut kept: Vec<&Reading> = Vec::new();
+/// The shortlist of each object, from readings that are sorted by object and cost.
+fn cheapest_distinct(sorted: Vec<Reading>) -> Vec<Vec<Reading>> {
+    let mut lists: Vec<Vec<Reading>> = Vec::new();
     for reading in sorted {
-        if kept.len() < MOST_READINGS && kept.iter().all(|known| known.links != reading.links) {
-            kept.push(reading);
+        let differs = |known: &Reading| known.links != reading.links || known.kind != reading.kind;
+        match lists.last_mut().filter(|kept| kept[0].object == reading.object) {
+            Some(kept) if kept.len() < MOST_READINGS && kept.iter().all(differs) => kept.push(reading),
+            Some(_) => {}
+            None => lists.push(vec![reading]),
         }
     }
-    kept
+    lists
 }

@@ -9,6 +9,8 @@ const LONGEST_CHAIN: usize = 6;
 /// How many changes are tried from one item, for each length of chain.
 const TRIES: usize = 1500;
 const MOST_ROUNDS: usize = 8;
+/// How many other items are tried, to make up for a change that is asked about.
+const MOST_RIVALS: usize = 32;
 /// Differences below this are rounding.
 const SLIGHT: f64 = 1e-9;
 
@@ -31,25 +33,47 @@ impl Quota {
     }
 }
 
-/// The position of the chosen alternative of each item. Each has at least one, and lists them cheapest first.
-pub(crate) fn choose(items: &[Vec<Alternative>], quotas: &[Quota]) -> Vec<usize> {
-    let mut search = Search {
-        items,
-        quotas,
-        rivals: vec![Vec::new(); quotas.len()],
-        chosen: vec![0; items.len()],
-        counts: vec![0; quotas.len()],
-        chain: Vec::new(),
-        tries: 0,
-    };
-    for (item, alternatives) in items.iter().enumerate() {
-        alternatives[0].quotas.iter().for_each(|&quota| search.counts[quota] += 1);
-        for &quota in alternatives.iter().flat_map(|alternative| &alternative.quotas) {
-            if search.rivals[quota].last() != Some(&item) {
-                search.rivals[quota].push(item);
+/// Other alternatives for one or two items, and what taking them adds to the costs and fines.
+pub(crate) struct Change {
+    pub choices: Vec<(usize, usize)>,
+    pub cost: f64,
+}
+
+/// The costs of the chosen alternatives, and the fines.
+pub(crate) fn total(items: &[Vec<Alternative>], quotas: &[Quota], chosen: &[usize]) -> f64 {
+    let search = Search::new(items, quotas, chosen.to_vec());
+    let costs = items.iter().zip(chosen).map(|(alternatives, &at)| alternatives[at].cost);
+    costs.chain((0..quotas.len()).map(|quota| search.fine(quota))).sum()
+}
+
+/// Each change of one item that is not `fixed`: alone, and with the change of another that best makes up for it.
+pub(crate) fn changes(items: &[Vec<Alternative>], quotas: &[Quota], chosen: &[usize], fixed: &[usize]) -> Vec<Change> {
+    let (mut search, mut changes) = (Search::new(items, quotas, chosen.to_vec()), Vec::new());
+    let others = |item: usize| (0..items[item].len()).filter(move |&at| at != chosen[item] && !fixed.contains(&item));
+    for (item, alternative) in (0..items.len()).flat_map(|item| others(item).map(move |at| (item, at))) {
+        let cost = search.change(item, alternative);
+        let touched = [chosen[item], alternative].into_iter().flat_map(|either| &items[item][either].quotas);
+        let rivals: Vec<usize> = touched.flat_map(|&quota| &search.rivals[quota]).copied().take(MOST_RIVALS).collect();
+        let mut best = (-SLIGHT, None);
+        for (rival, at) in rivals.into_iter().flat_map(|rival| others(rival).map(move |at| (rival, at))) {
+            if rival != item {
+                let gain = search.change(rival, at);
+                search.change(rival, chosen[rival]);
+                if gain < best.0 {
+                    best = (gain, Some((rival, at)));
+                }
             }
         }
+        search.change(item, chosen[item]);
+        changes.push(Change { choices: vec![(item, alternative)], cost });
+        changes.extend(best.1.map(|second| Change { choices: vec![(item, alternative), second], cost: cost + best.0 }));
     }
+    changes
+}
+
+/// The position of the chosen alternative of each item. Each has at least one, and lists them cheapest first.
+pub(crate) fn choose(items: &[Vec<Alternative>], quotas: &[Quota]) -> Vec<usize> {
+    let mut search = Search::new(items, quotas, vec![0; items.len()]);
     for length in 1..=LONGEST_CHAIN {
         for _ in 0..MOST_ROUNDS {
             if (0..items.len()).filter(|&item| search.improve_from(item, length)).count() == 0 {
@@ -75,7 +99,20 @@ struct Search<'a> {
 /// A quota whose fine the chain has raised, and the fine that it had before.
 type Broken = (usize, f64);
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(items: &'a [Vec<Alternative>], quotas: &'a [Quota], chosen: Vec<usize>) -> Search<'a> {
+        let (mut rivals, mut counts) = (vec![Vec::new(); quotas.len()], vec![0; quotas.len()]);
+        for (item, alternatives) in items.iter().enumerate() {
+            alternatives[chosen[item]].quotas.iter().for_each(|&quota| counts[quota] += 1);
+            for &quota in alternatives.iter().flat_map(|alternative| &alternative.quotas) {
+                if rivals[quota].last() != Some(&item) {
+                    rivals[quota].push(item);
+                }
+            }
+        }
+        Search { items, quotas, rivals, chosen, counts, chain: Vec::new(), tries: 0 }
+    }
+
     fn improve_from(&mut self, item: usize, length: usize) -> bool {
         self.tries = TRIES;
         self.chain.clear();
@@ -153,13 +190,6 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-
-    fn total(items: &[Vec<Alternative>], quotas: &[Quota], chosen: &[usize]) -> f64 {
-        let taken = || items.iter().zip(chosen).map(|(alternatives, &at)| &alternatives[at]);
-        let count = |quota| taken().filter(|alternative| alternative.quotas.contains(&quota)).count();
-        let fines: f64 = quotas.iter().enumerate().map(|(at, quota)| quota.fine_at(count(at))).sum();
-        fines + taken().map(|alternative| alternative.cost).sum::<f64>()
-    }
 
     #[test]
     fn an_unmet_quota_draws_a_dearer_alternative() {

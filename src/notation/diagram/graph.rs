@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::board::Board;
 use super::form::Form;
-use super::relations::{FROM, IN, LABELS, Relations, TO, text_bytes};
+use super::relations::{FROM, HEADS, IN, JOINS, LABELS, Relations, TO, is_hidden, text_bytes};
 use super::sheet::Figure;
 use crate::notation::scene::plane::distance_to_line;
 use crate::notation::scene::{Object, Point, Relation};
@@ -18,6 +18,7 @@ pub struct Diagram {
     relations: Relations,
     members: Vec<Vec<usize>>,
     findings: Vec<Finding>,
+    pub(super) cost: f64,
     /// The shorter side of a typical node.
     #[cfg(feature = "formats")]
     pub(crate) unit: f64,
@@ -49,7 +50,7 @@ pub struct Part<'a> {
 }
 
 impl Diagram {
-    pub(crate) fn new(id: &str, board: &Board, findings: Vec<Finding>) -> Diagram {
+    pub(crate) fn new(id: &str, board: &Board, findings: Vec<Finding>, cost: f64) -> Diagram {
         let (objects, figures, relations) =
             (board.objects.clone(), board.sheet.figures.clone(), board.relations.clone());
         let is_shape = |&at: &usize| matches!(figures[at].form, Form::Node(_) | Form::Group);
@@ -64,6 +65,7 @@ impl Diagram {
             relations,
             members,
             findings,
+            cost,
             #[cfg(feature = "formats")]
             unit: board.sheet.unit,
         }
@@ -79,6 +81,16 @@ impl Diagram {
         &self.id
     }
 
+    /// The same under another id, by which the writers title it.
+    pub fn with_id(self, id: impl Into<String>) -> Diagram {
+        Diagram { id: id.into(), ..self }
+    }
+
+    /// The costs and fines of its reading. Only the readings of one scene can be compared by this.
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
     /// The shapes that arrows join.
     pub fn nodes(&self) -> impl Iterator<Item = Part<'_>> {
         self.parts().filter(|part| matches!(part.form(), Form::Node(_)))
@@ -89,9 +101,9 @@ impl Diagram {
         self.parts().filter(|part| part.form() == Form::Group)
     }
 
-    /// The arrows, with those that dangle.
+    /// The arrows and links, with those that dangle.
     pub fn arrows(&self) -> impl Iterator<Item = Part<'_>> {
-        self.parts().filter(|part| matches!(part.form(), Form::Arrow(_)))
+        self.parts().filter(|part| part.form().line().is_some())
     }
 
     /// Every relation between two objects.
@@ -100,6 +112,7 @@ impl Diagram {
             self.relations
                 .of(at)
                 .iter()
+                .filter(|(name, _)| !is_hidden(name))
                 .map(move |(name, target)| Relation::new(&source.id, &**name, &self.objects[*target].id))
         })
     }
@@ -144,6 +157,12 @@ impl<'a> Part<'a> {
     /// Where an arrow ends, unless it dangles there.
     pub fn to(self) -> Option<Part<'a>> {
         self.related(TO).filter(|end| end.is_shape())
+    }
+
+    /// Whether an arrow has a direction. A link has none, nor has a line that was drawn without a head.
+    pub fn is_directed(self) -> bool {
+        let has_head = self.object().attributes.get(HEADS).is_none_or(|heads| heads != "none");
+        matches!(self.form(), Form::Arrow(_)) && (has_head || self.related(JOINS).is_some())
     }
 
     /// The innermost group or node in which it lies.

@@ -4,8 +4,9 @@
 use std::sync::{PoisonError, RwLock};
 
 use super::board::Board;
+use super::form::Form;
 use super::graph;
-use super::relations::TO;
+use super::relations::{FROM, TO};
 use super::sheet::Place;
 use crate::code::native::{Call, Native, Stop};
 use crate::notation::scene::{Point, plane};
@@ -20,10 +21,6 @@ type Outcome = Result<Word, Stop>;
 
 pub(crate) fn natives() -> Vec<Native> {
     let mut natives = vec![
-        Native::function("lowercase", 1, |call| {
-            let text = call.store.as_text(call.args[0]).ok_or_else(|| call.mismatch(0, "a string"))?;
-            Ok(call.store.text(&text.to_lowercase()))
-        }),
         Native::function("spoken", 1, |call| {
             let name = call.args[0].as_atom().ok_or_else(|| call.mismatch(0, "an atom"))?;
             Ok(call.store.text(&name.as_str().replace('_', " ")))
@@ -58,6 +55,7 @@ const FUNCTIONS: &[(&str, usize, Function)] = &[
     }),
     ("kind", 1, |look| Ok(atom(&look.board.sheet.figures[look.object(0)?].kind))),
     ("role", 1, |look| Ok(atom(look.board.sheet.figures[look.object(0)?].form.role()))),
+    ("is_link", 1, |look| Ok(Word::boolean(matches!(look.board.sheet.figures[look.object(0)?].form, Form::Link(_))))),
     ("text", 1, |look| look.text(&graph::name(&look.board.objects, &look.board.relations, look.object(0)?))),
     ("targets", 2, |look| look.objects(look.board.relations.targets(look.object(0)?, look.name(1)?))),
     ("sources", 2, |look| look.objects(look.board.relations.sources(look.name(0)?, look.object(1)?))),
@@ -66,6 +64,20 @@ const FUNCTIONS: &[(&str, usize, Function)] = &[
         look.objects(look.board.sheet.near(look.place(0)?, reach, look.name(2)?))
     }),
     ("within", 1, |look| look.objects(look.board.sheet.within(&look.board.objects, look.object(0)?))),
+    ("around", 1, |look| look.objects(look.board.sheet.around(&look.board.objects, look.object(0)?))),
+    ("arrows_at", 1, |look| look.objects(look.board.contacts().lines[look.object(0)?].iter().copied())),
+    ("meets", 2, |look| {
+        let name = look.name(1)?;
+        let end = [FROM, TO].iter().position(|&end| end == name);
+        let end = end.ok_or_else(|| look.call.mismatch(1, "`from` or `to`"))?;
+        look.objects(look.board.contacts().ends[look.object(0)?][end])
+    }),
+    ("end_points", 1, |look| {
+        let points = &look.board.objects[look.object(0)?].points;
+        let ends = points.first().into_iter().chain(points.last()).map(|&point| look.point(point));
+        let ends = ends.collect::<Result<Vec<_>, _>>()?;
+        Ok(look.call.store.list(&ends, Word::NIL))
+    }),
     ("gap", 2, |look| look.number(look.board.sheet.gap(look.place(0)?, look.object(1)?))),
     ("gap_to_line", 2, |look| look.number(look.board.sheet.gap_to_line(look.place(0)?, look.object(1)?))),
     ("share_within", 2, |look| {
@@ -79,7 +91,8 @@ const FUNCTIONS: &[(&str, usize, Function)] = &[
     ("courses", 1, courses),
     ("unreached", 2, |look| {
         let (board, arrows) = (look.board, look.list(1)?.into_iter().collect::<rustc_hash::FxHashSet<_>>());
-        let reached = board.relations.reached(&look.list(0)?, |arrow| arrows.contains(&arrow));
+        let is_link = |arrow: usize| matches!(board.sheet.figures[arrow].form, Form::Link(_));
+        let reached = board.relations.reached(&look.list(0)?, |arrow| arrows.contains(&arrow), is_link);
         let is_node = |at: usize| board.sheet.figures[at].form.role() == "node";
         look.objects((0..board.objects.len()).filter(|&at| is_node(at) && !reached.contains(&at)))
     }),

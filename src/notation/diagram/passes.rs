@@ -4,10 +4,11 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use rustc_hash::FxHashSet;
 
-use super::board::{Board, Reading, Wish};
+use super::board::{Board, Contest, Reading, Wish};
 use super::form::Form;
 use super::graph::{Diagram, Finding};
-use crate::code::fault::Fault;
+use super::sheet::MOST_HEAPED;
+use crate::code::fault::{Cause, Fault};
 use crate::code::limits::Budget;
 use crate::notation::scene::Scene;
 use crate::term::cells::HostValue;
@@ -25,6 +26,8 @@ pub(crate) trait Rules {
 
     fn passes(&self) -> usize;
 
+    fn pass_name(&self, pass: usize) -> &str;
+
     fn readings(&self, pass: usize, board: &Shared) -> impl Iterator<Item = Result<Reading, Self::Error>>;
 
     fn wishes(&self, pass: usize, board: &Shared) -> impl Iterator<Item = Result<Wish, Self::Error>>;
@@ -35,18 +38,27 @@ pub(crate) trait Rules {
     fn error(fault: Fault) -> Self::Error;
 }
 
-/// The best reading of a scene that has passed its own check.
-pub(crate) fn read<R: Rules>(rules: &R, scene: &Scene, budget: Budget) -> Result<Diagram, R::Error> {
+/// The best reading of a scene that has passed its own check. `umpire` sees the choice of each pass, and may change it.
+pub(crate) fn read<R: Rules>(
+    rules: &R,
+    scene: &Scene,
+    budget: Budget,
+    mut umpire: impl FnMut(usize, &mut Contest, &Board),
+) -> Result<Diagram, R::Error> {
     budget.check_scene(scene.objects.len(), BYTES_FOR_OBJECT).map_err(R::error)?;
     let (board, mut room) = (Shared::new(Board::new(scene)), Room { budget, used: 0 });
-    let kinds = rules.kinds(&board)?;
+    refuse_heap(&board.look()).map_err(R::error)?;
+    let (kinds, mut cost) = (rules.kinds(&board)?, 0.0);
     board.change().classify(kinds);
     for pass in 0..rules.passes() {
         room.used = board.look().relations.bytes_in_use();
         let readings = room.keep::<R, _>(rules.readings(pass, &board), Reading::bytes)?;
         let wishes = room.keep::<R, _>(rules.wishes(pass, &board), Wish::bytes)?;
         room.take(board.look().bytes_to_settle(&readings, &wishes)).map_err(R::error)?;
-        board.change().settle(readings, wishes);
+        let mut contest = board.look().contest(readings, wishes);
+        umpire(pass, &mut contest, &board.look());
+        cost += contest.cost();
+        board.change().settle(&contest);
     }
     room.used = board.look().relations.bytes_in_use();
     let mut findings = room.keep::<R, _>(rules.findings(&board), Finding::bytes)?;
@@ -57,7 +69,13 @@ pub(crate) fn read<R: Rules>(rules: &R, scene: &Scene, budget: Budget) -> Result
         objects.sort_unstable();
         seen.insert((check.clone(), message.clone(), objects))
     });
-    Ok(Diagram::new(&scene.id, &board.look(), findings))
+    Ok(Diagram::new(&scene.id, &board.look(), findings, cost))
+}
+
+fn refuse_heap(board: &Board) -> Result<(), Fault> {
+    let Some(at) = board.sheet.heap(&board.objects) else { return Ok(()) };
+    let id = &board.objects[at].id;
+    Err(Fault::of(Cause::Size, format!("more than {MOST_HEAPED} objects, the limit, lie on one spot, at `{id}`")))
 }
 
 /// Counts what is kept of a pass's answers, which no query's own limit on memory sees.

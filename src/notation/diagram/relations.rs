@@ -9,9 +9,18 @@ pub(crate) const FROM: &str = "from";
 pub(crate) const TO: &str = "to";
 pub(crate) const LABELS: &str = "labels";
 pub(crate) const IN: &str = "in";
+/// From a line to the arrow whose head it shares.
+pub(crate) const JOINS: &str = "joins";
+/// The attribute of an arrow that has not just one head. It is `none` or `both`.
+pub(crate) const HEADS: &str = "heads";
 /// Sitting on the edge of a shape.
 #[cfg(feature = "formats")]
 pub(crate) const ON: &str = "on";
+
+/// Whether a relation is a library's note to itself, which no result shows.
+pub(crate) fn is_hidden(name: &str) -> bool {
+    name.starts_with('$')
+}
 
 /// A relation's name, and the position of the object at its other end.
 pub(crate) type Link = (Arc<str>, usize);
@@ -53,23 +62,26 @@ impl Relations {
         named(&self.incoming[target], name)
     }
 
-    /// The objects to which some way along `usable` arrows leads from `starts`, these included.
-    pub fn reached(&self, starts: &[usize], usable: impl Fn(usize) -> bool) -> FxHashSet<usize> {
-        self.spread(starts.iter().copied().collect(), starts.to_vec(), [FROM, TO], usable)
+    /// The objects to which some way leads from `starts`, these included: along the arrows that are `usable`, and
+    /// against those of them that are `two_way`.
+    pub fn reached(
+        &self,
+        starts: &[usize],
+        usable: impl Fn(usize) -> bool,
+        two_way: impl Fn(usize) -> bool,
+    ) -> FxHashSet<usize> {
+        let back = |node| self.steps(node, [TO, FROM], |arrow| usable(arrow) && two_way(arrow));
+        let next = |node| self.steps(node, [FROM, TO], &usable).chain(back(node));
+        spread(starts.iter().copied().collect(), starts.to_vec(), next)
     }
 
-    fn spread(
+    fn steps(
         &self,
-        mut seen: FxHashSet<usize>,
-        mut open: Vec<usize>,
-        [near, far]: [&str; 2],
+        node: usize,
+        [near, far]: [&'static str; 2],
         usable: impl Fn(usize) -> bool,
-    ) -> FxHashSet<usize> {
-        while let Some(node) = open.pop() {
-            let arrows = self.sources(near, node).filter(|&arrow| usable(arrow));
-            open.extend(arrows.flat_map(|arrow| self.targets(arrow, far)).filter(|&next| seen.insert(next)));
-        }
-        seen
+    ) -> impl Iterator<Item = usize> {
+        self.sources(near, node).filter(move |&arrow| usable(arrow)).flat_map(move |arrow| self.targets(arrow, far))
     }
 
     /// The `usable` arrows that lead back to where a depth-first walk has come from. The walk starts at the objects that
@@ -104,12 +116,24 @@ impl Relations {
     pub fn loop_exits(&self, head: usize, closers: &[usize], usable: impl Fn(usize) -> bool) -> Vec<usize> {
         let lasts = closers.iter().flat_map(|&arrow| self.targets(arrow, FROM));
         let open: Vec<usize> = lasts.filter(|&last| last != head).collect();
-        let body = self.spread(open.iter().copied().chain([head]).collect(), open, [TO, FROM], &usable);
+        let body =
+            spread(open.iter().copied().chain([head]).collect(), open, |node| self.steps(node, [TO, FROM], &usable));
         let leaves = |&arrow: &usize| usable(arrow) && self.targets(arrow, TO).any(|next| !body.contains(&next));
         let mut exits: Vec<usize> = body.iter().flat_map(|&node| self.sources(FROM, node)).filter(leaves).collect();
         exits.sort_unstable();
         exits
     }
+}
+
+fn spread<I: Iterator<Item = usize>>(
+    mut seen: FxHashSet<usize>,
+    mut open: Vec<usize>,
+    next: impl Fn(usize) -> I,
+) -> FxHashSet<usize> {
+    while let Some(node) = open.pop() {
+        open.extend(next(node).filter(|&other| seen.insert(other)));
+    }
+    seen
 }
 
 /// The bytes of a text that has a place of its own on the heap.
@@ -133,7 +157,7 @@ mod tests {
             relations.add(arrow, (FROM.into(), from));
             relations.add(arrow, (TO.into(), to));
         }
-        assert_eq!(relations.reached(&[0], |_| true), (0..4).collect());
+        assert_eq!(relations.reached(&[0], |_| true, |_| false), (0..4).collect());
         assert_eq!(relations.loop_closers(|_| true), [7].into_iter().collect());
         assert_eq!(relations.loop_exits(1, &[7], |_| true), [8]);
     }

@@ -15,6 +15,8 @@ const MOST_SEEN: usize = 512;
 const MOST_MEASURED: usize = 24;
 /// and this many are given.
 const MOST_NEAR: usize = 12;
+/// A scene with more shapes and texts than this on one spot is no drawing, and is refused.
+pub(super) const MOST_HEAPED: usize = 256;
 const MOST_OUTLINE_CORNERS: usize = 32;
 
 /// One object, with what its notation makes of it.
@@ -48,7 +50,7 @@ impl Figure {
     pub fn new(object: &Object, kind: String, form: Form) -> Figure {
         let mut courses = Vec::new();
         let line = match form {
-            Form::Arrow(_) => {
+            Form::Arrow(_) | Form::Link(_) => {
                 courses = arrow::courses(object);
                 courses[0].path.clone()
             }
@@ -61,8 +63,9 @@ impl Figure {
         Figure { kind, form, line, courses }
     }
 
+    /// Whether it is a line, as an arrow still is that has become an ornament.
     pub fn is_arrow(&self) -> bool {
-        matches!(self.form, Form::Arrow(_))
+        !self.courses.is_empty()
     }
 
     fn holds(&self, point: Point) -> bool {
@@ -132,6 +135,26 @@ impl Sheet {
         let frame = objects[outer].rect;
         let fits = |&at: &usize| objects[at].rect != frame && frame.contains(&objects[at].rect);
         self.touching(&frame, fits).map(|(_, at)| at).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// The objects whose boxes touch another's and are larger, the smallest first.
+    pub fn around(&self, objects: &[Object], inner: usize) -> Vec<usize> {
+        let area = |at: usize| objects[at].rect.width() * objects[at].rect.height();
+        let is_larger = |&at: &usize| objects[at].points.is_empty() && area(at) > area(inner);
+        let mut found: Vec<usize> = self.touching(&objects[inner].rect, is_larger).map(|(_, at)| at).collect();
+        found.sort_unstable_by(|&a, &b| area(a).total_cmp(&area(b)).then(a.cmp(&b)));
+        found.dedup();
+        found.truncate(MOST_NEAR);
+        found
+    }
+
+    /// An object on whose centre too many others lie. Lines do not count, since many may meet at one node.
+    pub fn heap(&self, objects: &[Object]) -> Option<usize> {
+        let is_shape = |&at: &usize| objects[at].points.is_empty();
+        (0..objects.len()).filter(is_shape).find(|&at| {
+            let centre = objects[at].rect.centre();
+            self.touching(&Rect::between(centre, centre), is_shape).nth(MOST_HEAPED).is_some()
+        })
     }
 
     fn touching(&self, region: &Rect, wanted: impl Fn(&usize) -> bool) -> impl Iterator<Item = (Rect, usize)> {

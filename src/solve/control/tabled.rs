@@ -75,7 +75,7 @@ pub fn call(machine: &mut Machine, code: &Code, tabled: &Tabled, pc: Pc) -> Next
         tables.generators.push(Generator { position, barrier, owner: position, consumer: None });
         tables.proofs.iter_mut().for_each(|proofs| proofs.begin(None, machine.choices.len()));
         outputs.clear();
-        let mut args: smallvec::SmallVec<[Word; 8]> = smallvec::smallvec![Word::NIL; tabled.arity];
+        let mut args: SmallVec<[Word; 8]> = smallvec::smallvec![Word::NIL; tabled.arity];
         tables.open[position as usize].table.instantiate(tabled, &mut machine.store, &mut args, &mut outputs);
         machine.regs.load(&args);
         machine.frame = Word::NIL;

@@ -43,3 +43,39 @@ fn the_manual_lists_the_whole_automaton() {
     let example = include_str!("../../../examples/diagrams/automaton.fpatr");
     assert!(example.lines().filter(|line| !line.starts_with('%')).all(|line| page.contains(line)));
 }
+
+#[test]
+fn a_format_that_cannot_be_written_is_not_offered() {
+    let (code, _, error) = parse(&["flowchart", GCD, "--to", "bpmn"]);
+    assert!(code == 2 && error.contains("choose from mermaid, dot, json, svg, pseudocode"), "{error}");
+}
+
+#[test]
+fn the_next_best_readings_and_the_reasons_are_printed() {
+    let (_, line, reasons) = parse(&["bpmn", ORDER, "--best", "3", "--to", "json", "--why"]);
+    let json: serde_json::Value = serde_json::from_str(&line).unwrap();
+    assert_eq!((json["readings"].as_array().unwrap().len(), &json["readings"][0]["cost"]), (3, &json["cost"]));
+    assert!(reasons.contains("order: `f5`, labelled \"arrow\"") && reasons.contains("its tip is loose"), "{reasons}");
+    assert!(parse(&["bpmn", ORDER, "--best", "2"]).1.contains("subgraph p1[\"order#58; reading 2, cost "));
+}
+
+#[test]
+fn a_spatial_rule_tells_what_its_expander_reached() {
+    let rules = r#"use geometry.
+        pair ==> object[cover: C, label: "key"], object[cover: D & lazy nearest(C, 1), lable: "x", label: "value"] | gap_x(C, D) < unit()."#;
+    let scene = |x: u32| {
+        format!(
+            r#"{{"objects": [{{"id": "k", "label": "key", "box": [0, 0, 9, 9]}}, {{"id": "v", "label": "value", "box": [900, 0, 909, 9]}},
+            {{"id": "blot", "label": "dot", "box": [{x}, 0, {}, 9]}}]}}"#,
+            x + 9
+        )
+    };
+    let (near, far) = (scene(10), scene(90));
+    let folder = folder_with("expanders", &[("pair.fpatr", rules), ("near.json", &near), ("far.json", &far)]);
+    let errors = |args: &[&str]| String::from_utf8(fpatr(&folder).args(args).output().unwrap().stderr).unwrap();
+    let why = |scene| errors(&["parse", "pair.fpatr", scene, "--why"]);
+    let start = "the closest rule took k (key), and then its expander found blot (dot)";
+    assert!(why("near.json").contains(start) && why("near.json").contains("out of its reach: v (value)"));
+    assert!(why("far.json").contains(&format!("{start}, of which its guard kept nothing")), "{}", why("far.json"));
+    assert!(errors(&["check", "pair.fpatr"]).contains("an `object` has no feature `lable`"));
+}

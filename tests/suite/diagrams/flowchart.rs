@@ -109,3 +109,19 @@ fn a_jump_into_a_loop_or_across_branches_is_not_structured() {
     assert_eq!(pseudocode("start p:decision a q:decision end", "start>p p>a p>q a>q q>a q>end"), None);
     assert_eq!(pseudocode("start p:decision q:decision a b end", "start>p p>q p>b q>a q>b a>end b>end"), None);
 }
+
+#[test]
+fn a_stop_in_the_middle_starts_nothing() {
+    for stop in ["stop", "stop:terminator"] {
+        let text = pseudocode(&format!("start pay {stop} ship end"), "start>pay pay>stop stop>ship ship>end");
+        assert_eq!(text.unwrap(), "start; pay; stop; ship; end");
+    }
+}
+
+#[test]
+fn a_heap_is_refused() {
+    let mut drawing = Drawing::default();
+    (0..300).for_each(|number| _ = drawing.node(&format!("n{number}"), "process", [f64::from(number) / 10.0, 0.0]));
+    let error = notation("use flowchart.").read(&drawing.scene()).unwrap_err();
+    assert_eq!(error.to_string(), "more than 256 objects, the limit, lie on one spot, at `n0`");
+}

@@ -4,8 +4,18 @@ mod bpmn;
 #[cfg(feature = "cli")]
 mod command;
 mod drawing;
+#[cfg(feature = "formats")]
+mod embedded;
 mod flowchart;
 mod notations;
+#[cfg(feature = "formats")]
+mod page;
+#[cfg(feature = "formats")]
+mod palettes;
+#[cfg(feature = "formats")]
+mod sketches;
+#[cfg(feature = "formats")]
+mod svg;
 #[cfg(feature = "formats")]
 mod writers;
 
@@ -36,6 +46,20 @@ fn findings(diagram: &Diagram) -> Vec<String> {
     let mut findings: Vec<_> = findings.map(|f| format!("{}({})", f.check, f.objects.join(" "))).collect();
     findings.sort();
     findings
+}
+
+/// The graph by its words, sorted: `a -label-> b` for each arrow, `--` for a line, and each node that none joins.
+fn graph(diagram: &Diagram) -> String {
+    let words = |end: Option<fpatr::Part>| end.map_or("?".into(), |end| end.text());
+    let edges = diagram.arrows().map(|arrow| {
+        let label = if arrow.text().is_empty() { String::new() } else { arrow.text() + "-" };
+        format!("{} -{label}{} {}", words(arrow.from()), if arrow.is_directed() { '>' } else { '-' }, words(arrow.to()))
+    });
+    let joined: Vec<_> = diagram.arrows().flat_map(|a| [a.from(), a.to()]).flatten().map(|end| end.id()).collect();
+    let mut parts: Vec<_> =
+        edges.chain(diagram.nodes().filter(|n| !joined.contains(&n.id())).map(|n| n.text())).collect();
+    parts.sort();
+    parts.join("; ")
 }
 
 /// A drawing whose connections are all recorded. Nodes are `id:label`, arrows `from>to` or `from>to:text`, and a node's

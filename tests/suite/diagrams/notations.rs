@@ -1,6 +1,6 @@
 use fpatr::{Engine, ErrorKind, Limits};
 
-use super::{Drawing, connected, findings, notation};
+use super::{Drawing, connected, findings, graph, notation};
 
 #[test]
 fn a_user_adds_one_check_and_excuses_another() {
@@ -93,4 +93,58 @@ fn containers_recorded_in_a_circle_are_read() {
         let diagram = notation(library).read(&drawing.scene()).unwrap();
         assert_eq!(diagram.groups().filter(|group| group.parent().is_none()).count(), 1);
     }
+}
+
+const MOLECULES: &str = r#"use diagram.
+    classify(O) -> if label_of(O) == "atom" then element else bond.
+    form(element) -> node[ellipse].
+    form(bond) -> link[solid].
+    passes() -> [bonds].
+    reading(bonds, B, joining(One, Other), AtOne + AtOther) :-
+        is(B, bond), [P, Q] = end_points(B), end(P, One, AtOne), end(Q, Other, AtOther).
+    end(Point, Atom, gap(Point, Atom)) :- member(Atom, near(Point, 0.7, node)).
+    end(_, nothing, 0.8).
+    finding(apart, called(N) ++ " is apart", [N]) :- member(N, unreached(take(1, with_role(node)), with_role(arrow))).
+    format(valences).
+    written(valences) -> all([xml[text(N)], length(neighbours(N)), " "], node(N))."#;
+
+fn molecule() -> Drawing {
+    let mut drawing = Drawing::default();
+    for (id, x) in [("H<", 0.0), ("O", 200.0), ("H", 400.0)] {
+        drawing.node(id, "atom", [x, 0.0]).text = Some(id.into());
+    }
+    drawing.line("left", "bond", &[[145.0, 0.0], [50.0, 0.0]]);
+    drawing.line("right", "bond", &[[250.0, 0.0], [330.0, 0.0]]);
+    drawing
+}
+
+#[test]
+fn links_have_no_direction_and_a_notation_writes_its_own_format() {
+    let notation = notation(MOLECULES);
+    let diagram = notation.read(&molecule().scene()).unwrap();
+    assert_eq!((graph(&diagram), findings(&diagram)), ("O -- H; O -- H<".into(), vec![]));
+    assert_eq!(notation.formats().collect::<Vec<_>>(), ["valences"]);
+    assert_eq!(notation.write(&diagram, "valences").unwrap(), "H&lt;1 O2 H1 ");
+}
+
+#[test]
+fn the_next_best_readings_come_by_their_costs() {
+    let readings = notation(MOLECULES).readings(&molecule().scene(), 100).unwrap();
+    let first = readings.iter().take(3).map(|reading| format!("{:.1} {}", reading.cost(), graph(reading)));
+    assert_eq!(first.collect::<Vec<_>>(), ["0.5 O -- H; O -- H<", "0.9 H; O -- ?; O -- H<", "1.2 ? -- H<; O -- H"]);
+    assert!(readings.len() == 16 && readings.is_sorted_by_key(|reading| reading.cost()));
+    assert_eq!(readings[1].findings()[0].message, "a link at \"O\" has a loose end");
+}
+
+#[test]
+fn an_account_says_what_was_chosen_and_what_was_out_of_reach() {
+    let mut drawing = molecule();
+    drawing.objects[4].points[1] = [300.0, 0.0];
+    let account = notation(MOLECULES).explain(&drawing.scene()).unwrap();
+    let expected = [
+        "`right`, labelled \"bond\", is the arrow `bond`",
+        "  bonds: from `O` at 0.80; not alone at 1.60",
+        "  its tip is loose; the nearest node is `H`, 1.00 node sizes away",
+    ];
+    assert_eq!(account[account.len() - 3..], expected);
 }

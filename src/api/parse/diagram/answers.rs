@@ -49,15 +49,16 @@ pub(super) fn reading(board: &Board, answer: &Answer) -> Result<Reading> {
             _ => return Err(misfit("a relation is `name[Object]`", &relation)),
         }
     }
-    let role = board.sheet.figures[own].form.role();
+    let figure = &board.sheet.figures[own];
     match &reading.kind {
-        Some((kind, form)) if form.role() != role && *form != Form::Ornament => Err(Error::new(
-            ErrorKind::Runtime,
-            format!(
-                "`is[{kind}]` would change an object's role from {role} to {}, but it can only become an ornament",
-                form.role()
-            ),
-        )),
+        Some((kind, form)) if form.line().is_some() != figure.is_arrow() && *form != Form::Ornament => {
+            let (old, new) = (figure.form.role(), form.role());
+            Err(Error::new(
+                ErrorKind::Runtime,
+                format!("`is[{kind}]` would change an object's role from {old} to {new}"),
+            )
+            .with_help("only `classify` makes an arrow, and an arrow can only become an ornament"))
+        }
         _ => Ok(reading),
     }
 }

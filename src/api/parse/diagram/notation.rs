@@ -2,6 +2,7 @@
 
 use super::answers::{answers, atom, count, each, finding, kind, list, misfit, object, reading, variable, wish};
 use crate::api::error::{Error, ErrorKind, Result};
+use crate::api::parse::scene::pieces;
 use crate::api::program::engine::Engine;
 use crate::api::query::answer::Answer;
 use crate::api::query::run::Goal;
@@ -13,10 +14,14 @@ use crate::notation::diagram::board::{Board, Reading, Wish};
 use crate::notation::diagram::form::Form;
 use crate::notation::diagram::graph::{Diagram, Finding};
 use crate::notation::diagram::passes::{self, Rules, Shared};
+use crate::notation::diagram::rivals;
 use crate::notation::scene::Scene;
 
 /// Each pass has the limits on steps and time to itself, so their number bounds the whole.
 const MOST_PASSES: usize = 100;
+
+/// Each reading after the best is a whole run of the passes.
+const MOST_RIVALS: usize = 100;
 
 /// Pseudo-code is indented no further, or a deep nest would take room by its square.
 const DEEPEST_INDENT: usize = 64;
@@ -44,10 +49,14 @@ pub struct Notation {
     kinds: Goal,
     /// The same without the forms, to tell which of the two is missing.
     bare_kinds: Goal,
-    /// The readings and the quotas of each pass.
-    passes: Vec<[Goal; 2]>,
+    /// The name of each pass, with its readings and its quotas.
+    passes: Vec<(&'static str, [Goal; 2])>,
     findings: Goal,
     pseudocode: Option<Goal>,
+    /// The notation's own formats, each with the goal that gives its `Text`.
+    formats: Vec<(String, Goal)>,
+    #[cfg(feature = "formats")]
+    has_bpmn: bool,
     limits: Limits,
 }
 
@@ -71,20 +80,30 @@ impl Engine {
             return Err(Error::new(ErrorKind::SizeLimit, message).with_help("let one pass do the work of several"));
         }
         let pass = |name: &Value| {
-            let name = atom(name).map(|_| name.in_any_program()).ok_or_else(|| misfit("a pass is an atom", name))?;
+            let (plain, name) = (atom(name).ok_or_else(|| misfit("a pass is an atom", name))?, name.in_any_program());
             let readings = format!(
                 "'$object'(Object), reading({name}, Object, Relations, Cost), \
                  (if '$gives_kind'(Relations, _Kind) then Form = form(_Kind) else true)"
             );
             let quotas = format!("'$object'(Object), quota({name}, Object, Names, Least, Most, Fine)");
-            Ok([prepare(&readings)?, prepare(&quotas)?])
+            Ok((plain, [prepare(&readings)?, prepare(&quotas)?]))
         };
+        let mut formats = Vec::new();
+        for answer in self.prepare("format(Name)").iter().flat_map(Goal::query) {
+            let Some(name) = answer?.value("Name") else { continue };
+            let goal = self.prepare(&format!("Text = written({})", name.in_any_program())).ok();
+            formats.extend(atom(&name).map(String::from).zip(goal));
+        }
         Ok(Notation {
             kinds: prepare("'$object'(Object), Kind = classify(Object), Form = form(Kind)")?,
             bare_kinds: prepare("'$object'(Object), Kind = classify(Object)")?,
             passes: names.iter().map(pass).collect::<Result<_>>()?,
             findings: prepare("finding(Check, Message, Objects), not excused(Check, Objects)")?,
             pseudocode: self.prepare("pseudocode(Lines)").ok(),
+            formats,
+            #[cfg(feature = "formats")]
+            has_bpmn: crate::formats::diagram::flow_node_kinds()
+                .any(|kind| self.prepare(&format!("_ = form({kind})")).is_ok_and(|goal| goal.query().next().is_some())),
             limits: self.limits,
         })
     }
@@ -93,8 +112,44 @@ impl Engine {
 impl Notation {
     /// The best reading of a scene, with what the checks find wrong with it.
     pub fn read(&self, scene: &Scene) -> Result<Diagram> {
-        scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
-        passes::read(self, scene, Budget::new(self.limits))
+        passes::read(self, checked(scene)?, Budget::new(self.limits), |_, _, _| {})
+    }
+
+    /// Up to `most` different readings, of 100 at the most: the best, and then the next best by [`Diagram::cost`].
+    pub fn readings(&self, scene: &Scene, most: usize) -> Result<Vec<Diagram>> {
+        if most > MOST_RIVALS {
+            let message = format!("{most} readings of a diagram are asked for, and the limit is {MOST_RIVALS}");
+            return Err(Error::new(ErrorKind::SizeLimit, message));
+        }
+        rivals::best(self, checked(scene)?, Budget::new(self.limits), most)
+    }
+
+    /// What each object was taken for and which readings it had, as `fpatr parse --why` prints it. This reads the scene.
+    pub fn explain(&self, scene: &Scene) -> Result<Vec<String>> {
+        rivals::account(self, checked(scene)?, Budget::new(self.limits))
+    }
+
+    /// The formats that the notation defines, each with a fact `format(Name)` and a rule `written(Name) -> Text`.
+    pub fn formats(&self) -> impl Iterator<Item = &str> {
+        self.formats.iter().map(|(name, _)| name.as_str())
+    }
+
+    /// A diagram that this notation has read, in one of its own [formats](Notation::formats).
+    pub fn write(&self, diagram: &Diagram, format: &str) -> Result<String> {
+        let Some((_, goal)) = self.formats.iter().find(|(name, _)| name == format) else {
+            return Err(Error::new(ErrorKind::Input, format!("the notation cannot write `{format}`"))
+                .with_help("a format needs a fact `format(Name)` and a rule `written(Name) -> Text`"));
+        };
+        let answer = answers(&Shared::new(diagram.board()), goal).next();
+        let answer =
+            answer.ok_or_else(|| Error::new(ErrorKind::Runtime, format!("`written({format})` has no result")))?;
+        Ok(pieces::joined(self.limits, variable(&answer?, "Text")?, &[])?.text)
+    }
+
+    /// Whether the notation has any of BPMN's kinds of node, without which [`Diagram::to_bpmn`] has nothing to write.
+    #[cfg(feature = "formats")]
+    pub fn has_bpmn(&self) -> bool {
+        self.has_bpmn
     }
 
     /// Whether the notation can write its diagrams as pseudo-code, as `flowchart` can.
@@ -115,6 +170,10 @@ impl Notation {
         let lines = lines.iter().map(|item| line(item).ok_or_else(|| misfit("a line is `line[Depth, Text]`", item)));
         lines.collect::<Result<_>>().map(Some)
     }
+}
+
+fn checked(scene: &Scene) -> Result<&Scene> {
+    scene.check().map(|()| scene).map_err(|cause| Error::new(ErrorKind::Input, cause))
 }
 
 impl Rules for Notation {
@@ -155,12 +214,16 @@ impl Rules for Notation {
         self.passes.len()
     }
 
+    fn pass_name(&self, pass: usize) -> &str {
+        self.passes[pass].0
+    }
+
     fn readings(&self, pass: usize, board: &Shared) -> impl Iterator<Item = Result<Reading>> {
-        each(board, &self.passes[pass][0], reading)
+        each(board, &self.passes[pass].1[0], reading)
     }
 
     fn wishes(&self, pass: usize, board: &Shared) -> impl Iterator<Item = Result<Wish>> {
-        each(board, &self.passes[pass][1], wish)
+        each(board, &self.passes[pass].1[1], wish)
     }
 
     fn findings(&self, board: &Shared) -> impl Iterator<Item = Result<Finding>> {

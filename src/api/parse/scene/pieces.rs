@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use crate::api::error::{Error, ErrorKind, Result};
-use crate::api::parse::grammar::Grammar;
+use crate::api::source::Sources;
 use crate::api::value::parts::Value;
-use crate::code::limits::Budget;
+use crate::code::fault::Fault;
+use crate::code::limits::{Budget, Limits};
 use crate::formats::escape;
 use crate::notation::scene::Object;
 use crate::term::cells::{Cells, View};
@@ -22,8 +23,8 @@ pub struct Traced {
 }
 
 /// The items of a list that may hold lists. The memory limit stops one that is cyclic.
-pub(super) fn flattened(grammar: &Grammar, list: Value) -> Result<Vec<Value>> {
-    let (cells, budget) = (list.cells(), Budget::new(grammar.limits));
+pub(super) fn flattened(limits: Limits, list: Value) -> Result<Vec<Value>> {
+    let (cells, budget) = (list.cells(), Budget::new(limits));
     let (mut pending, mut items, mut seen) = (vec![list.word], Vec::new(), 0_usize);
     while let Some(word) = pending.pop() {
         match cells.view(cells.deref(word)) {
@@ -33,19 +34,19 @@ pub(super) fn flattened(grammar: &Grammar, list: Value) -> Result<Vec<Value>> {
         }
         seen += 1;
         if seen.is_multiple_of(1024) {
-            budget.check_memory(seen * 2 * size_of::<Value>()).map_err(|fault| grammar.error(fault))?;
+            budget.check_memory(seen * 2 * size_of::<Value>()).map_err(too_large)?;
         }
     }
     Ok(items)
 }
 
 /// The text of what `written` gives.
-pub(super) fn joined(grammar: &Grammar, pieces: Value, objects: &[Object]) -> Result<Traced> {
+pub(crate) fn joined(limits: Limits, pieces: Value, objects: &[Object]) -> Result<Traced> {
     enum Step {
         Write(Value),
         End(usize),
     }
-    let steps = |pieces| Ok::<_, Error>(flattened(grammar, pieces)?.into_iter().rev().map(Step::Write));
+    let steps = |pieces| Ok::<_, Error>(flattened(limits, pieces)?.into_iter().rev().map(Step::Write));
     let ids = |covers: &Value| {
         let covers: Option<Vec<_>> = covers.items().iter().map(|cover| cover.cells().as_cover(cover.word)).collect();
         covers?
@@ -54,8 +55,7 @@ pub(super) fn joined(grammar: &Grammar, pieces: Value, objects: &[Object]) -> Re
             .map(|at| Some(objects.get(at)?.id.clone()))
             .collect::<Option<Vec<_>>>()
     };
-    let (mut pending, mut traced, budget) =
-        (Vec::from_iter(steps(pieces)?), Traced::default(), Budget::new(grammar.limits));
+    let (mut pending, mut traced, budget) = (Vec::from_iter(steps(pieces)?), Traced::default(), Budget::new(limits));
     while let Some(step) = pending.pop() {
         let piece = match step {
             Step::Write(piece) => piece,
@@ -68,20 +68,26 @@ pub(super) fn joined(grammar: &Grammar, pieces: Value, objects: &[Object]) -> Re
         let text = match (piece.name(), &items[..]) {
             (Some("latex"), [text, ..]) => text.as_string().map(|text| escape::latex_symbol(&text)),
             (Some("xml"), [text, ..]) => text.as_string().map(|text| escape::xml(&text).into_owned()),
+            (Some("dot"), [text, ..]) => text.as_string().map(|text| escape::dot(&text).into_owned()),
+            (Some("mermaid"), [text, ..]) => text.as_string().map(|text| escape::mermaid(&text).into_owned()),
             (Some("ids"), [covers]) => ids(covers).map(|ids| escape::xml(&ids.join(" ")).into_owned()),
             (Some("from"), [covers, inner]) => {
                 pending.push(Step::End(traced.parts.len()));
                 pending.extend(steps(inner.clone())?);
                 let bytes = (pending.len() + traced.parts.len()) * 8 * size_of::<Step>() + traced.text.len();
-                budget.check_memory(bytes).map_err(|fault| grammar.error(fault))?;
+                budget.check_memory(bytes).map_err(too_large)?;
                 ids(covers).map(|ids| traced.parts.push((traced.text.len()..0, ids))).map(|()| String::new())
             }
             _ => piece.as_string().or_else(|| piece.as_f64().map(|_| piece.to_string())),
         };
-        let rule = "a piece of text is a string, a number, `latex[Text]` or `xml[Text]`";
+        let rule = "a piece of text is a string, a number, or `xml[Text]` (or latex, dot, mermaid)";
         traced.text += &text.ok_or_else(|| misfit(rule, &piece))?;
     }
     Ok(traced)
+}
+
+fn too_large(fault: Fault) -> Error {
+    Error::of_fault(fault, &Sources::default())
 }
 
 /// An item `error[Message, Term]` says for itself what is wrong.

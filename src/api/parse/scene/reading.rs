@@ -80,7 +80,7 @@ impl Reading {
         };
         let id = |value: &Value| Some(space.objects()[object(value)?].id.clone());
         let word = |value: &Value| value.name().map(String::from).or_else(|| value.as_string());
-        let listed = feature("relations").map(|listed| flattened(&attempt.forest.grammar, listed)).transpose()?;
+        let listed = feature("relations").map(|listed| flattened(attempt.forest.grammar.limits, listed)).transpose()?;
         for item in listed.into_iter().flatten() {
             let taken = match (item.name(), &item.items()[..]) {
                 (Some("rel"), [from, name, to]) => (id(from).zip(word(name)).zip(id(to)))
@@ -208,7 +208,7 @@ impl Reading {
         };
         let goal = if sem.is_some() { Some(goal) } else { empty.as_ref() };
         match goal.map(|goal| self.ask(goal, sem, "Text")).transpose()?.flatten() {
-            Some(text) => joined(grammar, text, self.objects()),
+            Some(text) => joined(grammar.limits, text, self.objects()),
             None if sem.is_none() => Ok(Traced::default()),
             None => Err(Error::new(ErrorKind::Runtime, format!("`written({format}, _)` has no result"))),
         }

@@ -44,7 +44,7 @@ pub struct Args {
     /// The number of threads [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = count::<NonZeroUsize>)]
     pub(super) jobs: Option<NonZeroUsize>,
-    /// Explain each input that has no derivation, on standard error
+    /// Explain each input that has no derivation, and each object of a diagram, on standard error
     #[arg(long)]
     pub(super) why: bool,
     /// Turn off one of the parser's economies, to see what it saves

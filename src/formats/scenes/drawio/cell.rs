@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
-use super::html;
+use crate::formats::scenes::html;
 use crate::notation::scene::Point;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -121,12 +121,19 @@ fn style(written: &str) -> (String, BTreeMap<String, String>) {
         match part.split_once('=') {
             Some(("image" | "points", _)) => {}
             Some((key, value)) => drop(style.insert(key.to_owned(), value.to_owned())),
+            None if is_colour(part) => {}
             None => named = named.or(Some(part)),
         }
     }
     let shape = style.get("shape").map(String::as_str).filter(|shape| !shape.is_empty());
     let shape = if named == Some("text") { named } else { shape.or(named) };
     (shape.unwrap_or("rectangle").to_owned(), style)
+}
+
+/// Whether a ready-made style gives only colours.
+fn is_colour(name: &str) -> bool {
+    let colours = ["gray", "blue", "green", "turquoise", "yellow", "orange", "red", "pink", "purple", "fancy"];
+    colours.contains(&name.trim_start_matches("plain-"))
 }
 
 fn geometry(node: Node) -> Result<Geometry, String> {

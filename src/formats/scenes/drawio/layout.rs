@@ -4,12 +4,18 @@
 //! in others.
 
 use super::cell::{Cell, Role};
-use crate::formats::scenes::editors::{NODE_OF_TEXT, record_heads, turned};
+use crate::formats::scenes::editors::{frameless, record_heads, turned};
 use crate::notation::diagram::relations::{FROM, IN, LABELS, TO};
 use crate::notation::scene::{Object, Outline, Point, Rect, name_the_nameless, plane};
 
 /// About what a letter takes in the editor's usual font, for labels whose size is not saved.
 const LETTER: Point = [6.5, 14.0];
+
+/// The palettes put small block arrows on other shapes, as markers.
+const LARGEST_MARKER: f64 = 24.0;
+
+/// How far an edge from a shape to itself stands out.
+const LOOP: f64 = 20.0;
 
 struct Layout<'a> {
     cells: &'a [Cell],
@@ -119,6 +125,10 @@ impl Layout<'_> {
             [rect.left + x * rect.width(), rect.top + y * rect.height()]
         });
         let mut route: Vec<Point> = cell.geometry.waypoints.iter().map(|&point| absolute(point)).collect();
+        if let Some(shape) = cell.ends[0].filter(|_| route.is_empty() && start == end && cell.ends[0] == cell.ends[1]) {
+            let beside = self.drawn_rect(shape).right + LOOP;
+            route = vec![[beside, start[1] - LOOP / 2.0], [beside, start[1] + LOOP / 2.0]];
+        }
         route.insert(0, start);
         route.push(end);
         if cell.style("edgeStyle").is_some_and(|style| style != "none") {
@@ -146,7 +156,9 @@ impl Layout<'_> {
         let mut object = Object::new(&cell.id, self.label(at)?, self.drawn_rect(at));
         object.text = Some(cell.text.clone()).filter(|text| !text.is_empty());
         object.attributes = cell.style.clone();
-        let mut links = vec![(IN, self.containers[at]), (LABELS, self.parent_edge(at))];
+        // A shape that was moved out of its container with the keyboard is still its child.
+        let container = self.containers[at].filter(|&outer| self.drawn_rect(outer).distance(&object.rect) == 0.0);
+        let mut links = vec![(IN, container), (LABELS, self.parent_edge(at))];
         if cell.role == Role::Edge {
             links = vec![(FROM, cell.ends[0]), (TO, cell.ends[1])];
             object.points = self.routes[at].clone();
@@ -160,8 +172,34 @@ impl Layout<'_> {
             let is_head = |marker: &str| !["none", "", "oval", "dash", "diamond", "diamondThin"].contains(&marker);
             let at_end = cell.style("endArrow").is_none_or(|marker| !["none", ""].contains(&marker));
             record_heads(&mut object, [cell.style("startArrow").is_some_and(is_head), at_end]);
+        } else if object.label() == "text" {
+            return Some(if self.connected[at] { frameless(object) } else { object });
+        } else if let Some(points) = self.as_line(at) {
+            object.points = points.to_vec();
+            record_heads(&mut object, [cell.shape.ends_with("doubleArrow"), cell.shape != "line"]);
         }
         Some(object)
+    }
+
+    /// The ends of a shape that is drawn as a rule or a block arrow, unless it serves as a node or a marker.
+    fn as_line(&self, at: usize) -> Option<[Point; 2]> {
+        let (cell, rect) = (&self.cells[at], self.rects[at]);
+        let is_line = matches!(&*cell.shape, "line" | "singleArrow" | "doubleArrow" | "mxgraph.arrows2.arrow");
+        let (x, y) = (rect.centre_x(), rect.centre_y());
+        let ends = match cell.style("direction") {
+            Some("south") => [[x, rect.top], [x, rect.bottom]],
+            Some("north") => [[x, rect.bottom], [x, rect.top]],
+            Some("west") => [[rect.right, y], [rect.left, y]],
+            _ => [[rect.left, y], [rect.right, y]],
+        };
+        let flip = |axis: usize, key, point: Point| match cell.style(key) {
+            Some("1") => 2.0 * rect.centre()[axis] - point[axis],
+            _ => point[axis],
+        };
+        let angle = cell.style_number("rotation").unwrap_or(0.0).to_radians();
+        let place = |point| plane::turn([flip(0, "flipH", point), flip(1, "flipV", point)], rect.centre(), angle);
+        (is_line && !self.connected[at] && !cell.geometry.relative && rect.size() > LARGEST_MARKER)
+            .then(|| ends.map(place))
     }
 
     /// Nothing for a cell that shows nothing.
@@ -174,8 +212,7 @@ impl Layout<'_> {
         match cell.role {
             Role::Holder => None,
             Role::Edge => Some("arrow"),
-            Role::Vertex if is_text && self.connected[at] => Some(NODE_OF_TEXT),
-            Role::Vertex if is_text => (!cell.text.is_empty()).then_some("text"),
+            Role::Vertex if is_text => (!cell.text.is_empty() || self.connected[at]).then_some("text"),
             Role::Vertex => (!self.is_mere_grouping(at)).then_some(&cell.shape),
         }
     }

@@ -4,19 +4,16 @@
 //! recorded of its connections and its container is kept as `from`, `to`, `labels` and `in`.
 
 mod cell;
-mod html;
 mod layout;
 #[cfg(test)]
 mod tests;
 
-use base64::Engine;
-use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_with_limit};
 use percent_encoding::percent_decode;
 use roxmltree::Node;
 use rustc_hash::FxHashSet;
 
-use super::xml;
+use super::{embedded, html, xml};
 use crate::notation::scene::Scene;
 
 /// Whether a document with this root is one for [`read`].
@@ -78,14 +75,11 @@ fn unpack(packed: &str, room: &mut usize, max_bytes: usize) -> Result<String, St
     if packed.trim_start().starts_with('<') {
         return Ok(packed.to_owned());
     }
-    let lenient = GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
-    let digits: String = packed.split_whitespace().collect();
-    let deflated = GeneralPurpose::new(&base64::alphabet::STANDARD, lenient).decode(digits);
-    let deflated = deflated.map_err(|cause| format!("the compressed page is damaged: it is not Base64 ({cause})"))?;
+    let deflated = embedded::base64(packed).map_err(|cause| format!("the compressed page is damaged: {cause}"))?;
     let encoded = decompress_to_vec_with_limit(&deflated, *room).map_err(|error| match error.status {
         TINFLStatus::HasMoreOutput => {
             *room = 0;
-            format!("the file inflates to more than the limit of {max_bytes} bytes; raise it with --max-file-size")
+            embedded::inflates_too_far(max_bytes)
         }
         _ => "the compressed page is damaged: it is cut short or not deflated".to_owned(),
     })?;

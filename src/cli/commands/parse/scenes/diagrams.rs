@@ -10,29 +10,37 @@ use super::outcome::{Outcome, one_line};
 use crate::cli::commands::parse::flags::{Args, warn_of_idle_flags};
 use crate::cli::status::{Abort, Status};
 
+/// Mermaid needs a number for each reading of each diagram, and none has more readings than this.
+const PAGES_EACH: usize = 100;
+
 pub fn run(notation: &Notation, args: &Args) -> Result<Status, Abort> {
-    let other_flags = [
-        ("--count", args.count),
-        ("--best", args.best.is_some()),
-        ("--start", args.start.is_some()),
-        ("--fitted", args.scenes.fitted.is_some()),
-    ];
+    let other_flags =
+        [("--count", args.count), ("--start", args.start.is_some()), ("--fitted", args.scenes.fitted.is_some())];
     if let Some((flag, _)) = other_flags.iter().find(|(_, is_given)| *is_given) {
-        return Err(miette!("{flag} is for grammars with rules; a diagram has one reading").into());
+        return Err(miette!("{flag} is for grammars with rules, and not for diagrams").into());
     }
-    let idle =
-        [("--restrict", !args.restrict.is_empty()), ("--without", !args.without.is_empty()), ("--why", args.why)];
+    let idle = [("--restrict", !args.restrict.is_empty()), ("--without", !args.without.is_empty())];
     warn_of_idle_flags("diagrams", &idle);
-    let mut known = vec!["mermaid", "dot", "json", "svg", "bpmn"];
+    let mut known = vec!["mermaid", "dot", "json", "svg"];
+    known.extend(notation.has_bpmn().then_some("bpmn"));
     known.extend(notation.has_pseudocode().then_some("pseudocode"));
+    known.extend(notation.formats().filter(|own| !known.contains(own)).collect::<Vec<_>>());
     let format = each::format(args, &known)?;
+    let most = args.best.map_or(1, |best| usize::try_from(best.get()).unwrap_or(usize::MAX));
+    if format == "bpmn" && most > 1 {
+        return Err(miette!(help = "see the others with `--to json`", "a BPMN file holds only one reading").into());
+    }
     each::each(args, format, |scene, truth, number| {
-        let diagram = notation.read(scene)?;
+        let readings = notation.readings(scene, most)?;
+        let (diagram, account) = (&readings[0], if args.why { notation.explain(scene)? } else { Vec::new() });
         let mut relations: Vec<Relation> = diagram.relations().collect();
         relations.sort_unstable();
-        let notes = stray_ids(scene).chain(diagram.findings().iter().map(note));
+        let notes = stray_ids(scene).chain(account).chain(diagram.findings().iter().map(note));
         Ok(Outcome {
-            text: write(notation, &diagram, format, number)?,
+            text: match args.best {
+                Some(_) if most > 1 || format == "json" => write_rivals(notation, &readings, format, number)?,
+                _ => write(notation, diagram, format, number)?,
+            },
             notes: notes.filter(|_| args.scenes.expect.is_none()).collect(),
             miss: truth.filter(|&truth| truth != relations).map(|_| diagram.to_svg()),
             fails: args.scenes.strict && !diagram.findings().is_empty(),
@@ -44,6 +52,10 @@ pub fn run(notation: &Notation, args: &Args) -> Result<Status, Abort> {
 /// `number` is the diagram's place among several that share one output.
 fn write(notation: &Notation, diagram: &Diagram, format: &str, number: Option<usize>) -> miette::Result<String> {
     Ok(match format {
+        _ if notation.formats().any(|own| own == format) => {
+            let text = notation.write(diagram, format)?;
+            if text.ends_with('\n') { text } else { text + "\n" }
+        }
         "dot" => diagram.to_dot(),
         "json" => diagram.to_json(),
         "svg" => diagram.to_svg(),
@@ -69,6 +81,46 @@ fn write(notation: &Notation, diagram: &Diagram, format: &str, number: Option<us
             if number.is_some() { format!("% {}\n{text}\n", one_line(diagram.id())) } else { text }
         }
         _ => number.map_or_else(|| diagram.to_mermaid(), |number| diagram.to_mermaid_subgraph(number)),
+    })
+}
+
+/// Each reading with its cost, in a way that leaves the format what it is.
+fn write_rivals(
+    notation: &Notation,
+    readings: &[Diagram],
+    format: &str,
+    number: Option<usize>,
+) -> miette::Result<String> {
+    let cost = |reading: &Diagram| (reading.cost() * 1000.0).round() / 1000.0;
+    let title = |rank: usize| format!("reading {}, cost {:.3}", rank + 1, cost(&readings[rank]));
+    let ranked = || readings.iter().enumerate();
+    // A reading without pseudo-code is no reason to keep back the others.
+    let written = |(rank, reading)| match write(notation, reading, format, None) {
+        Err(error) if rank > 0 => Ok(format!("% error: {error}\n")),
+        text => text,
+    };
+    let texts = ranked().map(written).collect::<miette::Result<Vec<_>>>()?;
+    let titled = |comment: &str| {
+        texts.iter().enumerate().map(|(rank, text)| format!("{comment} {}\n{text}", title(rank))).collect()
+    };
+    Ok(match format {
+        _ if notation.formats().any(|own| own == format) => titled("%"),
+        "json" => {
+            let fields =
+                |rank: usize| format!("{},\"cost\":{}", &texts[rank][..texts[rank].len() - 2], cost(&readings[rank]));
+            let all: Vec<String> = (0..texts.len()).map(|rank| fields(rank) + "}").collect();
+            format!("{},\"readings\":[{}]}}\n", fields(0), all.join(","))
+        }
+        "svg" => each::stacked(texts),
+        "dot" => titled("//"),
+        "mermaid" => {
+            let page = |(rank, reading): (usize, &Diagram)| {
+                let reading = reading.clone().with_id(format!("{}: {}", reading.id(), title(rank)));
+                reading.to_mermaid_subgraph(number.unwrap_or(0) * PAGES_EACH + rank)
+            };
+            number.map_or("flowchart TB\n", |_| "").to_owned() + &ranked().map(page).collect::<String>()
+        }
+        _ => titled("%"),
     })
 }
 
