@@ -85,7 +85,11 @@ impl Copies {
     }
 
     fn interned(&mut self, store: &Store, roots: &[Word], goals: &[Word]) -> Row<'_> {
-        let graph = if goals.is_empty() { Graph::without_goals(store, roots) } else { Graph::new(store, roots, goals) };
+        let mut graph =
+            if goals.is_empty() { Graph::without_goals(store, roots) } else { Graph::new(store, roots, goals) };
+        // The same goals are the same answer, in whichever order they were posted.
+        let cells = &graph.cells;
+        graph.goals.sort_by_key(|goal| cells[goal.address()]);
         let id = self.terms.intern(graph, &store.sorts);
         self.flat.cells.clear();
         self.flat.cells.push(Word::tagged(id.into(), tag::HEADER));
