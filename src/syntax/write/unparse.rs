@@ -58,6 +58,7 @@ pub fn expr(expr: &Expr) -> String {
 }
 
 /// A query that did not parse has no tree, and comes out as `?- ...`.
+#[cfg_attr(not(feature = "formats"), allow(dead_code))]
 pub fn statement(statement: &Statement) -> String {
     let mut writer = Writer::default();
     writer.statement(&statement.kind);
