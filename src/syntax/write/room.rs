@@ -140,8 +140,10 @@ impl Tally {
 
     fn bytes(&self) -> usize {
         let text = (self.end - self.first.0) as usize;
-        vector::<Lexeme>(self.tokens)
-            + vector::<(u32, u32)>(self.compounds)
+        let tokens = vector::<Lexeme>(self.tokens);
+        // The heights come later, and can use the buffer that the tokens outgrew.
+        tokens
+            + vector::<(u32, u32)>(self.compounds).saturating_sub(tokens / 3)
             + self.most_pending as usize * PER_PENDING_TOKEN
             + COPIES_OF_A_STATEMENT * text
     }
