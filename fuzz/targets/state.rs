@@ -16,7 +16,10 @@ static SHOP: LazyLock<Engine> = LazyLock::new(|| {
     engine
 });
 
-libfuzzer_sys::fuzz_target!(|input: (u8, Vec<(u16, u8, &[u8])>)| {
+/// Where it starts, how much it takes out, and what it puts in.
+type Edit<'a> = (u16, u8, &'a [u8]);
+
+libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Edit>)| {
     let (question, edits) = input;
     let mut bytes = SAMPLE[..SAMPLE.len() - 16].to_vec();
     for (start, more, new) in edits {
