@@ -16,6 +16,7 @@ pub enum Wanted {
 }
 
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "formats"), allow(dead_code))]
 pub enum Feature {
     Named(Symbol),
     /// The one that the call's numbered argument names.
