@@ -107,7 +107,7 @@ impl Indexes {
 }
 
 impl Search<'_> {
-    #[inline]
+    #[inline(always)]
     fn look_in(&mut self, group: &Group) {
         match group {
             Group::Few(0, _) => {}
@@ -128,7 +128,10 @@ impl Search<'_> {
                 None => table.keyed.get(&key),
             };
             self.used.push(*place);
-            keyed.into_iter().chain([&table.open]).for_each(|part| self.look_in(part));
+            if let Some(keyed) = keyed {
+                self.look_in(keyed);
+            }
+            self.look_in(&table.open);
             self.used.pop();
             return;
         }

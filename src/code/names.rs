@@ -1,6 +1,6 @@
 //! What a name means where it is called.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -102,8 +102,11 @@ pub struct Definition {
 impl Definition {
     /// Whether it is built in, under a name that a program written before it may have for its own.
     pub fn gives_way(&self, name: Symbol) -> bool {
-        let is_it = |(first, arity): (&str, &str)| first == name.as_str() && arity.parse() == Ok(self.arity);
-        self.scope == Scope::Prelude && !FIRST_BUILT_INS.split(' ').filter_map(|first| first.split_once('/')).any(is_it)
+        static FIRST: LazyLock<FxHashSet<(&str, usize)>> = LazyLock::new(|| {
+            let named = FIRST_BUILT_INS.split(' ').filter_map(|first| first.split_once('/'));
+            named.filter_map(|(name, arity)| Some((name, arity.parse().ok()?))).collect()
+        });
+        self.scope == Scope::Prelude && !FIRST.contains(&(name.as_str(), self.arity))
     }
 
     /// Whether a call to it is a goal, and not a term.

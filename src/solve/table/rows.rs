@@ -6,7 +6,7 @@
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::term::cells::{Cells, HostValue};
@@ -192,7 +192,8 @@ impl Rows {
 #[derive(Default)]
 pub struct Distinct {
     /// The rows that fit in one number. Finding one reads nothing else, which matters once a table outgrows the cache.
-    packed: FxHashSet<u64>,
+    /// Rows whose last values are neighbours share an entry, as its bits.
+    packed: FxHashMap<u64, u64>,
     /// The number of each other row, by its hash or the first free one after that.
     numbers: FxHashMap<u64, u32>,
 }
@@ -228,7 +229,11 @@ impl Distinct {
     #[inline]
     fn note(&mut self, rows: &Rows, row: Row, number: u32) -> bool {
         match packed(row) {
-            Some(packed) => self.packed.insert(packed),
+            Some(packed) => {
+                // The low bits of the last value lie just above its tag.
+                let (bits, bit) = (self.packed.entry(packed & !(63 << 4)).or_default(), 1 << (packed >> 4 & 63));
+                std::mem::replace(bits, *bits | bit) & bit == 0
+            }
             None => self.number(rows, row, number) == number,
         }
     }
@@ -246,6 +251,6 @@ impl Distinct {
     }
 
     pub fn bytes_in_use(&self) -> usize {
-        size_of::<Distinct>() + 10 * self.packed.capacity() + 20 * self.numbers.capacity()
+        size_of::<Distinct>() + 20 * self.packed.capacity() + 20 * self.numbers.capacity()
     }
 }
