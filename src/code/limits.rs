@@ -2,7 +2,12 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+#[cfg(not(feature = "web-time"))]
+use std::time::Instant;
+
+#[cfg(feature = "web-time")]
+use web_time::Instant;
 
 use super::fault::{Cause, Fault};
 use crate::syntax::bounds::Bounds;
