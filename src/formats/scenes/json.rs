@@ -14,8 +14,13 @@ pub(super) fn id(record: &Value) -> Option<String> {
 }
 
 pub(super) fn scene(record: &Value, id: &str) -> Result<Scene, String> {
-    let items =
-        field(fields(record)?, "objects").and_then(Value::as_array).ok_or("a scene needs a list of `objects`")?;
+    let fields = fields(record)?;
+    let items = field(fields, "objects").and_then(Value::as_array);
+    if let Some(strokes) = field(fields, "strokes").filter(|_| items.is_none_or(Vec::is_empty)) {
+        let scene = Scene::of_strokes(id, numbered(strokes, "stroke", polyline)?);
+        return scene.check().map(|()| scene);
+    }
+    let items = items.ok_or("a scene needs a list of `objects` or of `strokes`")?;
     let mut objects = Vec::with_capacity(items.len());
     for (position, item) in items.iter().enumerate() {
         objects.push(object(item).map_err(|cause| match self::id(item) {
@@ -138,6 +143,12 @@ fn polyline(value: &Value) -> Result<Vec<[f64; 2]>, String> {
 
 fn list<T>(value: &Value, item: impl Fn(&Value) -> Result<T, String>) -> Result<Vec<T>, String> {
     value.as_array().ok_or_else(|| format!("{} is not a list", excerpt(value)))?.iter().map(item).collect()
+}
+
+/// A list whose errors name the item by its index.
+fn numbered<T>(value: &Value, noun: &str, item: impl Fn(&Value) -> Result<T, String>) -> Result<Vec<T>, String> {
+    let items = value.as_array().ok_or_else(|| format!("the `{noun}s` {} are not a list", excerpt(value)))?;
+    items.iter().enumerate().map(|(at, value)| item(value).map_err(|cause| format!("{noun} {at}: {cause}"))).collect()
 }
 
 #[cfg(test)]

@@ -19,7 +19,7 @@ pub struct Scene {
     pub id: String,
     /// The objects, each with an id of its own.
     pub objects: Vec<Object>,
-    /// The pen's strokes that belong to no object. A grammar does not see them.
+    /// The pen's strokes that belong to no object. They are read only if the scene has no objects.
     pub loose_strokes: Vec<Vec<[f64; 2]>>,
     /// Where it stands, if it is from a document.
     pub place: Option<PagePlace>,
@@ -104,16 +104,11 @@ impl Object {
 
     fn check(&self) -> Result<(), String> {
         let Rect { left, top, right, bottom } = self.rect;
-        let out_of_range = |value: &&f64| value.is_nan() || value.abs() > LARGEST_COORDINATE;
         let printed = self.print.iter().flat_map(|print| print.advance.iter().flatten().chain([&print.baseline]));
         if let Some(size) = self.print.as_ref().map(|print| print.size).filter(|size| !Print::SIZES.contains(size)) {
             return Err(format!("the size {size} is not a length of more than zero"));
         }
-        if let Some(value) =
-            [left, top, right, bottom].iter().chain(self.drawn().flatten()).chain(printed).find(out_of_range)
-        {
-            return Err(format!("the coordinate {value:e} is not a number within ±{LARGEST_COORDINATE:e}"));
-        }
+        check_coordinates([left, top, right, bottom].iter().chain(self.drawn().flatten()).chain(printed))?;
         if left > right || top > bottom {
             return Err(format!(
                 "the box [{left}, {top}, {right}, {bottom}] has its corners swapped, or holds a width and a height; \
@@ -136,6 +131,11 @@ impl Scene {
         Scene { id: id.into(), objects: objects.into_iter().collect(), loose_strokes: Vec::new(), place: None }
     }
 
+    /// A scene of bare strokes, in the order of drawing, each with its points from first to last.
+    pub fn of_strokes(id: impl Into<String>, strokes: impl IntoIterator<Item = Vec<[f64; 2]>>) -> Scene {
+        Scene { loose_strokes: strokes.into_iter().collect(), ..Scene::new(id, []) }
+    }
+
     /// Says what, if anything, makes the scene unfit to parse.
     pub(crate) fn check(&self) -> Result<(), String> {
         let mut ids = FxHashSet::default();
@@ -145,7 +145,17 @@ impl Scene {
             }
             object.check().map_err(|cause| format!("object `{}`: {cause}", object.id))?;
         }
+        for (at, stroke) in self.loose_strokes.iter().enumerate().filter(|_| self.objects.is_empty()) {
+            check_coordinates(stroke.iter().flatten()).map_err(|cause| format!("stroke {at}: {cause}"))?;
+        }
         Ok(())
+    }
+}
+
+pub(crate) fn check_coordinates<'a>(mut values: impl Iterator<Item = &'a f64>) -> Result<(), String> {
+    match values.find(|value| value.is_nan() || value.abs() > LARGEST_COORDINATE) {
+        Some(value) => Err(format!("the coordinate {value:e} is not a number within ±{LARGEST_COORDINATE:e}")),
+        None => Ok(()),
     }
 }
 

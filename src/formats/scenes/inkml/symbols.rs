@@ -1,4 +1,4 @@
-//! Makes an object of each innermost labelled group of ink.
+//! Makes an object of each innermost labelled group of ink. A file with no such group is a scene of bare strokes.
 //!
 //! What the file says of the whole, such as its LaTeX or MathML, is never looked at, but for the words of a `<text>` to
 //! which a group links.
@@ -11,8 +11,8 @@ use super::elements::{Ids, Read, at, children, id_of, reference, text_of};
 use super::traces::{Ink, Page, Piece};
 use crate::notation::scene::{Object, Rect, Scene, name_the_nameless};
 
-const NOT_GROUPED: &str = "fpatr reads the layout of symbols and does not recognise them: \
-                           put each symbol's strokes in a <traceGroup> with an <annotation> that holds its label";
+const NO_LABEL: &str = "this group has no label, and others have: \
+                        give each an <annotation> that holds its label, or none, so that the strokes are recognised";
 
 struct Group<'a> {
     node: Node<'a, 'a>,
@@ -37,18 +37,15 @@ pub fn scene<'a>(page: &Page<'a>, ids: &Ids<'a>, id: &str) -> Read<Scene> {
         objects.push(Object { strokes, text, ..Object::new(id_of(node).unwrap_or_default(), label, rect) });
     }
     // A group may only store traces that symbols refer to. One that no symbol draws on is a symbol that lacks its label.
-    for Group { node, pieces, .. } in unlabelled {
+    for Group { node, pieces, .. } in unlabelled.into_iter().filter(|_| !objects.is_empty()) {
         let is_drawn_on = pieces.iter().any(|piece| taken[piece.trace][piece.points.clone()].contains(&true));
         if !is_drawn_on && !page.strokes(&pieces).is_empty() {
-            return Err(at(node, format!("this group has no label; {NOT_GROUPED}")));
+            return Err(at(node, NO_LABEL));
         }
     }
     let mut shown = Vec::new();
     page.shown.iter().for_each(|ink| ink.add_pieces(&mut shown));
     let loose_strokes = page.strokes(&take(&shown, &mut taken));
-    if objects.is_empty() && !loose_strokes.is_empty() {
-        return Err(format!("the strokes are not grouped into symbols; {NOT_GROUPED}"));
-    }
     name_the_nameless(&mut objects);
     Ok(Scene { loose_strokes, ..Scene::new(id, objects) })
 }

@@ -185,8 +185,10 @@ fn references_without_end_are_refused() {
 }
 
 #[test]
-fn raw_ink_is_refused_in_plain_words() {
-    assert!(ink("<trace>1 2</trace>").unwrap_err().starts_with("the strokes are not grouped into symbols"));
-    let unlabelled = ink("\n<traceGroup><trace>1 2</trace></traceGroup>").unwrap_err();
+fn ink_with_no_labels_is_bare_strokes() {
+    let bare = Scene::of_strokes("s", [vec![[1.0, 2.0]], vec![[3.0, 4.0]]]);
+    assert_eq!(ink("<trace>1 2</trace><traceGroup><trace>3 4</trace></traceGroup>"), Ok(bare));
+    let unlabelled = symbol("x", "<trace>3 4</trace>") + "\n<traceGroup><trace>1 2</trace></traceGroup>";
+    let unlabelled = ink(&unlabelled).unwrap_err();
     assert!(unlabelled.starts_with("line 2: this group has no label"));
 }
