@@ -18,8 +18,14 @@
 
 #![deny(missing_docs)]
 
+// The command names the library as a host does.
+#[cfg(feature = "cli")]
+extern crate self as fpatr;
+
 mod api;
 mod chart;
+#[cfg(feature = "cli")]
+mod cli;
 mod code;
 mod compile;
 mod explain;
@@ -38,6 +44,9 @@ mod syntax;
 mod term;
 
 pub use api::*;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::main as run_command;
 pub use code::limits::Limits;
 pub use explain::StepKind;
 pub use explain::place::Segment;

@@ -1,9 +1,5 @@
-//! The `fpatr` command.
-
-mod cli;
+//! The `fpatr` command. Its code is in the library, where the Python package finds it too.
 
 fn main() -> std::process::ExitCode {
-    // A command ends, and its names count against `--max-memory` where they are made.
-    fpatr::Engine::limit_names(usize::MAX);
-    cli::main()
+    fpatr::run_command(std::env::args_os().collect()).into()
 }

@@ -23,7 +23,7 @@ pub use parse::scene::pieces::Traced;
 pub use parse::scene::reading::Reading;
 pub use parse::tree::Tree;
 pub use program::engine::Engine;
-pub use program::host::HostFn;
+pub use program::host::{HostFn, WithArity};
 pub use program::question::Question;
 pub use program::schema::{Schema, Validation, Violation};
 pub use query::answer::{Answer, Waiting};
@@ -38,7 +38,7 @@ pub use tooling::editing;
 pub use tooling::grammar_formats::convert_grammar;
 #[cfg(feature = "formats")]
 pub use tooling::picture::Picture;
-pub use value::convert::{Cover, OneOf, Opaque};
+pub use value::convert::{Cover, Integer, Named, OneOf, Opaque};
 pub use value::parts::{Value, ValueKind};
 pub use value::state::State;
 

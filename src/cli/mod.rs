@@ -10,9 +10,9 @@ mod files;
 mod flags;
 mod status;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue};
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -138,12 +138,12 @@ fn with_stack(matches: &ArgMatches) -> Result<Status, Abort> {
     worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
-fn matches() -> ArgMatches {
+fn matches(words: Vec<OsString>) -> ArgMatches {
     let runs_no_query = ["check", "fmt", "convert", "sorts"];
     let command = runs_no_query
         .iter()
         .fold(Arguments::command(), |command, name| command.mut_subcommand(name, program::Options::hide_query_limits));
-    command.try_get_matches().unwrap_or_else(|mut error| {
+    command.try_get_matches_from(words).unwrap_or_else(|mut error| {
         if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
             && Path::new(word).is_file()
         {
@@ -154,10 +154,14 @@ fn matches() -> ArgMatches {
     })
 }
 
-pub fn main() -> ExitCode {
+/// Runs a command line, whose first word is the program's name, and gives the exit code. It takes over the process: it
+/// sets how signals are handled, and may exit.
+pub fn main(words: Vec<OsString>) -> u8 {
+    // A command ends, and its names count against `--max-memory` where they are made.
+    fpatr::Engine::limit_names(usize::MAX);
     // A message that is broken over lines cannot be searched for. This fails only if a hook is set already.
     let _ = miette::set_hook(Box::new(|_| Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build())));
-    let status = with_stack(&matches()).unwrap_or_else(|abort| {
+    let status = with_stack(&matches(words)).unwrap_or_else(|abort| {
         match abort {
             Abort::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Success,
             Abort::Output(error) => report(miette::miette!("cannot write the output: {error}")),
@@ -165,5 +169,7 @@ pub fn main() -> ExitCode {
         }
         Status::Error
     });
-    ExitCode::from(status as u8)
+    // Only a Rust program would do this as it exits.
+    let _ = io::stdout().flush();
+    status as u8
 }

@@ -1,7 +1,7 @@
 //! What a query may spend, and what it has spent.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 #[cfg(not(feature = "web-time"))]
 use std::time::Instant;
@@ -16,6 +16,11 @@ use crate::syntax::problem::{Problem, Span};
 const LEAST_OVERTIME: Duration = Duration::from_millis(50);
 
 const DEFAULT_MEMORY: usize = 1 << 30;
+
+pub const MAX_INTEGER_BITS: u64 = 1 << 29;
+
+/// Says whether the work that asks is to stop as if it were cancelled.
+pub static INTERRUPT: OnceLock<fn() -> bool> = OnceLock::new();
 
 /// What one query may spend, and how large its text and its integers may be. By default a query may hold 1 GiB, and
 /// take any number of steps and any time.
@@ -77,7 +82,7 @@ impl Limits {
     /// One operation is never interrupted, so a host that wants a time limit kept closely lowers this.
     #[must_use]
     pub fn integer_bits(self, bits: u64) -> Limits {
-        Limits { bounds: Bounds { integer_bits: bits.clamp(128, 1 << 29), ..self.bounds }, ..self }
+        Limits { bounds: Bounds { integer_bits: bits.clamp(128, MAX_INTEGER_BITS), ..self.bounds }, ..self }
     }
 
     /// The bytes that an answer may print, or that a load may spend on what grows faster than its text. A tight limit
@@ -188,6 +193,9 @@ impl Budget {
     /// Counts `steps` more, and checks the steps, the time and whether the query was cancelled.
     pub fn spend(&self, steps: u64) -> Result<(), Fault> {
         let total = self.shared.steps.fetch_add(steps, Ordering::Relaxed) + steps;
+        if INTERRUPT.get().is_some_and(|is_interrupted| is_interrupted()) {
+            self.cancel();
+        }
         if self.shared.cancelled.load(Ordering::Relaxed) {
             Err(Fault::of(Cause::Cancelled, "the query was cancelled"))
         } else if total > self.limits.steps {

@@ -74,6 +74,17 @@ fn top_folders_use_only_those_below_them_on_the_architecture_page() {
 }
 
 #[test]
+fn the_command_uses_only_the_public_interface() {
+    let modules = all_modules();
+    for (module, text) in modules.iter().filter(|(module, _)| module.first().is_some_and(|top| top == "cli")) {
+        let private = named_by(module, text).into_iter().filter(|path| path.first().is_none_or(|top| top != "cli"));
+        assert_eq!(Vec::from_iter(private), Vec::<Module>::new(), "in {module:?}");
+        let mut names = text.split("fpatr::").skip(1).filter_map(|rest| rest.split_once("::"));
+        assert!(!names.any(|(top, _)| top != "formats" && modules.contains_key(&vec![top.to_owned()])), "{module:?}");
+    }
+}
+
+#[test]
 fn no_folder_lies_on_a_circle_of_imports() {
     let modules = all_modules();
     let uses = uses(&modules);

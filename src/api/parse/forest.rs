@@ -137,7 +137,12 @@ impl Forest {
 
     /// The trees, cheapest first. Each is made when it is asked for.
     pub fn trees(&self) -> Trees<'_> {
-        Trees::new(self, Wanted::Whole)
+        Trees::new(Held::Borrowed(self), Wanted::Whole)
+    }
+
+    /// As [`trees`](Forest::trees), in an iterator that keeps the forest alive and so borrows nothing.
+    pub fn shared_trees(self: &Arc<Forest>) -> Trees<'static> {
+        Trees::new(Held::Shared(self.clone()), Wanted::Whole)
     }
 
     /// What the rules found anywhere in the input, whether or not the whole has a tree. Of two constituents over the
@@ -213,14 +218,19 @@ impl fmt::Debug for Forest {
 
 /// The trees of a [`Forest`] or a [`Constituent`], cheapest first. An error is the last item.
 pub struct Trees<'a> {
-    forest: &'a Forest,
+    forest: Held<'a>,
     /// Taken to begin the listing, which an error drops.
     wanted: Option<Wanted>,
     listing: Option<Listing>,
 }
 
+enum Held<'a> {
+    Borrowed(&'a Forest),
+    Shared(Arc<Forest>),
+}
+
 impl<'a> Trees<'a> {
-    fn new(forest: &'a Forest, wanted: Wanted) -> Trees<'a> {
+    fn new(forest: Held<'a>, wanted: Wanted) -> Trees<'a> {
         Trees { forest, wanted: Some(wanted), listing: None }
     }
 }
@@ -229,14 +239,18 @@ impl Iterator for Trees<'_> {
     type Item = Result<Tree>;
 
     fn next(&mut self) -> Option<Result<Tree>> {
-        let tree = self.forest.work(|parse| {
+        let forest = match &self.forest {
+            Held::Borrowed(forest) => forest,
+            Held::Shared(forest) => &**forest,
+        };
+        let tree = forest.work(|parse| {
             let begun = self.wanted.take().map(|wanted| Listing::new(parse, wanted)).transpose()?;
             let Some(mut listing) = begun.or_else(|| self.listing.take()) else { return Ok(None) };
             let tree = listing.next(parse)?;
             self.listing = Some(listing);
             Ok(tree)
         });
-        Some(tree.transpose()?.map(|tree| Tree::new(self.forest.grammar.home.clone(), tree)))
+        Some(tree.transpose()?.map(|tree| Tree::new(forest.grammar.home.clone(), tree)))
     }
 }
 
@@ -278,7 +292,7 @@ impl<'a> Constituent<'a> {
 
     /// Its trees, cheapest first.
     pub fn trees(&self) -> Trees<'a> {
-        Trees::new(self.forest, Wanted::Edge(self.category, self.extent))
+        Trees::new(Held::Borrowed(self.forest), Wanted::Edge(self.category, self.extent))
     }
 }
 

@@ -21,14 +21,14 @@ use crate::term::store::Store;
 use crate::term::word::Word;
 
 /// A closure of up to eight arguments that can be read from terms, as [`Engine::register_fn`] and its kin take.
-/// `Args` is the tuple of its argument types. Only closures and functions implement it.
+/// `Args` is the tuple of its argument types. Only closures, functions and [`WithArity`] implement it.
 pub trait HostFn<Args, R>: sealed::Invoke<Args, R> + Send + Sync + 'static {}
 
 impl<Args, R, F: sealed::Invoke<Args, R> + Send + Sync + 'static> HostFn<Args, R> for F {}
 
 mod sealed {
     pub trait Invoke<Args, R> {
-        const ARITY: usize;
+        fn arity(&self) -> usize;
 
         fn invoke(&self, args: &super::Arguments) -> Option<R>;
     }
@@ -51,7 +51,9 @@ impl Arguments<'_> {
 macro_rules! closures {
     ($($arity:literal: $($type:ident $index:literal)*;)*) => {$(
         impl<Z: Fn($($type),*) -> R, R, $($type: DeserializeOwned),*> sealed::Invoke<($($type,)*), R> for Z {
-            const ARITY: usize = $arity;
+            fn arity(&self) -> usize {
+                $arity
+            }
 
             fn invoke(&self, _args: &Arguments) -> Option<R> {
                 Some(self($(_args.get::<$type>($index)?),*))
@@ -72,6 +74,27 @@ closures! {
     8: A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7;
 }
 
+/// A closure with a number of arguments that is known only at run time. It gets them in a vector.
+///
+/// ```
+/// let mut engine = fpatr::Engine::new();
+/// engine.register_fn("total", fpatr::WithArity(3, |numbers: Vec<i64>| numbers.iter().sum::<i64>()));
+/// assert_eq!(engine.query("total(1, 2, 3) == 6")?.count(), 1);
+/// # Ok::<(), fpatr::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct WithArity<F>(pub usize, pub F);
+
+impl<F: Fn(Vec<A>) -> R, R, A: DeserializeOwned> sealed::Invoke<Vec<A>, R> for WithArity<F> {
+    fn arity(&self) -> usize {
+        self.0
+    }
+
+    fn invoke(&self, args: &Arguments) -> Option<R> {
+        Some(self.1((0..self.0).map(|index| args.get(index)).collect::<Option<_>>()?))
+    }
+}
+
 /// Runs a host's code, with a panic in it turned into an error.
 pub(crate) fn guarded<T>(call: &mut Call, run: impl FnOnce(&mut Call) -> Result<T, Stop>) -> Result<T, Stop> {
     if call.setting.budget.is_overtime() {
@@ -84,7 +107,9 @@ pub(crate) fn guarded<T>(call: &mut Call, run: impl FnOnce(&mut Call) -> Result<
     })
 }
 
-fn host_error(call: &Call, error: Box<dyn std::error::Error + Send + Sync>) -> Stop {
+type HostError = Box<dyn std::error::Error + Send + Sync>;
+
+fn host_error(call: &Call, error: HostError) -> Stop {
     let mut fault = Fault::of(Cause::Host, format!("`{}` gave an error: {error}", call.name));
     fault.0.source = Some(error.into());
     fault.into()
@@ -134,12 +159,41 @@ fn function<R: Any>(
     }
 }
 
+fn relation<Args, I>(
+    name: &str,
+    run: impl HostFn<Args, I>,
+    answers: impl Fn(I) -> Box<dyn Answers> + Send + Sync + 'static,
+) -> Native {
+    Native::relation(name, run.arity() + 1, move |call| {
+        if let Some(&unknown) = unknowns_beneath(call.store, &call.args[..run.arity()]).first() {
+            return Err(Stop::Wait(unknown));
+        }
+        guarded(call, |call| Ok(answers(invoke(&run, call)?)))
+    })
+}
+
+/// As `map(Ok)`, which would need the items to be `'static`.
+struct AllOk<I>(I);
+
+impl<I: Iterator> Iterator for AllOk<I> {
+    type Item = Result<I::Item, HostError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next().map(Ok)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
 struct Items<I>(I);
 
-impl<I: Iterator<Item: Serialize> + Send> Answers for Items<I> {
+impl<T: Serialize, E: Into<HostError>, I: Iterator<Item = Result<T, E>> + Send> Answers for Items<I> {
     fn next(&mut self, call: &mut Call) -> Result<Attempt, Fault> {
         let next = |call: &mut Call| {
-            let word = self.0.next().map(|item| result_of(call, &item)).transpose()?;
+            let item = self.0.next().transpose().map_err(|error| host_error(call, error.into()))?;
+            let word = item.map(|item| result_of(call, &item)).transpose()?;
             Ok(word.map(|word| (word, self.0.size_hint().1 != Some(0))))
         };
         match guarded(call, next) {
@@ -168,7 +222,7 @@ impl Engine {
     /// # Ok::<(), fpatr::Error>(())
     /// ```
     pub fn register_fn<Args, R: Serialize + 'static, F: HostFn<Args, R>>(&mut self, name: &str, run: F) -> &mut Engine {
-        self.add_native(function::<R>(name, F::ARITY, move |call| {
+        self.add_native(function::<R>(name, run.arity(), move |call| {
             let result = invoke(&run, call)?;
             result_of(call, &result)
         }))
@@ -190,7 +244,7 @@ impl Engine {
         E: Into<Box<dyn std::error::Error + Send + Sync>>,
         F: HostFn<Args, Result<R, E>>,
     {
-        self.add_native(function::<R>(name, F::ARITY, move |call| match invoke(&run, call)? {
+        self.add_native(function::<R>(name, run.arity(), move |call| match invoke(&run, call)? {
             Ok(result) => result_of(call, &result),
             Err(error) => Err(host_error(call, error.into())),
         }))
@@ -210,12 +264,49 @@ impl Engine {
     where
         I: IntoIterator<Item: Serialize, IntoIter: Send + 'static>,
     {
-        self.add_native(Native::relation(name, F::ARITY + 1, move |call| {
-            if let Some(&unknown) = unknowns_beneath(call.store, &call.args[..F::ARITY]).first() {
-                return Err(Stop::Wait(unknown));
-            }
-            guarded(call, |call| Ok(Box::new(Items(invoke(&run, call)?.into_iter())) as Box<dyn Answers>))
-        }))
+        self.add_native(relation(name, run, |items: I| Box::new(Items(AllOk(items.into_iter())))))
+    }
+
+    /// As [`register_relation`](Engine::register_relation), for items that are `Result`s. An error ends the query, and
+    /// is the [`source`](std::error::Error::source) of the query's error.
+    ///
+    /// ```
+    /// let mut engine = fpatr::Engine::new();
+    /// engine.register_try_relation("number", |words: Vec<String>| words.into_iter().map(|word| word.parse::<i64>()));
+    /// let mut query = engine.query(r#"number(["4", "five"], N)"#)?;
+    /// assert_eq!(query.next().unwrap()?.to_string(), "N = 4");
+    /// assert_eq!(query.next().unwrap().unwrap_err().kind(), fpatr::ErrorKind::Host);
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn register_try_relation<Args, I, T, E, F>(&mut self, name: &str, run: F) -> &mut Engine
+    where
+        I: IntoIterator<Item = Result<T, E>, IntoIter: Send + 'static>,
+        T: Serialize,
+        E: Into<Box<dyn std::error::Error + Send + Sync>>,
+        F: HostFn<Args, I>,
+    {
+        self.add_native(relation(name, run, |items: I| Box::new(Items(items.into_iter()))))
+    }
+
+    /// Has every query, parse and validation of the process ask `is_interrupted` whenever it looks at its limits, on the
+    /// thread where it runs. On `true` it ends in an error of kind [`Cancelled`](crate::ErrorKind::Cancelled).
+    ///
+    /// This is for Ctrl-C and its like. It is asked very often, so it must be quick. Only the first function that is
+    /// given counts, and the result says whether this is it.
+    ///
+    /// ```
+    /// use std::sync::atomic::{AtomicBool, Ordering};
+    ///
+    /// static PRESSED: AtomicBool = AtomicBool::new(false);
+    /// assert!(fpatr::Engine::interrupt_when(|| PRESSED.load(Ordering::Relaxed)));
+    /// let mut engine = fpatr::Engine::new();
+    /// engine.load("endless.fpatr", r#"s[n: 0] --> "a".  s[n: N + 1] --> s[n: N]."#)?;
+    /// PRESSED.store(true, Ordering::Relaxed);
+    /// assert_eq!(engine.grammar()?.parse(["a"]).unwrap_err().kind(), fpatr::ErrorKind::Cancelled);
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn interrupt_when(is_interrupted: fn() -> bool) -> bool {
+        crate::code::limits::INTERRUPT.set(is_interrupted).is_ok()
     }
 
     /// Gives `print(Term)` somewhere to write. The sink gets a string's text, or any other term in source form.

@@ -2,10 +2,13 @@
 
 use crate::api::error::{Error, ErrorKind, Result};
 use crate::api::program::engine::Engine;
+use crate::api::value::parts::Value;
 use crate::api::value::state::State;
 use crate::formats::picture;
 use crate::syntax::bounds::Bounds;
 use crate::syntax::format::indent;
+use crate::term::graph::Graph;
+use crate::term::symbol::Symbol;
 
 /// A kind of picture of a [`State`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,6 +71,21 @@ impl State {
         let mut printer = self.printer(&self.0.in_order());
         let equations = printer.bindings().into_iter().map(|(name, value)| format!("{name} = {value}")).collect();
         (equations, printer.goals().into_iter().map(|(_, text)| text).collect())
+    }
+}
+
+impl Value {
+    /// A picture of this term alone, under the name `Term`, as [`State::picture`] draws it.
+    ///
+    /// ```
+    /// let state = fpatr::Engine::new().state()?.add("T = [a: [b: A, c: A]], A > 1")?.unwrap();
+    /// let part = state.value("T").unwrap().feature("a").unwrap();
+    /// assert_eq!(part.picture(fpatr::Picture::Patr)?, "[b: 1[] c: 1[]]\n");
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn picture(&self, kind: Picture) -> Result<String> {
+        let graph = Graph::without_goals(self.cells(), &[self.word]);
+        self.home.holding(&graph, &self.home.0.code).naming([(Symbol::new("Term"), graph.roots()[0])]).picture(kind)
     }
 }
 

@@ -1,7 +1,9 @@
 //! Rust values to terms and back, through serde: `write` builds a term, `read` takes one apart, `plain` shows any
-//! term as data, `data` only a term that is plain data, and `special` has the types that are more than data. It may use the rest of `value`, but not `typed`.
+//! term as data, `data` only a term that is plain data, and `special` and `dynamic` have the types that are more than
+//! data. It may use the rest of `value`, but not `typed`.
 
 mod data;
+mod dynamic;
 mod plain;
 mod read;
 mod special;
@@ -9,6 +11,7 @@ mod write;
 
 use std::fmt;
 
+pub use dynamic::{Integer, Named};
 pub use read::Reader;
 pub use special::{Cover, OneOf, Opaque};
 pub use write::write_arguments;

@@ -23,6 +23,7 @@ pub(super) const VALUE: &str = "$fpatr::Value";
 pub(super) enum Parcel {
     Opaque(HostValue),
     Value(Value),
+    Integer(num_bigint::BigInt),
 }
 
 thread_local! {
@@ -121,7 +122,7 @@ impl Serialize for Value {
     }
 }
 
-struct Wrapped<F>(F);
+pub(super) struct Wrapped<F>(pub F);
 
 impl<F: Fn() -> Parcel> Serialize for Wrapped<F> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -131,6 +132,7 @@ impl<F: Fn() -> Parcel> Serialize for Wrapped<F> {
                 serializer.serialize_unit()
             }
             Parcel::Value(value) => Plain::whole(&value).serialize(serializer),
+            Parcel::Integer(number) => serializer.collect_str(&number),
             Parcel::Opaque(_) => Err(ser::Error::custom("an opaque value can only be given to the engine")),
         }
     }

@@ -3,8 +3,10 @@
 use serde::ser::{self, Serialize};
 use smallvec::SmallVec;
 
+use super::dynamic::{NAME, NAMED};
 use super::special::{COVER, ONE_OF, OPAQUE, PARCEL, Parcel, VALUE, WANTS_PARCEL};
 use super::{MAX_DEPTH, Mismatch};
+use crate::code::limits::MAX_INTEGER_BITS;
 use crate::code::native::describe;
 use crate::term::atomic::{Atomic, MAX_BYTES};
 use crate::term::cells::Cells;
@@ -20,31 +22,21 @@ type Written<T = Word> = Result<T, Mismatch>;
 /// The term for `value`. `None` stands for a failure: a disjunction with no members, or if `is_result` a `None`.
 /// A host function's result may also be a `Result`, which is unwrapped.
 pub fn write(store: &mut Store, value: &(impl Serialize + ?Sized), is_result: bool) -> Written<Option<Word>> {
-    let mut session =
-        Session { store, depth: 0, is_result, failed: false, spreads: false, no_features: Word::NIL, has_cells: false };
+    let mut session = Session { is_result, ..Session::new(store) };
     let word = value.serialize(&mut session)?;
     Ok((!session.failed).then_some(word))
 }
 
 /// As `write`, with each part that fits in a word behind a cell of its own, so that any part's word tells where it is.
 pub fn write_in_cells(store: &mut Store, value: &(impl Serialize + ?Sized)) -> Written {
-    let mut session = Session {
-        store,
-        depth: 0,
-        is_result: false,
-        failed: false,
-        spreads: false,
-        no_features: Word::NIL,
-        has_cells: true,
-    };
+    let mut session = Session { has_cells: true, ..Session::new(store) };
     let word = session.part(value)?;
     if session.failed { Err(Mismatch::new("it holds a disjunction with no members")) } else { Ok(word) }
 }
 
 /// The term for the arguments of a fact. With `spreads`, a struct is the list of its fields.
 pub fn write_arguments(store: &mut Store, value: &(impl Serialize + ?Sized), spreads: bool) -> Written {
-    let mut session =
-        Session { store, depth: 0, is_result: false, spreads, failed: false, no_features: Word::NIL, has_cells: false };
+    let mut session = Session { spreads, ..Session::new(store) };
     let word = value.serialize(&mut session)?;
     if session.failed { Err(Mismatch::new("it holds a disjunction with no members")) } else { Ok(word) }
 }
@@ -58,9 +50,26 @@ struct Session<'s> {
     /// The run that all empty records share, once there is one.
     no_features: Word,
     has_cells: bool,
+    /// That of a [`Named`](super::Named), until its content takes it.
+    name: Option<Symbol>,
 }
 
 impl<'s> Session<'s> {
+    fn new(store: &'s mut Store) -> Session<'s> {
+        let (is_result, spreads, failed, has_cells, name) = Default::default();
+        Session { store, depth: 0, is_result, spreads, failed, no_features: Word::NIL, has_cells, name }
+    }
+
+    fn named(&mut self, content: &(impl Serialize + ?Sized)) -> Written {
+        self.name = Some(NAME.with_borrow(|name| Symbol::from_input(name)).map_err(too_many_names)?);
+        let word = content.serialize(&mut *self)?;
+        if self.name.is_none() { Ok(word) } else { Err(takes_no_name()) }
+    }
+
+    fn atom_or_sort(&mut self, name: Symbol) -> Word {
+        if self.store.sorts.is_declared(name) { self.store.node(Word::sort(name), Word::NIL) } else { Word::atom(name) }
+    }
+
     fn nested(&mut self, value: &(impl Serialize + ?Sized)) -> Written {
         if self.depth == MAX_DEPTH {
             return Err(Mismatch::too_deep());
@@ -83,7 +92,7 @@ impl<'s> Session<'s> {
 
     fn compound<'a>(&'a mut self, name: Option<&'static str>) -> Written<Compound<'a, 's>> {
         Ok(Compound {
-            name: name.map(Symbol::of_static),
+            name: self.name.take().or(name.map(Symbol::of_static)),
             session: self,
             items: SmallVec::new(),
             entries: SmallVec::new(),
@@ -115,6 +124,10 @@ impl<'s> Session<'s> {
         self.nested(content)?;
         match PARCEL.take() {
             Some(Parcel::Opaque(value)) => Ok(self.store.host(value)),
+            Some(Parcel::Integer(number)) if number.bits() > MAX_INTEGER_BITS => {
+                Err(Mismatch::new(format!("it passes the fixed limit of {MAX_INTEGER_BITS} bits for an integer")))
+            }
+            Some(Parcel::Integer(number)) => Ok(self.store.big_integer(&number)),
             Some(Parcel::Value(value)) => match Graph::without_goals(value.cells(), &[value.word]) {
                 graph if graph.has_code() => Err(Mismatch::new("a function or a lazy value cannot leave its answer")),
                 graph => Ok(self.store.attach(&graph).of(graph.roots()[0])),
@@ -122,6 +135,14 @@ impl<'s> Session<'s> {
             None => Err(Mismatch::new("a type uses a name that is reserved for the engine")),
         }
     }
+}
+
+fn too_many_names(full: TooManyNames) -> Mismatch {
+    Mismatch::new(format!("{full}: {}", TooManyNames::HELP))
+}
+
+fn takes_no_name() -> Mismatch {
+    Mismatch::new("only `()`, a sequence, a map or a struct can be named")
 }
 
 macro_rules! numbers {
@@ -204,7 +225,7 @@ impl<'a, 's> ser::Serializer for &'a mut Session<'s> {
     }
 
     fn serialize_unit(self) -> Written {
-        Ok(Word::atom(Symbol::NULL))
+        Ok(self.name.take().map_or(Word::atom(Symbol::NULL), |name| self.atom_or_sort(name)))
     }
 
     fn serialize_unit_struct(self, _: &'static str) -> Written {
@@ -212,16 +233,13 @@ impl<'a, 's> ser::Serializer for &'a mut Session<'s> {
     }
 
     fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Written {
-        let name = Symbol::of_static(variant);
-        Ok(if self.store.sorts.is_declared(name) {
-            self.store.node(Word::sort(name), Word::NIL)
-        } else {
-            Word::atom(name)
-        })
+        Ok(self.atom_or_sort(Symbol::of_static(variant)))
     }
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &'static str, value: &T) -> Written {
         match name {
+            NAMED | OPAQUE | VALUE | ONE_OF | COVER if self.name.is_some() => Err(takes_no_name()),
+            NAMED => self.named(value),
             OPAQUE | VALUE => self.parcel(value),
             ONE_OF => self.nested(value).and_then(|list| self.disjunction(list)),
             COVER => {
@@ -338,6 +356,11 @@ impl Compound<'_, '_> {
 
     fn sequence(self) -> Written {
         Ok(match self.name {
+            Some(_) if self.items.len() >= MAX_OBJECT_CELLS => {
+                return Err(Mismatch::new(format!(
+                    "it passes the fixed limit of {MAX_OBJECT_CELLS} parts for a tuple"
+                )));
+            }
             Some(name) => self.session.store.tuple(name, &self.items),
             None => self.list.0,
         })
@@ -353,8 +376,7 @@ impl Compound<'_, '_> {
             return Err(Mismatch::new(format!("it passes the fixed limit of {} features", MAX_OBJECT_CELLS / 2)));
         }
         let kind = store.kind_with_features(self.name.map_or(Word::ANY, Word::sort));
-        let kind =
-            kind.ok_or_else(|| Mismatch::new("its variant has the name of a sort of values, which take no features"))?;
+        let kind = kind.ok_or_else(|| Mismatch::new("it has the name of a sort of values, which take no features"))?;
         if self.entries.is_empty() && *no_features == Word::NIL {
             *no_features = store.add_run(Word::NIL, &[], true);
         }
@@ -410,11 +432,10 @@ impl ser::SerializeMap for Compound<'_, '_> {
         let start = self.session.store.top();
         let (word, store) = (self.session.nested(key)?, &mut *self.session.store);
         let text = store.as_text(word).or_else(|| word.as_int().map(|number| number.to_string()));
-        let refusal = |full| Mismatch::new(format!("{full}: {}", TooManyNames::HELP));
         let name = text
             .map(|text| Symbol::from_input(&text))
             .transpose()
-            .map_err(refusal)?
+            .map_err(too_many_names)?
             .or(word.as_atom())
             .or(store.kind(word).as_sort());
         let name =
