@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use miette::{Diagnostic, LabeledSpan, SourceCode};
 
+use super::fix::Fix;
 use super::libraries;
 use super::source::{Place, Sources};
 use crate::code::fault::{Cause, Fault};
-use crate::syntax::problem::{MOST_PROBLEMS, Problem};
+use crate::syntax::problem::{MOST_PROBLEMS, Problem, Remedy};
 
 /// A result whose error is an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -60,6 +61,7 @@ struct Inner {
     kind: ErrorKind,
     message: String,
     help: Option<String>,
+    fixes: Vec<Fix>,
     /// Where it happened, then the calls that led there.
     places: Vec<Place>,
     others: Vec<Error>,
@@ -74,6 +76,7 @@ impl Error {
             kind,
             message: message.into(),
             help: None,
+            fixes: Vec::new(),
             places: Vec::new(),
             others: Vec::new(),
             best: None,
@@ -117,7 +120,11 @@ impl Error {
 
     pub(crate) fn of_problem(problem: Problem, sources: &Sources) -> Error {
         let uses = problem.unknown.map(|name| name.as_str()).into_iter().flat_map(libraries::offering);
-        let uses = uses.map(|library| format!("`use {library}.`")).collect::<Vec<_>>().join(" or ");
+        let uses = Vec::from_iter(uses.map(|library| format!("use {library}.")));
+        let remedies = uses.iter().cloned().map(Remedy::Declare).chain(problem.remedies);
+        let place = sources.place(problem.span);
+        let fixes = remedies.filter_map(|remedy| Fix::of(remedy, place.as_ref()?)).collect();
+        let uses = uses.iter().map(|statement| format!("`{statement}`")).collect::<Vec<_>>().join(" or ");
         let from_library =
             (!uses.is_empty()).then(|| format!("a library has one of that name, which {uses} brings in"));
         let mut error = Error::new(ErrorKind::Load, problem.message);
@@ -128,7 +135,8 @@ impl Error {
             (Some(library), Some(habit)) if habit.starts_with("write") => Some(format!("{habit}; or {library}")),
             (library, other) => library.or(other),
         };
-        error.0.places.extend(sources.place(problem.span));
+        error.0.places.extend(place);
+        error.0.fixes = fixes;
         error
     }
 
@@ -170,6 +178,11 @@ impl Error {
     /// What might put it right.
     pub fn hint(&self) -> Option<&str> {
         self.0.help.as_deref()
+    }
+
+    /// The changes to the source that would follow its hint, of which any one may be made. The likeliest is first.
+    pub fn fixes(&self) -> &[Fix] {
+        &self.0.fixes
     }
 
     /// The other errors that were found in the same load, up to 100 in all.

@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use rustc_hash::FxHashSet;
+
 use crate::api::source::Sources;
 use crate::code::fault::PRELUDE;
 use crate::code::names::Scope;
@@ -65,12 +67,13 @@ pub const LIBRARIES: &[Library] = &[
 
 /// The libraries that define `name`, among those for grammars to build on, which are the ones with natives.
 pub fn offering(name: &str) -> impl Iterator<Item = &'static str> {
-    let offers = move |library: &&Library| {
-        let (natives, mut heads) = ((library.natives)(), library.text.lines().filter_map(|line| line.split_once('(')));
-        natives.iter().any(|native| native.name.as_str() == name)
-            || (!natives.is_empty() && heads.any(|(head, _)| head == name))
-    };
-    LIBRARIES.iter().filter(offers).map(|library| library.name)
+    fn offered(library: &Library) -> FxHashSet<&'static str> {
+        let (natives, heads) = ((library.natives)(), library.text.lines().filter_map(|line| line.split_once('(')));
+        let heads = heads.map(|(head, _)| head).filter(|_| !natives.is_empty());
+        natives.iter().map(|native| native.name.as_str()).chain(heads).collect()
+    }
+    static OFFERED: LazyLock<Vec<FxHashSet<&str>>> = LazyLock::new(|| LIBRARIES.iter().map(offered).collect());
+    LIBRARIES.iter().zip(&*OFFERED).filter(move |(_, names)| names.contains(name)).map(|(library, _)| library.name)
 }
 
 /// The files of the prelude are one source.

@@ -5,6 +5,7 @@
 
 pub(crate) mod error;
 mod excerpt;
+pub(crate) mod fix;
 mod libraries;
 mod parse;
 mod program;

@@ -154,6 +154,12 @@ impl Names {
         layers.filter_map(move |names| names.definitions.get(&name)).flat_map(|definitions| definitions.iter().rev())
     }
 
+    /// Every definition, whoever can see it.
+    pub fn all(&self) -> impl Iterator<Item = &Definition> {
+        let layers = std::iter::once(self).chain(self.prelude.as_deref());
+        layers.flat_map(|names| names.definitions.values().flatten())
+    }
+
     pub fn own(&self, scope: Scope, name: Symbol, arity: usize) -> Option<&Definition> {
         self.named(name).find(|definition| (definition.scope, definition.arity) == (scope, arity))
     }
@@ -228,16 +234,28 @@ impl Names {
             return problem.with_help("another file has one of that name, but keeps it `private`");
         } else if let Some(alias) = known.iter().find(|other| other.split_once('.').is_some_and(|(_, own)| own == text))
         {
-            return problem.with_help(format!("did you mean `{alias}`?"));
+            return problem.with_help(format!("did you mean `{alias}`?")).or_write(*alias);
         }
         let as_data = format!("parentheses call; to build data, write `{text}[…]`");
+        let meant = |problem: Problem, other: &str| match other.split_once('.') {
+            Some((alias, _)) if self.views.aliases.contains(&Symbol::new(alias)) => {
+                problem.with_help(format!("did you mean `{other}`?")).or_write(other)
+            }
+            _ => problem.with_meant(name.symbol, other),
+        };
         match (habits::for_unknown_name(text), nearest(text, known)) {
-            (Some(hint), _) => problem.with_help(hint),
+            (Some(hint), _) => {
+                let fits = |ours: &&str| match Symbol::new(ours) {
+                    Symbol::TRUE | Symbol::FALSE => count == 0,
+                    ours => self.find(from, ours, count).is_some_and(|found| found.arity == count),
+                };
+                habits::renamed(text).filter(fits).into_iter().fold(problem.with_help(hint), Problem::or_write)
+            }
             // A short name is near many, so it may just as well have been meant as data.
             (None, Some(other)) if count > 0 && text.len() <= 4 => {
-                problem.with_help(format!("did you mean `{other}`? Or else: {as_data}"))
+                meant(problem, other).with_help(format!("did you mean `{other}`? Or else: {as_data}"))
             }
-            (None, Some(other)) => problem.with_help(format!("did you mean `{other}`?")),
+            (None, Some(other)) => meant(problem, other),
             (None, None) if count > 0 => {
                 problem.with_help(format!("it is not built in, so define it. Or else: {as_data}"))
             }

@@ -120,6 +120,49 @@ fn warnings() {
     assert_eq!(run(Path::new("."), &["check", "--deny-warnings", "-"], "p(Unused).").1, 1);
 }
 
+/// The text that each finding marks.
+fn marked(program: &str) -> String {
+    let found = fpatr::Engine::new().check([("a.fpatr", program)]);
+    Vec::from_iter(found.iter().map(|finding| finding.place().unwrap().text())).join(" ")
+}
+
+#[test]
+fn one_error_hides_no_other_and_brings_none_that_is_not_real() {
+    for (program, expected) in [
+        ("p :- a, b(c(1)), not d, (e ; once(f)), X = all(Y, g(Y)), length(X, 2).", "a b c d e f g length"),
+        ("p(1) :- . q(X) :- r, p(2).", ". r X"),
+        ("a <| a. p :- q. ?- r, s. ?- t.\n%> error: ...", "a q r s"),
+        ("s --> \"a\" | g(1), h(2). :: t[v: i(1)] | j.", "g h i j"),
+        ("p :- q(1\nr(2).\ns :- p, r(1), t.", "r t"),
+        ("p :- q, r, s.\n/* q.\nr.", "s /*"),
+        ("p :- q, r.\n?- f(1,\nq.", "r ("),
+        ("private f/1. tabled g/1. f(X) -> . g(1) :- .", ". ."),
+        ("dynamic a/1, b/. p :- a(1), b(2), c.", ". c"),
+        ("s --> noun, vreb.\nnoun --> \"kim\" \"lee\".", "\"lee\" vreb"),
+        ("use missing. p(X) :- q.", "missing X"),
+        ("use \"a. \np :- q.", "\""),
+    ] {
+        assert_eq!(marked(program), expected, "{program}");
+    }
+}
+
+/// The search for further unknown names runs only once there is an error, and must agree with the compiler.
+#[test]
+fn an_error_in_a_sound_program_is_the_only_one() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let files = ["examples", "tests/programs"].into_iter().flat_map(|folder| root.join(folder).read_dir().unwrap());
+    let files =
+        files.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|one| one == "fpatr"));
+    let mut engine = fpatr::Engine::new();
+    engine.allow_files(root);
+    for path in files {
+        let text = std::fs::read_to_string(&path).unwrap() + "\nstray :- no_such_name.";
+        let mut errors = engine.check([(path.to_str().unwrap(), &*text)]);
+        errors.retain(|found| found.kind() != fpatr::ErrorKind::Warning);
+        assert!(errors.len() == 1 && errors[0].to_string().contains("no_such_name"), "{errors:?}");
+    }
+}
+
 #[test]
 fn a_sound_program_gives_nothing_and_is_not_run() {
     assert_eq!(check("loop :- loop. ?- loop. ?- X = 1 // 0.\n?- X is 1.\n%> error: ..."), (String::new(), 0));

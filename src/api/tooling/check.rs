@@ -1,15 +1,23 @@
 //! Finding all that is wrong with a program, without running it.
 
+use rustc_hash::FxHashSet;
+
+use super::gaps::Doubts;
 use crate::api::error::{Error, ErrorKind};
+use crate::api::libraries::FOUNDATION;
 use crate::api::program::engine::Engine;
 use crate::api::program::load::Texts;
+use crate::api::program::question::Question;
 use crate::code::names::Scope;
-
 use crate::compile::lint::lint;
+use crate::compile::survey::{Stray, Survey};
+use crate::syntax::problem::{MOST_PROBLEMS, Problem, SourceId, Span};
 
 impl Engine {
     /// The errors that loading `files`, as pairs of name and text, and asking their queries would give, and then
     /// warnings, of kind [`ErrorKind::Warning`]. A query whose `%>` line expects an error may have one.
+    ///
+    /// It goes on past a syntax error, and leaves out only what the broken statement might account for.
     ///
     /// ```
     /// let found = fpatr::Engine::new().check([("rules.fpatr", "p(X) :- lenght(Y) > 1, Y = [].")]);
@@ -17,35 +25,65 @@ impl Engine {
     /// assert_eq!(messages, ["no clause or function is named `lenght`", "the variable `X` is used only once"]);
     /// ```
     pub fn check<'a>(&self, files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<Error> {
-        let (mut engine, mut texts) = (self.clone(), Texts::clone(&self.texts));
+        let mut texts = Texts::clone(&self.texts);
         let problems = texts.add(&files.into_iter().collect::<Vec<_>>(), self.resolver.as_deref());
-        // With statements missing, the names that they define would all be reported as unknown.
-        let is_whole = problems.is_empty();
-        let loaded = engine.adopt(texts.clone(), problems);
-        let mut errors = loaded.clone().err().map(Error::into_all).unwrap_or_default();
-        for question in &texts.questions[self.texts.questions.len()..] {
-            if !question.expected().iter().any(|line| line.starts_with("error:")) {
-                errors.extend(match &*question.goal {
-                    Err(problem) => Some(Error::of_problem(problem.clone(), &texts.sources)),
-                    Ok(_) if loaded.is_ok() => engine.ask(question).err(),
-                    Ok(_) => None,
-                });
-            }
-        }
-        errors.sort_by_key(|error| error.place().map(|place| (place.file().to_owned(), place.range.start)));
-
-        let own = Vec::from_iter(
+        let expects_error = |question: &&Question| question.expected().iter().any(|line| line.starts_with("error:"));
+        let asked =
+            Vec::from_iter(texts.questions[self.texts.questions.len()..].iter().filter(|one| !expects_error(one)));
+        let starts = FxHashSet::from_iter(asked.iter().map(|one| (one.place.file(), one.place.range.start)));
+        let is_passed_over = |statement: Span| {
+            texts.sources.place(statement).is_none_or(|place| {
+                place.text().starts_with("?-") && !starts.contains(&(place.file(), place.range.start))
+            })
+        };
+        let doubts = Doubts::of(&texts, &problems, is_passed_over);
+        let own = FxHashSet::from_iter(
             texts.modules[self.texts.modules.len()..].iter().filter(|one| one.is_file()).map(|one| one.source),
         );
-        let libraries =
-            Vec::from_iter(texts.modules.iter().filter(|one| one.scope != Scope::Main).map(|one| one.source));
-        let statements: Vec<_> = texts.modules.iter().flat_map(|module| module.statements.iter()).collect();
-        let warnings = if is_whole {
-            lint(&statements, |source| own.contains(&source), |source| libraries.contains(&source))
-        } else {
-            Vec::new()
-        };
-        let warning = |problem| Error::of_problem(problem, &texts.sources).with_kind(ErrorKind::Warning);
-        errors.into_iter().chain(warnings.into_iter().map(warning)).collect()
+
+        let mut errors = if doubts.is_open { Vec::new() } else { self.compile_errors(&texts, &asked) };
+        if !errors.is_empty() {
+            errors.retain(|error| !doubts.covers(error));
+            let strays = strays(&texts, &own, |stray| {
+                let written = texts.sources.place(stray.name.span);
+                !is_passed_over(stray.statement) && written.is_some_and(|written| !doubts.may_define(written.text()))
+            });
+            let known = FxHashSet::from_iter(strays.iter().map(|stray| (order(stray), stray.to_string())));
+            errors.retain(|error| !known.contains(&(order(error), error.to_string())));
+            errors.extend(strays);
+        }
+        let unread = asked.iter().filter_map(|question| (*question.goal).as_ref().err().cloned());
+        let unread = problems.into_iter().take(MOST_PROBLEMS).chain(unread);
+        errors.extend(unread.map(|problem| Error::of_problem(problem, &texts.sources)));
+        errors.sort_by_cached_key(order);
+        errors.extend(warnings(&texts, &own).filter(|warning| !doubts.covers(warning)));
+        errors
     }
+
+    /// The errors of the statements that were read. The compiler stops at the first of each.
+    fn compile_errors(&self, texts: &Texts, asked: &[&Question]) -> Vec<Error> {
+        let mut engine = self.clone();
+        match engine.adopt(texts.clone(), Vec::new()) {
+            Ok(()) => asked.iter().filter(|one| one.goal.is_ok()).filter_map(|one| engine.ask(one).err()).collect(),
+            Err(error) => error.into_all(),
+        }
+    }
+}
+
+fn order(error: &Error) -> Option<(String, usize)> {
+    error.place().map(|place| (place.file().to_owned(), place.range.start))
+}
+
+/// An error for each call that no definition fits.
+fn strays(texts: &Texts, own: &FxHashSet<SourceId>, is_wanted: impl Fn(&&Stray) -> bool) -> Vec<Error> {
+    let survey = Survey::of(&FOUNDATION.prelude, &texts.modules, &texts.natives, |source| own.contains(&source));
+    let strays = survey.strays.iter().filter(is_wanted).take(MOST_PROBLEMS);
+    strays.map(|stray| Error::of_problem(survey.problem(stray), &texts.sources)).collect()
+}
+
+fn warnings(texts: &Texts, own: &FxHashSet<SourceId>) -> impl Iterator<Item = Error> {
+    let libraries = Vec::from_iter(texts.modules.iter().filter(|one| one.scope != Scope::Main).map(|one| one.source));
+    let statements: Vec<_> = texts.modules.iter().flat_map(|module| module.statements.iter()).collect();
+    let warning = |problem: Problem| Error::of_problem(problem, &texts.sources).with_kind(ErrorKind::Warning);
+    lint(&statements, |source| own.contains(&source), |source| libraries.contains(&source)).into_iter().map(warning)
 }

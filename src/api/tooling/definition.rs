@@ -25,6 +25,10 @@ pub enum NameKind {
     Feature,
     /// An atom, or the name of a tuple.
     Atom,
+    /// A variable of one statement. Only an [`Index`](crate::editing::Index) has these.
+    Variable,
+    /// A file or a library that is used. Only an [`Index`](crate::editing::Index) has these.
+    File,
 }
 
 /// One meaning of a name. See [`Engine::definitions`].
@@ -150,7 +154,7 @@ impl Engine {
     }
 }
 
-fn comment_above(before: &str) -> String {
+pub(super) fn comment_above(before: &str) -> String {
     let lines =
         before.lines().rev().map_while(|line| line.trim().strip_prefix('%').filter(|text| !text.starts_with('>')));
     let mut lines: Vec<&str> = lines.map(|text| text.strip_prefix(' ').unwrap_or(text)).collect();
@@ -161,14 +165,36 @@ fn comment_above(before: &str) -> String {
 /// A library's entry for a name is a comment line that starts with calls, one of them to that name. Its text follows
 /// after two spaces, or in the lines beneath that are indented further. So a name that is written in Rust has one too.
 fn entry_of(name: &str, text: &str) -> Option<String> {
-    let is_heading = |line: &str| {
-        let calls = line.trim_start().split("  ").next().unwrap_or_default();
-        let mut names = calls.split("), ").map(|call| call.split_once('(').map_or("", |(name, _)| name));
-        calls.ends_with(')') && names.clone().all(|name| !name.contains(' ')) && names.any(|called| called == name)
-    };
+    headings(text).find(|heading| heading.name == name).map(|heading| entry_at(text, heading.line))
+}
+
+/// One call in the first line of an entry.
+pub(super) struct Heading<'t> {
+    pub name: &'t str,
+    pub arity: usize,
+    /// Where the name starts, and where its line does.
+    pub start: usize,
+    pub line: usize,
+}
+
+pub(super) fn headings(text: &str) -> impl Iterator<Item = Heading<'_>> {
+    let offset = |part: &str| part.as_ptr().addr() - text.as_ptr().addr();
+    text.lines().filter(|line| line.starts_with('%')).flat_map(move |line| {
+        let calls = line[1..].trim_start().split("  ").next().unwrap_or_default();
+        let parts = calls.split("), ").filter_map(|call| call.split_once('('));
+        let is_heading = calls.ends_with(')') && parts.clone().all(|(name, _)| !name.contains(' '));
+        parts.filter(move |_| is_heading).map(move |(name, args)| {
+            let arity = args.split(',').filter(|arg| !matches!(*arg, "" | ")")).count();
+            Heading { name, arity, start: offset(name), line: offset(line) }
+        })
+    })
+}
+
+/// The entry whose heading is the line that starts at this byte.
+pub(super) fn entry_at(text: &str, line: usize) -> String {
     let indent = |line: &str| line.len() - line.trim_start().len();
-    let mut lines = text.lines().map(|line| line.strip_prefix('%').unwrap_or_default());
-    let heading = lines.find(|line| is_heading(line))?;
+    let mut lines = text[line..].lines().map(|line| line.strip_prefix('%').unwrap_or_default());
+    let heading = lines.next().unwrap_or_default();
     let parts = heading.split("  ").chain(lines.take_while(|line| indent(line) > indent(heading))).map(str::trim);
-    Some(parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n"))
+    parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
 }

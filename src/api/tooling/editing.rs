@@ -15,6 +15,8 @@ use crate::code::limits::Limits;
 use crate::syntax;
 use crate::syntax::problem::{Problem, Span};
 
+pub use super::index::{Description, Index, Mention};
+pub use crate::api::fix::Fix;
 pub use crate::syntax::highlight::{Highlight, highlight, is_unfinished};
 
 /// A text as an [`Error`] quotes its source, for a diagnostic of your own: of a very long line it shows only the part

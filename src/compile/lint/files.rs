@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::ast::{Directive, Statement, StatementKind};
-use crate::syntax::problem::{Problem, SourceId};
+use crate::syntax::problem::{Problem, Remedy, SourceId};
+use crate::syntax::unparse::write_name;
 use crate::term::symbol::Symbol;
 
 /// Each name that a source keeps to itself.
@@ -31,7 +32,13 @@ pub fn merged_names(statements: &[&Statement], is_apart: impl Fn(SourceId) -> bo
                 "to keep them apart, write `private {name}/{arity}.` in either; if it is meant, `extensible {name}/{arity}.`"
             );
             let message = format!("another file defines `{name}/{arity}` too, and the two add up");
-            warnings.push(Problem::new(head.name.span, message).with_help(help));
+            let declare = |directive: Directive| {
+                let mut text = format!("{} ", directive.word());
+                write_name(&mut text, name.as_str());
+                Remedy::Declare(format!("{text}/{arity}."))
+            };
+            let problem = Problem::new(head.name.span, message).with_help(help);
+            warnings.push(problem.with_remedy(declare(Directive::Private)).with_remedy(declare(Directive::Extensible)));
         }
     }
 }

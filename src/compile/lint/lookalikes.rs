@@ -67,10 +67,11 @@ fn naming_a_part(expr: &Expr) -> Option<Problem> {
 /// Words as a DCG writes them.
 fn list_of_words(daughter: &Expr) -> Option<Problem> {
     let K::List(items, None) = &daughter.kind else { return None };
-    let is_word = |item: &Expr| matches!(item.kind, K::Name(_) | K::Text(_));
-    (!items.is_empty() && items.iter().all(is_word)).then(|| {
+    let words: Vec<String> = items.iter().map(super::as_word).collect::<Option<_>>()?;
+    (!words.is_empty()).then(|| {
         Problem::new(daughter.span, "this daughter takes one token that is a list")
             .with_help("a word is a string without brackets, as in `np --> \"kim\".`")
+            .or_write(words.join(", "))
     })
 }
 
@@ -79,7 +80,8 @@ fn atom_for_word(expr: &Expr, words: &FxHashSet<&str>) -> Option<Problem> {
     tokens.iter().find_map(|token| match token.kind {
         K::Name(name) if words.contains(name.as_str()) => Some(
             Problem::new(token.span, format!("the atom `{name}` is not the word `\"{name}\"` that a rule takes"))
-                .with_help("write the words as strings"),
+                .with_help("write the words as strings")
+                .or_write(super::as_word(token)?),
         ),
         _ => None,
     })

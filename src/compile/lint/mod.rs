@@ -12,6 +12,7 @@ mod tests;
 
 use crate::syntax::ast::{Expr, ExprKind, Statement};
 use crate::syntax::problem::{Problem, SourceId};
+use crate::syntax::unparse::write_text;
 
 /// The warnings about the sources for which `is_checked` holds, in source order. The others supply names and sorts.
 pub fn lint(
@@ -36,4 +37,15 @@ pub fn lint(
 fn call(expr: &Expr) -> Option<(&'static str, &[Expr])> {
     let ExprKind::Call(callee, args) = &expr.kind else { return None };
     if let ExprKind::Name(name) = callee.kind { Some((name.as_str(), args)) } else { None }
+}
+
+/// A name or a string, written as a string.
+fn as_word(expr: &Expr) -> Option<String> {
+    let mut word = String::new();
+    match &expr.kind {
+        ExprKind::Name(name) => write_text(&mut word, name.as_str()),
+        ExprKind::Text(text) => write_text(&mut word, text),
+        _ => return None,
+    }
+    Some(word)
 }

@@ -37,9 +37,11 @@ pub fn unknown_names(statements: &[&Statement], warnings: &mut Vec<Problem>) {
         for part in parts(given) {
             let (K::Name(name), Some(known)) = (&part.kind, known) else { continue };
             if !known.contains(&name.as_str()) {
-                let help =
-                    nearest(name.as_str(), known.iter().copied()).map(|meant| format!("did you mean `{meant}`?"));
-                warnings.push(Problem { help, ..Problem::new(part.span, format!("`{name}` is not {what}")) });
+                let problem = Problem::new(part.span, format!("`{name}` is not {what}"));
+                warnings.push(match nearest(name.as_str(), known.iter().copied()) {
+                    Some(meant) => problem.with_meant(*name, meant),
+                    None => problem,
+                });
             }
         }
     };
@@ -73,7 +75,7 @@ fn misspelt_features(statement: &Statement, warnings: &mut Vec<Problem>) {
                 |usual: &&str| name.eq_ignore_ascii_case(usual) || usual.len() > 2 && slips(name, usual, 1).is_some();
             if let Some(meant) = OBJECT_FEATURES.into_iter().find(is_near).filter(|&meant| meant != name) {
                 let message = format!("an `object` has no feature `{name}`, unless its scene gives it that attribute");
-                warnings.push(Problem::new(feature.span, message).with_help(format!("did you mean `{meant}`?")));
+                warnings.push(Problem::new(feature.span, message).with_meant(feature.symbol, meant));
             }
         }
     });

@@ -68,15 +68,18 @@ fn unbuilt_daughters(rules: &[&Rule], sorts: &Sorts, calls_parse: bool, warnings
         if is_member && calls_parse {
             continue;
         }
-        let help = match nearest(sort.as_str(), mothers.iter().map(|name| name.as_str())) {
-            Some(meant) => format!("did you mean `{meant}`?"),
-            None => format!("add a rule `{sort} --> ...`; a word is written as a string, `\"{sort}\"`"),
-        };
         let message = match is_member {
             true => format!("this takes only the atom `{sort}`, and no word: no rule builds `{sort}`"),
             false => format!("this rule can never fire: no rule builds `{sort}`"),
         };
-        warnings.push(Problem::new(daughter.span, message).with_help(help));
+        let problem = Problem::new(daughter.span, message);
+        warnings.push(match nearest(sort.as_str(), mothers.iter().map(|name| name.as_str())) {
+            Some(meant) => problem.with_meant(sort, meant),
+            None => super::as_word(daughter).into_iter().fold(
+                problem.with_help(format!("add a rule `{sort} --> ...`; a word is written as a string, `\"{sort}\"`")),
+                Problem::or_write,
+            ),
+        });
     }
 }
 

@@ -68,7 +68,7 @@ impl Uses {
             let ranked = near.map(|&other| (self.0[other].0, std::cmp::Reverse(self.0[other].1), other));
             if let Some((.., meant)) = ranked.filter(|&(count, first, _)| count > 1 || first.0 < order).max() {
                 let message = format!("the {kind} `{name}` is used only here, and is spelled nearly like `{meant}`");
-                warnings.push(Problem::new(span, message).with_help(format!("did you mean `{meant}`?")));
+                warnings.push(Problem::new(span, message).with_meant(Symbol::new(name), meant));
             }
         }
     }

@@ -22,10 +22,13 @@ pub fn used_once(statement: &Statement, warnings: &mut Vec<Problem>) {
     });
     for (&name, &(_, span)) in uses.iter().filter(|(name, (count, _))| *count == 1 && !name.starts_with('_')) {
         let others = (uses.len() <= MOST_COMPARED).then(|| uses.keys().copied());
-        let help = match nearest(name, others.into_iter().flatten()) {
-            Some(meant) => format!("did you mean `{meant}`? If its value does not matter, write `_{name}`"),
-            None => format!("if its value does not matter, write `_` or `_{name}`"),
+        let problem = Problem::new(span, format!("the variable `{name}` is used only once"));
+        let problem = match nearest(name, others.into_iter().flatten()) {
+            Some(meant) => problem
+                .with_help(format!("did you mean `{meant}`? If its value does not matter, write `_{name}`"))
+                .or_write(meant),
+            None => problem.with_help(format!("if its value does not matter, write `_` or `_{name}`")).or_write("_"),
         };
-        warnings.push(Problem::new(span, format!("the variable `{name}` is used only once")).with_help(help));
+        warnings.push(problem.or_write(format!("_{name}")));
     }
 }

@@ -186,7 +186,8 @@ impl<'text> Builder<'text> {
         if let ExprKind::Name(_) = head.kind {
             let name = &self.text[head.span.start as usize..head.span.end as usize];
             return Err(Problem::new(head.span, format!("a function's head needs parentheses: write `{name}()`"))
-                .with_help("a bare name is an atom; a grammar rule is written with `-->`"));
+                .with_help("a bare name is an atom; a grammar rule is written with `-->`")
+                .or_write(format!("{name}()")));
         }
         Ok(Box::new(StatementKind::Function { head: self.head(head)?, value, guard: guard.map(|guard| *guard) }))
     }

@@ -3,7 +3,7 @@
 use super::actions::Builder;
 use super::habits;
 use super::lexer::{Lexeme, Token};
-use crate::syntax::problem::Problem;
+use crate::syntax::problem::{Problem, Remedy};
 
 /// The point at which the grammar could not go on.
 pub struct Failure<'a> {
@@ -61,7 +61,8 @@ impl<'a> Failure<'a> {
         if let Some(last) = last.filter(|_| self.lacks_full_stop()) {
             return self
                 .problem(last, format!("missing full stop after {}", self.describe(last)))
-                .with_help("every statement ends with `.`, and the goals within one are separated by `,`");
+                .with_help("every statement ends with `.`, and the goals within one are separated by `,`")
+                .with_remedy(self.after(last, "."));
         }
         let mut problem = match at.token {
             Token::Unclosed => return self.unclosed_quote(at),
@@ -69,7 +70,14 @@ impl<'a> Failure<'a> {
             _ => self.unbalanced().unwrap_or_else(|| self.problem(at, self.mismatch())),
         };
         problem.help = problem.help.or_else(|| habits::hint(self));
-        problem
+        match habits::counterpart(at.text(self.text)) {
+            Some(ours) if self.found == Some(at) && problem.remedies.is_empty() => problem.or_write(ours),
+            _ => problem,
+        }
+    }
+
+    fn after(&self, lexeme: Lexeme, text: &str) -> Remedy {
+        Remedy::Replace(self.builder.span(lexeme.end, lexeme.end), text.to_owned())
     }
 
     fn unclosed_quote(&self, at: Lexeme) -> Problem {
@@ -85,7 +93,7 @@ impl<'a> Failure<'a> {
         let closing = self.found.filter(|found| found.token.closes());
         let Some(open) = self.open else {
             let found = closing.filter(|_| !self.expects_term())?;
-            return Some(self.problem(found, format!("this `{}` closes nothing", found.text(self.text))));
+            return Some(self.problem(found, format!("this `{}` closes nothing", found.text(self.text))).or_write(""));
         };
         let (opener, closer) = match open.token {
             Token::OpenParen => ("(", ")"),
@@ -94,14 +102,16 @@ impl<'a> Failure<'a> {
         };
         if let Some(found) = closing.filter(|found| found.text(self.text) != closer) {
             let message = format!("expected `{closer}` to close the `{opener}`, found {}", self.describe(found));
-            return Some(self.problem(found, message));
+            return Some(self.problem(found, message).or_write(closer));
         }
         let ends_here = |found: Lexeme| {
             found.token == Token::Stop && !self.text[found.end as usize..].starts_with(|c: char| c.is_ascii_graphic())
         };
+        let last = *self.before.last()?;
         self.found.is_none_or(ends_here).then(|| {
             self.problem(open, format!("this `{opener}` is never closed"))
                 .with_help(format!("add `{closer}` before the end of the statement"))
+                .with_remedy(self.after(last, closer))
         })
     }
 
@@ -162,7 +172,8 @@ pub fn foreign_habits<'a>(builder: &'a Builder, tokens: &'a [Lexeme]) -> impl It
         let spelling = pair[1].text(builder.text);
         let is_foreign = pair[1].token == Token::Foreign || (spelling == "is" && pair[0].token.ends_term());
         let hint = habits::by_spelling(spelling).filter(|_| is_foreign)?;
-        Some(Problem::new(builder.span(pair[1].start, pair[1].end), foreign(spelling)).with_help(hint))
+        let problem = Problem::new(builder.span(pair[1].start, pair[1].end), foreign(spelling)).with_help(hint);
+        Some(habits::counterpart(spelling).into_iter().fold(problem, Problem::or_write))
     })
 }
 

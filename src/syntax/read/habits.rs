@@ -58,6 +58,32 @@ pub(super) fn by_spelling(spelling: &str) -> Option<&'static str> {
     })
 }
 
+/// Our spelling of an operator, where it can simply take the other's place.
+pub(super) fn counterpart(spelling: &str) -> Option<&'static str> {
+    Some(match spelling {
+        "is" | "#=" => "=",
+        "=<" | "#=<" | "≤" => "<=",
+        "≥" | "#>=" => ">=",
+        "#<" => "<",
+        "#>" => ">",
+        "\\+" | "~" | "¬" => "not",
+        "\\=" | "\\==" | "=\\=" | "#\\=" | "/=" | "<>" | "!==" | "≠" => "!=",
+        "=:=" | "===" => "==",
+        "&&" => "and",
+        "||" => "or",
+        "^" => "**",
+        "div" => "//",
+        "rem" => "mod",
+        "elif" | "elsif" | "elseif" => "else if",
+        "#" => "%",
+        "?" => "?-",
+        "−" | "–" | "—" => "-",
+        "×" => "*",
+        "→" => "->",
+        _ => return None,
+    })
+}
+
 fn by_place(failure: &Failure, found: Token) -> Option<&'static str> {
     let last = failure.before.last().map(|last| last.token);
     let open = failure.open.map(|open| open.token);
@@ -116,6 +142,33 @@ fn keyword_as_name(failure: &Failure) -> Option<String> {
     let bare = || failure.before.last().copied().filter(|last| matches!(last.token, Token::Fn | Token::Lazy));
     let word = misplaced.or_else(bare)?.text(failure.text);
     Some(format!("`{word}` is a keyword; as a name it is written `'{word}'`"))
+}
+
+/// Our name for another language's, where it takes the same arguments.
+pub fn renamed(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "fail" => "false",
+        "succeed" => "true",
+        "maplist" => "each",
+        "labeling" | "fd_labeling" => "label",
+        "write" | "writeln" => "print",
+        "ceiling" => "ceil",
+        "log" => "ln",
+        "lowercase" => "lower",
+        "uppercase" => "upper",
+        "truncate" => "trunc",
+        "len" | "size" | "string_length" => "length",
+        "sorted" | "msort" => "sort",
+        "sort_on" => "sort_by",
+        "uniq" | "nub" => "unique",
+        "head" => "first",
+        "keys" => "features",
+        "items" => "entries",
+        "strip" => "trim",
+        "str" | "to_string" => "to_text",
+        "phrase" => "parse",
+        _ => return None,
+    })
 }
 
 /// What to write in place of a call to something that another language has built in.
