@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 use clap::error::{ContextKind, ContextValue};
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use self::commands::{check, convert, fmt, parse, repl, run, test, validate};
+use self::commands::{check, convert, fmt, lsp, parse, repl, run, test, validate};
 use self::diagnostics::report;
 use self::flags::program;
 use self::status::{Abort, Status};
@@ -64,6 +64,9 @@ enum Command {
     /// Lays files out in the standard style, keeping their comments
     #[command(after_help = "Examples:\n  fpatr fmt rules.fpatr\n  fpatr fmt --check lang examples")]
     Fmt(fmt::Args),
+    /// Serves an editor as a language server, on standard input and output
+    #[command(after_help = "The limits are for the queries that you run from the editor.")]
+    Lsp(lsp::Args),
     /// Parses sentences or scenes with a grammar
     Parse(Box<parse::Args>),
     /// Fits the costs of a spatial grammar to scenes whose relations are known
@@ -108,6 +111,7 @@ fn dispatch(arguments: Arguments) -> Result<Status, Abort> {
         Command::Repl(args) => repl::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Fmt(args) => fmt::run(&args),
+        Command::Lsp(args) => lsp::run(&args),
         Command::Sorts { files, options } => print(options.load(&files)?.sorts_as_dot()?.as_bytes()),
         Command::Completions { shell } => {
             // The generator would panic on a closed pipe.

@@ -16,6 +16,7 @@ mod hygiene;
 mod large_programs;
 mod layout;
 mod library;
+mod lsp;
 mod manual;
 mod math;
 mod names;

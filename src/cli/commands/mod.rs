@@ -4,6 +4,7 @@ pub mod check;
 pub mod convert;
 pub mod fmt;
 mod json;
+pub mod lsp;
 pub mod parse;
 pub mod repl;
 pub mod run;

@@ -47,7 +47,7 @@ fn test_all(args: &Args, status: &mut Status) -> Result<(), Abort> {
             }
             let found = lines(&engine, question, &data, expected.len() + 1);
             diagnostics::check_printing()?;
-            if found.len() == expected.len() && expected.iter().zip(&found).all(|(pattern, line)| fits(pattern, line)) {
+            if agree(&expected, &found) {
                 passed += 1;
                 continue;
             }
@@ -65,18 +65,24 @@ fn test_all(args: &Args, status: &mut Status) -> Result<(), Abort> {
 
 /// The first lines that a query gives.
 fn lines(engine: &Engine, question: &Question, data: &Data, most: usize) -> Vec<String> {
-    let show = |answer: fpatr::Result<_>| {
-        answer.map_or_else(|error| format!("error: {error}"), |answer: fpatr::Answer| answer.to_string())
-    };
     match engine
         .ask(question)
         .and_then(|query| data.bind(query))
-        .map(|query| query.take(most).map(show).collect::<Vec<_>>())
+        .map(|query| query.take(most).map(line).collect::<Vec<_>>())
     {
         Ok(lines) if lines.is_empty() => vec!["no".to_owned()],
         Ok(lines) => lines,
-        Err(error) => vec![show(Err(error))],
+        Err(error) => vec![line(Err(error))],
     }
+}
+
+/// What stands for an answer after `%>`.
+pub fn line(answer: fpatr::Result<fpatr::Answer>) -> String {
+    answer.map_or_else(|error| format!("error: {error}"), |answer| answer.to_string())
+}
+
+pub fn agree(expected: &[&str], found: &[String]) -> bool {
+    found.len() == expected.len() && expected.iter().zip(found).all(|(pattern, line)| fits(pattern, line))
 }
 
 /// Whether `line` is `pattern`, with any text for each `...`.
