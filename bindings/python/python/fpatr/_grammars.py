@@ -1,0 +1,77 @@
+"""A program's rules, ready to read sentences and scenes."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ._limits import Limits
+from ._native import Diagram, Forest, Reading
+from ._program import Program, reduced
+from ._scenes import SceneLike, as_scene
+
+
+def _at_least_one(most: int) -> int:
+    if most < 1:
+        raise ValueError(f"`most` must be at least 1, and is {most}")
+    return most
+
+
+class Grammar:
+    """The rules of a program, from `Engine.grammar` or `load_grammar`. Any number of threads can parse with it at once.
+
+    It remembers what its rules made of the categories that they have met, so keep one for many sentences.
+    """
+
+    def __init__(
+        self, program: Program, start: str | None, restrict: Sequence[str], limits: Limits | None, costs: str | None
+    ) -> None:
+        self._rules = program.compiled.grammar(program).configured(start, restrict, limits, costs)
+        options = {"start": start, "restrict": restrict, "limits": limits, "costs": costs}
+        self._fields = (program, program.state(), options)
+
+    def parse(self, sentence: str | Iterable[str]) -> Forest:
+        """Parses words, or a text that is split at its spaces. What the rules do not allow gives an empty forest."""
+        return self._rules.parse(sentence.split() if isinstance(sentence, str) else list(sentence))
+
+    def knows(self, word: str) -> bool:
+        """Whether some rule may take this word."""
+        return self._rules.knows(word)
+
+    def read(self, scene: SceneLike) -> Reading:
+        """The best reading of a scene, which may be a dict in the form of a JSON scene."""
+        return self.readings(scene, 1)[0]
+
+    def readings(self, scene: SceneLike, most: int) -> list[Reading]:
+        """Up to `most` readings, the best first."""
+        return self._rules.readings(as_scene(scene), _at_least_one(most))
+
+    @property
+    def formats(self) -> list[str]:
+        """Those in which its readings can be written."""
+        return self._rules.formats()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced("grammar", *self._fields)
+
+
+class Notation:
+    """A notation of nodes and arrows, such as `flowchart`, from `Engine.notation` or `load_notation`."""
+
+    def __init__(self, program: Program) -> None:
+        self._rules = program.compiled.notation(program)
+        self._fields = (program, program.state())
+
+    def read(self, scene: SceneLike) -> Diagram:
+        """The best reading of a scene, which may be a dict in the form of a JSON scene."""
+        return self.readings(scene, 1)[0]
+
+    def readings(self, scene: SceneLike, most: int) -> list[Diagram]:
+        """Up to `most` different readings, the best first."""
+        return self._rules.readings(as_scene(scene), _at_least_one(most))
+
+    @property
+    def formats(self) -> list[str]:
+        """Those in which its diagrams can be written."""
+        return self._rules.formats()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced("notation", *self._fields)
