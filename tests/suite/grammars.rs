@@ -208,7 +208,7 @@ fn bad_options_are_refused_at_load() {
     assert_eq!(refusal("parse_option(keep, 0)."), "the option `keep` needs a positive integer");
     assert_eq!(
         refusal("parse_option(costs, maths)."),
-        "the option `costs` needs the name of built-in costs, which is `math`"
+        "the option `costs` needs the name of built-in costs, which is `math` or `flowchart`"
     );
     assert!(refusal("parse_option(widening, [attempts: []]).").starts_with("the option `widening` needs `[attempts:"));
     assert_eq!(refusal("parse_option(X, 1) :- X = keep."), "an option is a fact with a name and a value");

@@ -123,7 +123,7 @@ fn costs_fitted_to_a_users_own_relations_are_found_beside_the_grammar() {
     assert!(fpatr(&["parse", &grammar, &new, "--expect", &new], "").1.ends_with("2 of 2 scenes exact: 100.0%\n"));
 
     let refusal = |text: &str| text.parse::<fpatr::Costs>().unwrap_err().to_string();
-    assert!(refusal(&text.replacen("costs 1", "costs 2", 1)).contains("format version 2"));
+    assert!(refusal(&text.replacen("costs 1", "costs 3", 1)).contains("format version 3"));
     assert!(refusal(&text[..text.len() / 2]).contains("damaged"));
 }
 

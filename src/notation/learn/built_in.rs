@@ -2,18 +2,44 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::links::Model;
+use super::file::Fitted;
+use super::{links, strokes};
 
-const FILES: &[(&str, &str)] = &[("math", include_str!("../../../lang/math/math.costs"))];
-
-pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-    FILES.iter().map(|&(name, _)| name)
+/// A file is read when it is first asked for, and once for the process.
+struct File {
+    name: &'static str,
+    text: &'static str,
+    read: OnceLock<Fitted>,
 }
 
-/// Each is read when it is first asked for, and once for the process.
-pub(crate) fn costs(name: &str) -> Option<Arc<Model>> {
-    static MODELS: [OnceLock<Arc<Model>>; FILES.len()] = [const { OnceLock::new() }; FILES.len()];
-    let at = names().position(|known| known == name)?;
-    let read = || Arc::new(Model::read(FILES[at].1).expect("the built-in costs are read by every test"));
-    Some(MODELS[at].get_or_init(read).clone())
+const fn file(name: &'static str, text: &'static str) -> File {
+    File { name, text, read: OnceLock::new() }
+}
+
+static LINKS: [File; 1] = [file("math", include_str!("../../../lang/math/math.costs"))];
+
+#[cfg(feature = "handwriting")]
+static STROKES: [File; 2] = [
+    file("math", include_str!("../../../lang/math/math_strokes.costs")),
+    file("flowchart", include_str!("../../../lang/diagram/flowchart_strokes.costs")),
+];
+#[cfg(not(feature = "handwriting"))]
+static STROKES: [File; 0] = [];
+
+pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+    ["math", "flowchart"].into_iter()
+}
+
+fn fitted(files: &'static [File], name: &str) -> Option<&'static Fitted> {
+    let file = files.iter().find(|file| file.name == name)?;
+    Some(file.read.get_or_init(|| Fitted::read(file.text).expect("the built-in costs are read by the tests")))
+}
+
+pub(crate) fn costs(name: &str) -> Option<Arc<links::Model>> {
+    fitted(&LINKS, name)?.links.clone()
+}
+
+#[allow(dead_code)]
+pub(crate) fn strokes(name: &str) -> Option<Arc<strokes::Model>> {
+    fitted(&STROKES, name)?.strokes.clone()
 }

@@ -1,9 +1,18 @@
-//! All that is fitted to data: how each model is defined, trained, stored and run.
+//! All that is fitted to data.
 //!
-//! A kind of model has a folder, as [`links`] has, and they share `matrix` and the optimiser in `adam`. [`built_in`]
+//! [`network`] is how any model is defined, run and trained, and [`Fitted`] is a file of them. Each kind of model has a
+//! folder: [`links`] prices relations between objects, and [`strokes`] offers symbols for bare strokes. [`built_in`]
 //! lists the files of `lang/` that hold fitted numbers. A model knows no notation, and may use only `scene`.
 
-mod adam;
 pub(crate) mod built_in;
+mod file;
 pub(crate) mod links;
-mod matrix;
+mod network;
+mod plan;
+mod ruler;
+mod section;
+#[allow(dead_code, unused_imports)]
+pub(crate) mod strokes;
+
+pub(crate) use file::Fitted;
+pub(crate) use plan::Plan;

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use crate::api::error::{Error, ErrorKind, Result};
 use crate::api::parse::grammar::Grammar;
 use crate::notation::layout::fitting::examples;
-use crate::notation::learn::links::{Model, fit};
+use crate::notation::learn::links;
+use crate::notation::learn::{Fitted, Plan};
 use crate::notation::scene::{Relation, Scene};
 
 /// How unlikely it is that one object stands in a named relation to another, given their labels, their boxes and
@@ -36,7 +37,7 @@ use crate::notation::scene::{Relation, Scene};
 /// # Ok::<(), fpatr::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Costs(pub(crate) Arc<Model>);
+pub struct Costs(pub(crate) Fitted);
 
 /// The settings of [`Grammar::fit`].
 #[derive(Clone, Debug)]
@@ -76,7 +77,8 @@ impl Grammar {
     ) -> Result<Costs> {
         let examples = examples(scenes.into_iter(), &self.conventions()?.spellings);
         let examples = examples.map_err(|cause| Error::new(ErrorKind::Input, cause))?;
-        Ok(Costs(Arc::new(fit(&examples, fitting.epochs, &fitting.credit, &mut report))))
+        let plan = Plan { epochs: fitting.epochs, credit: &fitting.credit, earlier: None };
+        Ok(Costs(Fitted { links: Some(Arc::new(links::fit(&examples, &plan, &mut report))), ..Fitted::default() }))
     }
 }
 
@@ -84,7 +86,7 @@ impl FromStr for Costs {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Costs> {
-        Model::read(text).map(|model| Costs(Arc::new(model))).map_err(|cause| Error::new(ErrorKind::Input, cause))
+        Fitted::read(text).map(Costs).map_err(|cause| Error::new(ErrorKind::Input, cause))
     }
 }
 
@@ -96,6 +98,7 @@ impl fmt::Display for Costs {
 
 impl fmt::Debug for Costs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Costs").field("relations", &self.0.relations()).finish_non_exhaustive()
+        let relations = self.0.links.as_ref().map_or(&[][..], |links| links.relations());
+        f.debug_struct("Costs").field("relations", &relations).finish_non_exhaustive()
     }
 }

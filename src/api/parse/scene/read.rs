@@ -126,7 +126,7 @@ impl Grammar {
     /// Uses these costs for `linked` and `link_cost`, in place of any that the grammar names. See [`Costs`].
     #[must_use]
     pub fn with_costs(mut self, costs: &Costs) -> Grammar {
-        self.costs = Some(costs.0.clone());
+        self.costs = costs.0.links.clone();
         self
     }
 

@@ -3,19 +3,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-#[cfg(feature = "parallel")]
-use rayon::prelude::*;
 
-use super::measures::{neighbours, standardised};
-use super::model::{LabelMix, Model};
-use super::network::Network;
-use crate::notation::learn::adam::Adam;
-use crate::notation::learn::matrix::Matrix;
+use super::model::{LabelMix, Model, Seen, score};
+use super::neighbours::{neighbours, standardised};
+use super::network::shapes;
+use crate::notation::learn::network::Tape;
+use crate::notation::learn::plan::Plan;
 use crate::notation::scene::{Rect, typical_size};
 
 /// The commonest labels that get numbers of their own. It bounds the size of a model.
 const MOST_LABELS: usize = 256;
-/// A step learns from this many parts, each worked out by one thread, of this many scenes.
+/// With so many, a model that goes on from another can afford to forget.
+const ENOUGH_SCENES: f32 = 8000.0;
+const DECAY: f32 = 0.05;
+/// A step learns from this many parts of this many scenes.
 const PARTS: usize = 2;
 const SCENES_IN_PART: usize = 10;
 /// A small set is gone through more often, so as to take at least this many steps for each epoch asked for.
@@ -44,39 +45,32 @@ struct Lesson {
     links: Vec<(usize, usize)>,
 }
 
-/// Goes through `examples` about `epochs` times, and tells `report` the mean loss for an object after each.
-pub(crate) fn fit(examples: &[Example], epochs: usize, credit: &str, report: &mut dyn FnMut(usize, f64)) -> Model {
+/// Tells `report` the mean loss for an object after each epoch.
+pub(crate) fn fit(examples: &[Example], plan: &Plan<Model>, report: &mut dyn FnMut(usize, f64)) -> Model {
     let mut rng = Rng::with_seed(1);
-    let relations: BTreeSet<&String> = examples.iter().flat_map(|e| &e.relations).map(|(_, name, _)| name).collect();
-    let mut model = Model::blank(common_labels(examples), relations.into_iter().cloned().collect(), credit.into());
-    for layer in &mut model.network.layers {
-        let spread = (1.5 / layer.nrows() as f32).sqrt();
-        layer.mapv_inplace(|_| spread * (2.0 * rng.f32() - 1.0));
-    }
+    let met: BTreeSet<&String> = examples.iter().flat_map(|e| &e.relations).map(|(_, name, _)| name).collect();
+    let relations = plan.names(|earlier| &earlier.relations, met);
+    let mut labels = plan.names(|earlier| &earlier.labels, &common_labels(examples));
+    labels.truncate(MOST_LABELS.max(plan.earlier.map_or(0, |earlier| earlier.labels.len())));
+    let layers = plan.layers(|earlier| &earlier.layers, shapes(labels.len(), relations.len()), &mut rng);
+    let mut model = Model { labels, relations, credit: plan.credit(|earlier| &earlier.credit), layers };
     let mut lessons: Vec<Lesson> = examples.iter().map(|example| lesson(&model, example)).collect();
     for example in examples.iter().skip(SCENES_FOR_STRANGER - 1).step_by(SCENES_FOR_STRANGER) {
         let stranger = &examples[rng.usize(..examples.len())];
         lessons.push(lesson(&model, &with_stranger(example, stranger, &mut rng)));
     }
     let steps = lessons.len().div_ceil(PARTS * SCENES_IN_PART).max(LEAST_STEPS_IN_EPOCH);
-    let mut adam = Adam::new(&model.network.layers, steps * epochs);
+    let mut trainer = plan.trainer(&model.layers, steps, lessons.len() as f32 / ENOUGH_SCENES, DECAY);
     let mut order: Vec<&Lesson> = lessons.iter().collect();
-    for epoch in 1..=epochs {
+    for epoch in 1..=plan.epochs {
         rng.shuffle(&mut order);
         let mut queue = order.iter().copied().cycle();
         let (mut loss, mut objects) = (0.0, 0);
         for _ in 0..steps {
-            let parts: Vec<(Vec<&Lesson>, Rng)> =
-                (0..PARTS).map(|_| (queue.by_ref().take(SCENES_IN_PART).collect(), rng.fork())).collect();
-            objects += parts.iter().flat_map(|(part, _)| part).map(|lesson| lesson.rects.len()).sum::<usize>();
-            #[cfg(feature = "parallel")]
-            let parts = parts.into_par_iter();
-            #[cfg(not(feature = "parallel"))]
-            let parts = parts.into_iter();
-            let (gradients, losses): (Vec<Network>, Vec<f64>) =
-                parts.map(|(part, mut rng)| learn(&model, &part, &mut rng)).unzip();
-            loss += losses.iter().sum::<f64>();
-            adam.step(&mut model.network.layers, gradients.into_iter().map(|gradient| gradient.layers));
+            let parts: Vec<Vec<&Lesson>> = (0..PARTS).map(|_| queue.by_ref().take(SCENES_IN_PART).collect()).collect();
+            objects += parts.iter().flatten().map(|lesson| lesson.rects.len()).sum::<usize>();
+            let known = model.labels.len();
+            loss += trainer.step(&mut model.layers, &parts, |tape, part, rng| learn(tape, known, part, rng));
         }
         report(epoch, loss / objects.max(1) as f64);
     }
@@ -91,7 +85,7 @@ fn common_labels(examples: &[Example]) -> Vec<String> {
     let mut counts: Vec<_> = counts.into_iter().collect();
     counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
     counts.retain(|(label, _)| !label.contains(char::is_control));
-    counts.into_iter().take(MOST_LABELS).map(|(label, _)| label.clone()).collect()
+    counts.into_iter().map(|(label, _)| label.clone()).collect()
 }
 
 fn lesson(model: &Model, example: &Example) -> Lesson {
@@ -125,8 +119,8 @@ fn with_stranger(example: &Example, stranger: &Example, rng: &mut Rng) -> Exampl
     }
 }
 
-/// The gradient and the loss on a distorted copy of some lessons.
-fn learn(model: &Model, lessons: &[&Lesson], rng: &mut Rng) -> (Network, f64) {
+/// Has a model that knows so many labels learn from a distorted copy of some lessons, and gives the loss.
+fn learn(tape: &mut Tape, known: usize, lessons: &[&Lesson], rng: &mut Rng) -> f32 {
     let (mut scenes, mut hidden, mut links) = (Vec::new(), Vec::new(), Vec::new());
     let (mut objects, mut pairs) = (0, 0);
     for lesson in lessons {
@@ -137,7 +131,7 @@ fn learn(model: &Model, lessons: &[&Lesson], rng: &mut Rng) -> (Network, f64) {
             let shown = label.filter(|_| rng.f32() >= hide);
             hidden.extend(label.filter(|_| shown.is_none()).map(|label| (objects, label)));
             labels.push(if rng.f32() < doubt {
-                let (rival, weight) = (rng.usize(..model.labels.len().max(1)), 0.6 * rng.f32());
+                let (rival, weight) = (rng.usize(..known.max(1)), 0.6 * rng.f32());
                 vec![(shown, 1.0 - weight), (shown.and(Some(rival)), weight)]
             } else {
                 vec![(shown, 1.0)]
@@ -148,27 +142,14 @@ fn learn(model: &Model, lessons: &[&Lesson], rng: &mut Rng) -> (Network, f64) {
         pairs += lesson.pairs.len();
         scenes.push((distorted(&lesson.rects, rng), labels, &lesson.pairs));
     }
-    let input = model.input(scenes.iter().map(|(rects, labels, pairs)| (&rects[..], &labels[..], &pairs[..])));
-    let run = model.network.run(&input);
-
-    // Chances too small to matter are made zero, since subnormal numbers are very slow to multiply.
-    let mut link_slopes = run.links.mapv(|odds| if odds < -16.0 { 0.0 } else { 1.0 / (1.0 + (-odds).exp()) });
-    links.sort_unstable();
-    links.dedup();
-    for link in links {
-        link_slopes[link] -= 1.0;
-    }
-    let loss = link_slopes.iter().map(|slope| -f64::from((1.0 - slope.abs()).max(1e-7).ln())).sum();
-    let mut label_slopes = Matrix::zeros(run.labels.dim());
+    let seen: Vec<Seen> = scenes.iter().map(|(rects, labels, pairs)| (&rects[..], &labels[..], &pairs[..])).collect();
+    let scores = score(tape, known, &seen);
     for (object, label) in hidden {
-        let scores = run.labels.row(object);
-        let best = scores.fold(f32::MIN, |best, &score| best.max(score));
-        let mut chances = scores.mapv(|score| (score - best).max(-16.0).exp());
-        chances /= chances.sum();
-        chances[label] -= 1.0;
-        label_slopes.row_mut(object).scaled_add(LABEL_LOSS, &chances);
+        tape.learn_which(scores.labels, object, |choice| f32::from(choice == label), LABEL_LOSS);
     }
-    (model.network.gradient(&input, &run, &link_slopes, &label_slopes), loss)
+    links.sort_unstable();
+    let all = (0..pairs).flat_map(|pair| (0..scores.links.columns).map(move |relation| (pair, relation)));
+    all.map(|link| tape.learn_whether(scores.links, link, links.binary_search(&link).is_ok().into(), 1.0)).sum()
 }
 
 /// The scene as another hand might draw it: wider or narrower, on a slope, each box a little off.

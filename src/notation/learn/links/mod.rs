@@ -2,10 +2,9 @@
 //!
 //! A [`Model`] knows nothing of any notation. Its labels and relations are those of the scenes it was fitted on.
 
-mod file;
 mod fit;
-mod measures;
 mod model;
+mod neighbours;
 mod network;
 
 pub(crate) use fit::{Example, fit};

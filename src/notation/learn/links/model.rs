@@ -1,9 +1,11 @@
 //! A link model, and what it makes of a scene.
 
-use super::measures::{self, PAIR_FEATURES, Ruler, SHAPE_FEATURES};
-use super::network::{Input, Network};
-use crate::notation::learn::matrix::Matrix;
-use crate::notation::scene::Rect;
+use super::neighbours::{neighbours, standardised};
+use super::network::{self, Scores};
+use crate::notation::learn::network::{Layer, Tape, softplus};
+use crate::notation::learn::ruler::{PAIR_FEATURES, Ruler, SHAPE_FEATURES};
+use crate::notation::learn::section::Section;
+use crate::notation::scene::{Rect, typical_size};
 
 /// The cost of a link between objects that are not neighbours, and the most that any link costs.
 pub(crate) const FAR: f32 = 30.0;
@@ -12,17 +14,26 @@ pub(crate) const FAR: f32 = 30.0;
 pub(crate) type LabelMix = Vec<(Option<usize>, f32)>;
 
 /// Numbers fitted on labelled scenes.
+#[derive(Clone)]
 pub(crate) struct Model {
     pub(super) labels: Vec<String>,
     pub(super) relations: Vec<String>,
     pub(super) credit: String,
-    pub(super) network: Network,
+    pub(super) layers: Vec<Layer>,
 }
 
 impl Model {
-    pub(super) fn blank(labels: Vec<String>, relations: Vec<String>, credit: String) -> Model {
-        let network = Network::zeros(SHAPE_FEATURES + 1 + labels.len(), labels.len(), relations.len());
-        Model { labels, relations, credit, network }
+    pub(in crate::notation::learn) fn read(section: &Section) -> Option<Model> {
+        let (labels, relations) = (section.all("label"), section.all("relation"));
+        let layers = section.layers(network::shapes(labels.len(), relations.len()))?;
+        Some(Model { labels, relations, credit: section.all("credit").join("\n"), layers })
+    }
+
+    pub(in crate::notation::learn) fn write(&self, lines: &mut Vec<String>) {
+        lines.extend(self.credit.lines().map(|line| format!("credit {line}")));
+        lines.extend(self.relations.iter().map(|name| format!("relation {name}")));
+        lines.extend(self.labels.iter().map(|name| format!("label {name}")));
+        lines.extend(self.layers.iter().map(Layer::plain));
     }
 
     pub fn label(&self, name: &str) -> Option<usize> {
@@ -39,45 +50,50 @@ impl Model {
 
     /// Scores every pair of neighbours in a scene.
     pub fn judge(&self, rects: &[Rect], labels: &[LabelMix]) -> Judgement {
-        let rects = &measures::standardised(rects)[..];
-        let pairs = measures::neighbours(rects);
-        let run = self.network.run(&self.input([(rects, labels, &pairs[..])].into_iter()));
-        // The negative logarithm of the link's probability.
-        let costs = run.links.mapv_into(|odds| ((-odds).max(0.0) + (-odds.abs()).exp().ln_1p()).min(FAR));
-        Judgement { pairs, costs, labels: run.labels }
+        let rects = &standardised(rects)[..];
+        let (pairs, mut tape) = (neighbours(rects), Tape::new(&self.layers));
+        let scores = score(&mut tape, self.labels.len(), &[(rects, labels, &pairs)]);
+        let costs = tape.numbers(scores.links).iter().map(|odds| softplus(-odds).min(FAR)).collect();
+        let (suits, labels) = (tape.numbers(scores.labels).to_vec(), self.labels.len());
+        Judgement { pairs, costs, relations: self.relations.len(), suits, labels }
     }
+}
 
-    /// Measures scenes, each given as its boxes, its labels and its pairs of neighbours.
-    pub(super) fn input<'a>(
-        &self,
-        scenes: impl Iterator<Item = (&'a [Rect], &'a [LabelMix], &'a [(usize, usize)])> + Clone,
-    ) -> Input {
-        let count = scenes.clone().map(|(rects, ..)| rects.len()).sum();
-        let mut objects = Matrix::zeros((count, SHAPE_FEATURES + 1 + self.labels.len()));
-        let (mut measured, mut ends, mut first) = (Vec::<[f32; PAIR_FEATURES]>::new(), Vec::new(), 0);
-        for (rects, labels, pairs) in scenes {
-            let ruler = Ruler::new(rects);
-            for (at, (rect, mix)) in rects.iter().zip(labels).enumerate() {
-                let mut row = objects.row_mut(first + at);
-                row.iter_mut().zip(ruler.shape(rect)).for_each(|(slot, value)| *slot = value);
-                for &(label, weight) in mix {
-                    // One input among many, and it has to stand against all the measurements.
-                    row[SHAPE_FEATURES + label.map_or(0, |label| label + 1)] += 3.0 * weight;
-                }
+/// A scene as its boxes, its labels and its pairs of neighbours.
+pub(super) type Seen<'a> = (&'a [Rect], &'a [LabelMix], &'a [(usize, usize)]);
+
+/// Measures scenes and runs a model that knows so many labels on them.
+pub(super) fn score(tape: &mut Tape, known: usize, scenes: &[Seen]) -> Scores {
+    let columns = SHAPE_FEATURES + 1 + known;
+    let (mut objects, mut measured, mut ends) = (Vec::new(), Vec::new(), Vec::new());
+    for &(rects, labels, pairs) in scenes {
+        let (ruler, first) = (Ruler { unit: typical_size(rects) }, objects.len() / columns);
+        for (rect, mix) in rects.iter().zip(labels) {
+            objects.extend(ruler.shape(rect));
+            let unknown = objects.len();
+            objects.resize(unknown + 1 + known, 0.0);
+            for &(label, weight) in mix {
+                // One input among many, and it has to stand against all the measurements.
+                objects[unknown + label.map_or(0, |label| label + 1)] += 3.0 * weight;
             }
-            measured.extend(pairs.iter().map(|&(from, to)| ruler.pair(&rects[from], &rects[to])));
-            ends.extend(pairs.iter().map(|&(from, to)| (first + from, first + to)));
-            first += rects.len();
         }
-        Input { objects, pairs: Matrix::from(measured), ends }
+        measured.extend(pairs.iter().map(|&(from, to)| ruler.pair(&rects[from], &rects[to])));
+        ends.extend(pairs.iter().map(|&(from, to)| (first + from, first + to)));
     }
+    let objects = tape.given(columns, |numbers| numbers.extend(objects));
+    let pairs = tape.given(PAIR_FEATURES, |numbers| numbers.extend(measured.as_flattened()));
+    network::run(tape, objects, pairs, &ends)
 }
 
 /// What a model makes of one scene.
 pub(crate) struct Judgement {
     pairs: Vec<(usize, usize)>,
-    costs: Matrix,
-    labels: Matrix,
+    /// For each pair, the cost of each of so many relations.
+    costs: Vec<f32>,
+    relations: usize,
+    /// For each object, how well each of so many labels suits it.
+    suits: Vec<f32>,
+    labels: usize,
 }
 
 /// A relation that may hold between two objects.
@@ -91,19 +107,19 @@ pub(crate) struct Link {
 
 impl Judgement {
     pub fn cost(&self, from: usize, relation: usize, to: usize) -> f32 {
-        self.pairs.binary_search(&(from, to)).map_or(FAR, |pair| self.costs[(pair, relation)])
+        self.pairs.binary_search(&(from, to)).map_or(FAR, |pair| self.costs[pair * self.relations + relation])
     }
 
     /// Every link between neighbours.
     pub fn links(&self) -> impl Iterator<Item = Link> {
-        self.costs.indexed_iter().map(|((pair, relation), &cost)| {
-            let (from, to) = self.pairs[pair];
-            Link { from, relation, to, cost }
+        self.costs.iter().enumerate().map(|(at, &cost)| {
+            let (from, to) = self.pairs[at / self.relations];
+            Link { from, relation: at % self.relations, to, cost }
         })
     }
 
     /// How well a label suits an object that was judged without one, as a logarithm, up to a constant.
     pub fn suitability(&self, object: usize, label: usize) -> f32 {
-        self.labels[(object, label)]
+        self.suits[object * self.labels + label]
     }
 }
