@@ -52,7 +52,7 @@ pub use explain::StepKind;
 pub use explain::place::Segment;
 pub use explain::violations::ViolationKind;
 pub use notation::diagram::graph::{Diagram, Finding, Part};
-pub use notation::scene::{Candidate, Object, PagePlace, Print, Rect, Relation, Scene};
+pub use notation::scene::{Candidate, Group, Object, PagePlace, Print, Rect, Relation, Scene, Symbol};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

@@ -22,6 +22,7 @@ pub use parse::grammar::{Grammar, Technique};
 pub use parse::scene::costs::{Costs, Fitting};
 pub use parse::scene::pieces::Traced;
 pub use parse::scene::reading::Reading;
+pub use parse::sketch::Sketch;
 pub use parse::tree::Tree;
 pub use program::engine::Engine;
 pub use program::host::{HostFn, WithArity};

@@ -17,8 +17,10 @@ pub enum Place<'a> {
 
 #[derive(Clone)]
 pub struct Layout {
-    /// The number of words or objects.
+    /// The number of words, or of the members of the cover of the whole.
     pub size: u32,
+    /// The number of words or objects. Objects whose covers overlap compete, so there may be more than `size`.
+    pub leaves: u32,
     /// Only a scene has covers.
     covers: Option<Covers>,
 }
@@ -27,6 +29,8 @@ pub struct Layout {
 struct Covers {
     all: Vec<Cover>,
     numbers: FxHashMap<Cover, u32>,
+    /// Those of the leaves, unless each is its own position.
+    leaves: Vec<Cover>,
 }
 
 impl Covers {
@@ -42,7 +46,22 @@ impl Covers {
 
 impl Layout {
     pub fn new(size: u32, spatial: bool) -> Layout {
-        Layout { size, covers: spatial.then(Covers::default) }
+        Layout { size, leaves: size, covers: spatial.then(Covers::default) }
+    }
+
+    /// A scene whose objects have these covers.
+    pub fn of_covers(leaves: Vec<Cover>) -> Layout {
+        let size = leaves.iter().flat_map(Cover::iter).collect::<Cover>().len() as u32;
+        Layout { size, leaves: leaves.len() as u32, covers: Some(Covers { leaves, ..Covers::default() }) }
+    }
+
+    /// For each member of the whole, the smallest object that has it.
+    pub fn owners(&self) -> Vec<usize> {
+        let mut owners: Vec<usize> = (0..self.size as usize).collect();
+        let mut leaves: Vec<_> = self.covers.iter().flat_map(|covers| covers.leaves.iter().enumerate()).collect();
+        leaves.sort_by_key(|(_, cover)| std::cmp::Reverse(cover.len()));
+        leaves.into_iter().for_each(|(leaf, cover)| cover.iter().for_each(|member| owners[member] = leaf));
+        owners
     }
 
     pub fn is_spatial(&self) -> bool {
@@ -51,9 +70,9 @@ impl Layout {
 
     /// The extent of one word or object.
     pub fn leaf(&mut self, index: u32) -> Extent {
-        self.covers
-            .as_mut()
-            .map_or(Extent(index, index + 1), |covers| covers.extent(Cover::from_iter([index as usize])))
+        let Some(covers) = &mut self.covers else { return Extent(index, index + 1) };
+        let own = covers.leaves.get(index as usize).cloned();
+        covers.extent(own.unwrap_or_else(|| Cover::from_iter([index as usize])))
     }
 
     /// The places where a rule with no daughters applies.

@@ -16,8 +16,10 @@ use crate::code::Program;
 use crate::code::fault::Fault;
 use crate::code::limits::Budget;
 use crate::code::rules::Rules;
+use crate::term::cells::Cells;
 use crate::term::graph::Graph;
 use crate::term::graph::interned::TermId;
+use crate::term::symbol::Symbol;
 use crate::term::word::Word;
 
 /// A sentence of more words than this is first parsed only for its whole trees.
@@ -58,7 +60,7 @@ pub fn default_start(automaton: &mut Automaton, rules: &Rules, spatial: bool) ->
 }
 
 impl Parse {
-    /// Fills a chart. In a scene, leaf number `i` must have the cover of object `i`.
+    /// Fills a chart. In a scene, each leaf must have a `cover`, and the members of those are numbered from 0.
     pub fn new(mut automaton: Automaton, leaves: Vec<Graph>, spatial: bool, start: Arc<Graph>) -> Outcome<Parse> {
         let program = automaton.runner.setting.program.clone();
         let rules = &program.rules;
@@ -122,7 +124,13 @@ fn fill(
     neighbours: Option<Neighbours>,
 ) -> Outcome<Chart> {
     let packs = automaton.techniques.packing && automaton.techniques.subsumption;
-    let mut parser = Parser::new(rules, automaton, Layout::new(leaves.len() as u32, spatial));
+    let cover = |&leaf: &TermId| {
+        let graph = automaton.categories.graph(leaf);
+        graph.as_cover(graph.deref(graph.feature(graph.deref(graph.roots()[0]), Symbol::COVER)?))
+    };
+    let covers = spatial.then(|| leaves.iter().map(cover).collect::<Option<Vec<_>>>()).flatten();
+    let layout = covers.map_or(Layout::new(leaves.len() as u32, spatial), Layout::of_covers);
+    let mut parser = Parser::new(rules, automaton, layout);
     parser.neighbours = neighbours;
     // A host's cost says nothing of its guests', so pruning needs them apart. Covers make most edges differ anyway.
     if packs && rules.is_monotone && !rules.options.prunes() && !spatial {

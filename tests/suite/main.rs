@@ -33,4 +33,5 @@ mod scenes;
 mod schemas;
 mod shell;
 mod slips;
+mod strokes;
 mod tables;

@@ -1,10 +1,11 @@
 //! What a spatial grammar says of labels and formats.
 
-use crate::api::error::{Error, Result};
-use crate::api::query::run::Goal;
+use crate::api::error::{Error, ErrorKind, Result};
+use crate::api::query::run::{Goal, Query};
 use crate::api::value::state::State;
 use crate::code::limits::{Budget, Limits};
 use crate::code::native::Setting;
+use crate::notation::ink::weights::Weights;
 use crate::notation::layout::conventions::table;
 use crate::notation::layout::space::Spellings;
 
@@ -18,6 +19,9 @@ pub(crate) struct Conventions {
     pub print: Option<Goal>,
     /// Gives the `Traced` form of a `Sem`, if the grammar has one.
     pub trace: Option<Goal>,
+    /// Gives the `Pairs` of some `Objects` that belong together, if the grammar takes pages apart.
+    pub together: Option<Goal>,
+    pub weights: Weights,
 }
 
 pub(crate) struct Format {
@@ -48,6 +52,39 @@ impl Conventions {
             formats,
             print: Goal::read(home.clone(), "Sem = print_reading(Glyphs)", false).ok(),
             trace: Goal::read(home.clone(), "Traced = traced_reading(Sem)", false).ok(),
+            together: Goal::read(home.clone(), TOGETHER, false).ok(),
+            weights: stroke_weights(home.query(STROKE_WEIGHT).ok())?,
         })
     }
+}
+
+const TOGETHER: &str = "Pairs = all([_A, _B], (member(_A, Objects), together(_A, _B)))";
+
+pub(crate) const STROKE_WEIGHT: &str = "stroke_weight(Name, Weight)";
+
+/// The weights that the answers to [`STROKE_WEIGHT`] set. The last for a name counts, so a grammar can change a library's.
+pub(crate) fn stroke_weights(answers: Option<Query>) -> Result<Weights> {
+    let mut weights = Weights::default();
+    for answer in answers.into_iter().flatten() {
+        let answer = answer?;
+        let slot = answer.value("Name").and_then(|name| weights.named(name.name()?));
+        let weight = answer.value("Weight").and_then(|weight| weight.as_f64());
+        let Some((slot, weight)) = slot.zip(weight.filter(|weight| (0.0..=100.0).contains(weight))) else {
+            let message = format!("`stroke_weight` needs a name and a number from 0 to 100, and gives {answer}");
+            let help = format!("the names are {}", Weights::NAMES.join(", "));
+            return Err(Error::new(ErrorKind::Load, message).with_help(help));
+        };
+        *slot = weight;
+    }
+    Ok(weights)
+}
+
+pub(crate) fn no_recogniser(reader: &str) -> Error {
+    let help = "fit one with `fpatr fit` and give it with `--fitted`, or give the scene `groups` of strokes; \
+                those of `math` and `flowchart` are built in with the feature `handwriting`";
+    Error::new(
+        ErrorKind::Input,
+        format!("the strokes are not grouped into symbols, and this {reader} has no model of strokes"),
+    )
+    .with_help(help)
 }

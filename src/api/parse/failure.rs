@@ -69,17 +69,19 @@ impl Forest {
         self.work(|parse| {
             let findings = parse.explain()?;
             let leaves = parse.leaves.iter().map(|&leaf| value_of(home, parse.automaton.categories.graph(leaf)));
-            let (leaves, ids): (_, Vec<_>) =
+            let (leaves, ids): (Vec<_>, Vec<_>) =
                 leaves.map(|leaf| (leaf_name(&leaf), leaf.feature("id").and_then(|id| id.as_string()))).unzip();
-            let ids = ids.into_iter().collect::<Option<_>>().filter(|_| parse.chart.layout.is_spatial());
-            let teller = Teller { home, layout: &parse.chart.layout, leaves, ids };
+            let ids = ids.into_iter().collect::<Option<Vec<_>>>().filter(|_| parse.chart.layout.is_spatial());
+            let (layout, owners) = (&parse.chart.layout, parse.chart.layout.owners());
+            let of_members = |names: &Vec<String>| owners.iter().map(|&leaf| names[leaf].clone()).collect();
+            let teller = Teller { home, layout, leaves: of_members(&leaves), ids: ids.as_ref().map(of_members) };
             let noun = if teller.layout.is_spatial() { "label" } else { "word" };
             let mut lines: Vec<String> = findings
                 .unknown
                 .iter()
                 .map(|&at| {
-                    let owner = teller.ids.as_ref().map(|ids| format!(" of {}", ids[at])).unwrap_or_default();
-                    format!("unknown {noun} {:?}{owner}", teller.leaves[at])
+                    let owner = ids.as_ref().map(|ids| format!(" of {}", ids[at])).unwrap_or_default();
+                    format!("unknown {noun} {:?}{owner}", leaves[at])
                 })
                 .collect();
             let found = findings.largest.iter();
@@ -148,7 +150,12 @@ impl Teller<'_> {
 
     fn objects(&self, positions: &[usize]) -> String {
         match &self.ids {
-            Some(ids) => abridged(positions.iter().map(|&at| format!("{} ({})", ids[at], self.leaves[at])), ", "),
+            Some(ids) => {
+                // The strokes of one symbol have its id.
+                let mut seen = FxHashSet::default();
+                let objects = positions.iter().filter(|&&at| seen.insert((&ids[at], &self.leaves[at])));
+                abridged(objects.map(|&at| format!("{} ({})", ids[at], self.leaves[at])), ", ")
+            }
             None => format!("{:?}", abridged(positions.iter().map(|&at| self.leaves[at].clone()), " ")),
         }
     }

@@ -14,7 +14,7 @@ use crate::code::fault::Fault;
 use crate::code::limits::{Budget, Limits};
 use crate::code::native::Setting;
 use crate::code::rules::Rules;
-use crate::notation::learn::links::Model;
+use crate::notation::learn::Fitted;
 use crate::syntax::unparse::write_name;
 use crate::term::atomic::{Atomic, MAX_BYTES};
 use crate::term::cells::{Cells, HostValue};
@@ -54,7 +54,7 @@ pub struct Grammar {
     restrictor: Vec<Symbol>,
     techniques: Techniques,
     pub(crate) limits: Limits,
-    pub(crate) costs: Option<Arc<Model>>,
+    pub(crate) costs: Fitted,
     conventions: Arc<OnceLock<Result<Conventions>>>,
     /// The automata that no forest is using.
     idle: Arc<Mutex<Vec<Automaton>>>,

@@ -56,7 +56,7 @@ pub struct Chart {
 impl Chart {
     /// The edges that rules have finished. The leaves are the first edges.
     pub fn constituents(&self) -> impl Iterator<Item = (EdgeId, TermId)> {
-        self.edges.iter().skip(self.layout.size as usize).filter_map(|(id, edge)| match edge.label {
+        self.edges.iter().skip(self.layout.leaves as usize).filter_map(|(id, edge)| match edge.label {
             Label::Passive(category) => Some((id, category)),
             Label::Active(_) => None,
         })
@@ -132,7 +132,7 @@ impl<'a> Parser<'a> {
     fn use_passive(&mut self, index: &mut Index, edge: EdgeId, category: TermId) -> Outcome<()> {
         let (rules, extent) = (self.rules, self.edges[edge].extent);
         let known = &self.automaton.categories[category];
-        if edge >= self.layout.size && !self.pruner.keeps(known.head, &self.edges[edge], &self.layout) {
+        if edge >= self.layout.leaves && !self.pruner.keeps(known.head, &self.edges[edge], &self.layout) {
             return Ok(());
         }
         let starters = known.starters.clone();

@@ -19,8 +19,14 @@ pub(crate) fn write(diagram: &Diagram) -> String {
         ),
         ("findings", list(findings.map(|f| json!({"check": f.check, "message": f.message, "objects": f.objects})))),
     ];
+    let of_strokes = [
+        ("symbols", list(diagram.symbols().iter().map(|symbol| json!(symbol)))),
+        ("set_aside", json!(diagram.set_aside())),
+    ];
+    let has_strokes = !diagram.symbols().is_empty() || !diagram.set_aside().is_empty();
     // Joined by hand, so that the id comes first.
-    let fields = fields.map(|(key, value): (&str, Value)| format!("\"{key}\":{value}"));
+    let fields = fields.into_iter().chain(of_strokes.into_iter().filter(|_| has_strokes));
+    let fields: Vec<_> = fields.map(|(key, value): (&str, Value)| format!("\"{key}\":{value}")).collect();
     format!("{{{}}}\n", fields.join(","))
 }
 

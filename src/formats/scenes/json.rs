@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use super::records::{excerpt, name, number};
-use crate::notation::scene::{Candidate, Object, Print, Rect, Relation, Scene, name_the_nameless};
+use crate::notation::scene::{Candidate, Group, Object, Print, Rect, Relation, Scene, name_the_nameless};
 
 const OBJECT_KEYS: [&str; 9] = ["id", "label", "labels", "score", "scores", "box", "text", "points", "strokes"];
 
@@ -17,7 +17,9 @@ pub(super) fn scene(record: &Value, id: &str) -> Result<Scene, String> {
     let fields = fields(record)?;
     let items = field(fields, "objects").and_then(Value::as_array);
     if let Some(strokes) = field(fields, "strokes").filter(|_| items.is_none_or(Vec::is_empty)) {
-        let scene = Scene::of_strokes(id, numbered(strokes, "stroke", polyline)?);
+        let groups = field(fields, "groups").map(|groups| numbered(groups, "group", group)).transpose()?;
+        let strokes = numbered(strokes, "stroke", polyline)?;
+        let scene = Scene { groups: groups.unwrap_or_default(), ..Scene::of_strokes(id, strokes) };
         return scene.check().map(|()| scene);
     }
     let items = items.ok_or("a scene needs a list of `objects` or of `strokes`")?;
@@ -78,6 +80,22 @@ fn object(value: &Value) -> Result<Object, String> {
         print: print(fields),
         attributes: others.filter_map(|(key, value)| Some((key.clone(), attribute(value)?))).collect(),
     })
+}
+
+fn group(value: &Value) -> Result<Group, String> {
+    let fields = fields(value)?;
+    let index = |value: &Value| {
+        let index = number(value).ok().filter(|index| *index >= 0.0 && index.fract() == 0.0);
+        index.map(|index| index as usize).ok_or_else(|| format!("{} is not the index of a stroke", excerpt(value)))
+    };
+    let strokes = list(field(fields, "strokes").ok_or("it has no `strokes`")?, index)?;
+    let cost = match (field(fields, "cost"), field(fields, "score").map(number).transpose()?) {
+        (Some(cost), _) => number(cost)?,
+        (None, Some(score @ 0.0..=1.0)) => -score.max(f64::MIN_POSITIVE).ln(),
+        (None, Some(score)) => return Err(format!("the score {score} is not a probability")),
+        (None, None) => 0.0,
+    };
+    Ok(Group::new(strokes, candidates(fields)?, cost))
 }
 
 /// Other kinds of scene have their own uses for these keys, so any that are not lengths are only attributes.

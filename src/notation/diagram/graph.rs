@@ -7,7 +7,7 @@ use super::form::Form;
 use super::relations::{FROM, HEADS, IN, JOINS, LABELS, Relations, TO, is_hidden, text_bytes};
 use super::sheet::Figure;
 use crate::notation::scene::plane::distance_to_line;
-use crate::notation::scene::{Object, Point, Relation};
+use crate::notation::scene::{Object, Point, Relation, Symbol};
 
 /// The graph that a drawing means, and what its notation's checks have found wrong with it.
 #[derive(Clone, Debug)]
@@ -19,6 +19,8 @@ pub struct Diagram {
     members: Vec<Vec<usize>>,
     findings: Vec<Finding>,
     pub(super) cost: f64,
+    pub(crate) symbols: Vec<Symbol>,
+    pub(crate) set_aside: Vec<usize>,
     /// The shorter side of a typical node.
     #[cfg(feature = "formats")]
     pub(crate) unit: f64,
@@ -66,6 +68,8 @@ impl Diagram {
             members,
             findings,
             cost,
+            symbols: Vec::new(),
+            set_aside: Vec::new(),
             #[cfg(feature = "formats")]
             unit: board.sheet.unit,
         }
@@ -115,6 +119,16 @@ impl Diagram {
                 .filter(|(name, _)| !is_hidden(name))
                 .map(move |(name, target)| Relation::new(&source.id, &**name, &self.objects[*target].id))
         })
+    }
+
+    /// The shapes, arrows and texts that were found in bare strokes, by their first strokes. A scene of objects has none.
+    pub fn symbols(&self) -> &[Symbol] {
+        &self.symbols
+    }
+
+    /// The indices of the bare strokes that are in no symbol, such as stray dots.
+    pub fn set_aside(&self) -> &[usize] {
+        &self.set_aside
     }
 
     /// What the checks have found.

@@ -16,8 +16,8 @@ pub(crate) struct Context {
 impl Context {
     /// Without a tolerance, or without fitted costs, no link is open to it.
     pub fn new(space: Arc<Space>, tolerance: Option<Tolerance>) -> Context {
-        let prospects = (space.judged().zip(tolerance))
-            .map(|((_, judgement), tolerance)| Prospects::new(judgement, space.objects().len(), tolerance));
+        let prospects =
+            space.judged().zip(tolerance).map(|((_, links), tolerance)| Prospects::new(&space, links, tolerance));
         Context { prospects: prospects.unwrap_or_default(), space }
     }
 

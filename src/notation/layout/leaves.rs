@@ -9,7 +9,6 @@ use crate::code::native::{Call, Stop};
 use crate::notation::scene::{Candidate, Object, Scene};
 use crate::term::atomic::Atomic;
 use crate::term::cells::Cells;
-use crate::term::cover::Cover;
 use crate::term::graph::Graph;
 use crate::term::snapshot::Snapshot;
 use crate::term::sorts::Hierarchy;
@@ -21,7 +20,7 @@ use crate::term::word::Word;
 fn leaf(space: &Space, index: usize, store: &mut Store) -> Word {
     let object = &space.objects()[index];
     let labels = space.labels(index).iter().map(|(label, _)| Atomic::text(label)).collect();
-    let mut features = vec![(Symbol::COVER, store.cover(&Cover::from_iter([index])))];
+    let mut features = vec![(Symbol::COVER, store.cover(&space.cover_of(index)))];
     features.extend(store.disjunction(&labels).map(|label| (Symbol::new("label"), label)));
     let own = [("id", Some(&object.id)), ("text", object.text.as_ref())];
     let own = own.into_iter().filter_map(|(name, text)| Some((Symbol::new(name), text?)));

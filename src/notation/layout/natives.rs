@@ -23,6 +23,7 @@ pub(crate) fn natives() -> Vec<Native> {
         Native::function("unit", 0, |call| Context::of(call).map(|scene| call.store.float(scene.space.unit()))),
         Native::function("objects", 1, objects),
         Native::function("id", 1, id),
+        Native::function("likeliest", 1, likeliest),
         Native::function("union", 2, |call| any_of(call, [cover(call, 0)?.union(&cover(call, 1)?)])),
         Native::function("without", 2, |call| any_of(call, [cover(call, 0)?.difference(&cover(call, 1)?)])),
         beyond("what_is_right", |r| r),
@@ -41,14 +42,13 @@ pub(crate) fn natives() -> Vec<Native> {
 }
 
 pub(crate) fn cover(call: &Call, index: usize) -> Result<Cover, Stop> {
-    let count = Context::of(call)?.space.objects().len();
+    let count = Context::of(call)?.space.rects().len();
     let of_this_scene = |cover: &Cover| cover.iter().last().is_some_and(|last| last < count);
     call.store.as_cover(call.args[index]).filter(of_this_scene).ok_or_else(|| call.mismatch(index, "a cover"))
 }
 
 fn object(call: &Call, index: usize) -> Result<usize, Stop> {
-    let cover = cover(call, index)?;
-    let only = cover.iter().next().filter(|_| cover.len() == 1);
+    let only = Context::of(call)?.space.object_at(&cover(call, index)?);
     only.ok_or_else(|| call.mismatch(index, "a cover of just one object"))
 }
 
@@ -69,17 +69,25 @@ pub(crate) fn any_of(call: &mut Call, covers: impl IntoIterator<Item = Cover>) -
 }
 
 fn any_one_of(call: &mut Call, objects: impl Iterator<Item = usize>) -> Result<Word, Stop> {
-    any_of(call, objects.map(|object| Cover::from_iter([object])))
+    let space = &Context::of(call)?.space;
+    any_of(call, objects.map(|object| space.cover_of(object)))
 }
 
 fn objects(call: &mut Call) -> Result<Word, Stop> {
-    let each: Vec<Word> = cover(call, 0)?.iter().map(|object| call.store.cover(&Cover::from_iter([object]))).collect();
+    let space = &Context::of(call)?.space;
+    let objects = space.objects_in(&cover(call, 0)?).into_iter();
+    let each: Vec<Word> = objects.map(|object| call.store.cover(&space.cover_of(object))).collect();
     Ok(call.store.list(&each, Word::NIL))
 }
 
 fn id(call: &mut Call) -> Result<Word, Stop> {
     let id = &Context::of(call)?.space.objects()[object(call, 0)?].id;
     Ok(call.store.text(id))
+}
+
+fn likeliest(call: &mut Call) -> Result<Word, Stop> {
+    let label = Context::of(call)?.space.label(object(call, 0)?);
+    Ok(call.store.text(label))
 }
 
 fn what_is_beyond(call: &mut Call, turn: fn(Rect) -> Rect) -> Result<Word, Stop> {
@@ -103,7 +111,7 @@ fn within(call: &mut Call) -> Result<Word, Stop> {
 
 fn touching(call: &mut Call) -> Result<Word, Stop> {
     let (space, region) = (&Context::of(call)?.space, region(call)?);
-    any_one_of(call, space.index().touching(&region))
+    any_one_of(call, space.index().touching(&region).flat_map(|member| space.holders(member)))
 }
 
 /// Nearest to the middle of the cover.
@@ -111,7 +119,7 @@ fn nearest(call: &mut Call) -> Result<Word, Stop> {
     let (space, own, rect) = (&Context::of(call)?.space, cover(call, 0)?, rect(call, 0)?);
     let View::Int(count @ 0..) = call.store.view(call.args[1]) else { return Err(call.mismatch(1, "a count")) };
     let others = space.index().nearest(rect.centre()).filter(|&object| !own.contains(object));
-    any_one_of(call, others.take(count as usize))
+    any_one_of(call, others.take(count as usize).flat_map(|member| space.holders(member)))
 }
 
 /// The scene of `call`, if it has fitted costs.
@@ -139,7 +147,7 @@ fn linked(call: &mut Call) -> Result<Word, Stop> {
 fn link_cost(call: &mut Call) -> Result<Word, Stop> {
     let (from, relation, to) = (object(call, 0)?, relation(call, 1, call.args[1])?, object(call, 2)?);
     let judged = fitted(call)?.space.judged().zip(relation);
-    let cost = judged.map_or(FAR, |((_, judgement), relation)| judgement.cost(from, relation, to));
+    let cost = judged.map_or(FAR, |((_, links), relation)| links.cost(from, relation, to));
     Ok(call.store.float(cost.into()))
 }
 
@@ -152,7 +160,11 @@ fn apart(call: &mut Call) -> Result<Word, Stop> {
     let (names, Word::NIL) = call.store.items(call.args[1]) else { return Err(call.mismatch(1, "a list")) };
     let known = names.into_iter().filter_map(|name| relation(call, 1, name).transpose());
     let relations: Vec<usize> = known.collect::<Result<_, _>>()?;
-    Ok(Word::boolean(fitted(call)?.prospects.is_apart(&cover(call, 0)?, &relations)))
+    let (Context { space, prospects }, cover) = (fitted(call)?, cover(call, 0)?);
+    Ok(Word::boolean(match space.rivals() {
+        Some(rivals) => prospects.leaves_room(rivals, &cover, &relations),
+        None => prospects.is_apart(&cover, &relations),
+    }))
 }
 
 fn label_cost(call: &mut Call) -> Result<Word, Stop> {

@@ -11,7 +11,7 @@ pub(crate) struct Attempt<T> {
     pub found: T,
     /// How many readings of the whole it has, of those that were wanted.
     pub readings: usize,
-    /// How many objects its best reading covers, if it has one, though it be of a part.
+    /// How many objects or strokes its best reading covers, if it has one, though it be of a part.
     pub covered: Option<usize>,
     pub edges: usize,
 }
@@ -23,7 +23,7 @@ pub(crate) fn search<T, E>(
     wanted: usize,
     mut parse: impl FnMut(Arc<Context>) -> Result<Attempt<T>, E>,
 ) -> Result<T, E> {
-    let objects = space.objects().len();
+    let objects = space.rects().len();
     let mut attempt = |tolerance| parse(Arc::new(Context::new(space.clone(), tolerance)));
     let is_last = |attempt: &Attempt<T>| {
         attempt.readings >= wanted || attempt.edges > widening.edges_each.saturating_mul(objects)

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::file::Fitted;
+use super::prior::Prior;
 use super::{links, strokes};
 
 /// A file is read when it is first asked for, and once for the process.
@@ -39,7 +40,10 @@ pub(crate) fn costs(name: &str) -> Option<Arc<links::Model>> {
     fitted(&LINKS, name)?.links.clone()
 }
 
-#[allow(dead_code)]
 pub(crate) fn strokes(name: &str) -> Option<Arc<strokes::Model>> {
     fitted(&STROKES, name)?.strokes.clone()
+}
+
+pub(crate) fn prior(name: &str) -> Option<Arc<Prior>> {
+    fitted(&STROKES, name)?.prior.clone()
 }

@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use super::prior::Prior;
 use super::section::Section;
 use super::{links, strokes};
 
@@ -14,6 +15,7 @@ const FORMAT: &str = "fpatr-costs";
 pub(crate) struct Fitted {
     pub links: Option<Arc<links::Model>>,
     pub strokes: Option<Arc<strokes::Model>>,
+    pub prior: Option<Arc<Prior>>,
 }
 
 impl Fitted {
@@ -46,6 +48,9 @@ impl Fitted {
                     let model = strokes::Model::read(&section).ok_or_else(|| damaged("labels and width"))?;
                     fitted.strokes = Some(Arc::new(model));
                 }
+                "prior" if fitted.prior.is_none() => {
+                    fitted.prior = Some(Arc::new(Prior::read(&section).ok_or_else(|| damaged("pairs of labels"))?));
+                }
                 other => return Err(format!("the costs are damaged: the model `{other}` is unknown, or there twice")),
             }
         }
@@ -54,7 +59,7 @@ impl Fitted {
 
     /// The models as text, in the earliest version that can hold them.
     pub fn write(&self) -> String {
-        let is_first_version = self.strokes.is_none();
+        let is_first_version = self.strokes.is_none() && self.prior.is_none();
         let mut lines = vec![format!("{FORMAT} {}", if is_first_version { 1 } else { 2 })];
         if let Some(links) = &self.links {
             lines.extend((!is_first_version).then(|| "model links".to_owned()));
@@ -63,6 +68,10 @@ impl Fitted {
         if let Some(strokes) = &self.strokes {
             lines.push("model strokes".into());
             strokes.write(&mut lines);
+        }
+        if let Some(prior) = &self.prior {
+            lines.push("model prior".into());
+            prior.write(&mut lines);
         }
         lines.join("\n") + "\n"
     }

@@ -9,6 +9,7 @@ mod file;
 pub(crate) mod links;
 mod network;
 mod plan;
+pub(crate) mod prior;
 mod ruler;
 mod section;
 #[allow(dead_code, unused_imports)]

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::plane::Point;
 use super::print::Print;
 use super::rect::Rect;
+use super::strokes::Group;
 
 /// Squares of lengths must stay finite.
 const LARGEST_COORDINATE: f64 = 1e100;
@@ -21,6 +22,8 @@ pub struct Scene {
     pub objects: Vec<Object>,
     /// The pen's strokes that belong to no object. They are read only if the scene has no objects.
     pub loose_strokes: Vec<Vec<[f64; 2]>>,
+    /// What a recogniser of your own makes of those strokes. If there are no groups, the grammar's model finds them.
+    pub groups: Vec<Group>,
     /// Where it stands, if it is from a document.
     pub place: Option<PagePlace>,
 }
@@ -115,20 +118,25 @@ impl Object {
                  write left, top, right, bottom, with y growing downward"
             ));
         }
-        if self.labels.is_empty() || self.labels.iter().any(|candidate| candidate.label.is_empty()) {
-            return Err("it has no label".into());
-        }
-        match self.labels.iter().filter_map(|candidate| candidate.score).find(|s| !s.is_finite() || *s < 0.0) {
-            Some(score) => Err(format!("the score {score} is not a probability or a weight of zero or more")),
-            None => Ok(()),
-        }
+        check_labels(&self.labels)
+    }
+}
+
+pub(super) fn check_labels(labels: &[Candidate]) -> Result<(), String> {
+    if labels.is_empty() || labels.iter().any(|candidate| candidate.label.is_empty()) {
+        return Err("it has no label".into());
+    }
+    match labels.iter().filter_map(|candidate| candidate.score).find(|s| !s.is_finite() || *s < 0.0) {
+        Some(score) => Err(format!("the score {score} is not a probability or a weight of zero or more")),
+        None => Ok(()),
     }
 }
 
 impl Scene {
     /// A scene of these objects.
     pub fn new(id: impl Into<String>, objects: impl IntoIterator<Item = Object>) -> Scene {
-        Scene { id: id.into(), objects: objects.into_iter().collect(), loose_strokes: Vec::new(), place: None }
+        let (loose_strokes, groups, place) = Default::default();
+        Scene { id: id.into(), objects: objects.into_iter().collect(), loose_strokes, groups, place }
     }
 
     /// A scene of bare strokes, in the order of drawing, each with its points from first to last.
@@ -147,6 +155,13 @@ impl Scene {
         }
         for (at, stroke) in self.loose_strokes.iter().enumerate().filter(|_| self.objects.is_empty()) {
             check_coordinates(stroke.iter().flatten()).map_err(|cause| format!("stroke {at}: {cause}"))?;
+        }
+        if !self.groups.is_empty() && !self.objects.is_empty() {
+            return Err("a scene has objects or groups of strokes, and this one has both".into());
+        }
+        let is_stroke = |at: usize| self.loose_strokes.get(at).is_some_and(|points| !points.is_empty());
+        for (at, group) in self.groups.iter().enumerate() {
+            group.check(is_stroke).map_err(|cause| format!("group {at}: {cause}"))?;
         }
         Ok(())
     }

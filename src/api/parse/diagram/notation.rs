@@ -1,7 +1,12 @@
 //! A notation of nodes and arrows, as the goals that put each question to its rules.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use super::answers::{answers, atom, count, each, finding, kind, list, misfit, object, reading, variable, wish};
 use crate::api::error::{Error, ErrorKind, Result};
+use crate::api::parse::conventions::{STROKE_WEIGHT, stroke_weights};
+use crate::api::parse::scene::costs::Costs;
 use crate::api::parse::scene::pieces;
 use crate::api::program::engine::Engine;
 use crate::api::query::answer::Answer;
@@ -15,6 +20,8 @@ use crate::notation::diagram::form::Form;
 use crate::notation::diagram::graph::{Diagram, Finding};
 use crate::notation::diagram::passes::{self, Rules, Shared};
 use crate::notation::diagram::rivals;
+use crate::notation::ink::weights::Weights;
+use crate::notation::learn::{built_in, strokes};
 use crate::notation::scene::Scene;
 
 /// Each pass has the limits on steps and time to itself, so their number bounds the whole.
@@ -57,7 +64,10 @@ pub struct Notation {
     formats: Vec<(String, Goal)>,
     #[cfg(feature = "formats")]
     has_bpmn: bool,
-    limits: Limits,
+    pub(super) limits: Limits,
+    pub(super) weights: Weights,
+    /// The name of its built-in costs, and those that were given in their place.
+    costs: (Option<&'static str>, Option<Costs>),
 }
 
 impl Engine {
@@ -94,6 +104,8 @@ impl Engine {
             let goal = self.prepare(&format!("Text = written({})", name.in_any_program())).ok();
             formats.extend(atom(&name).map(String::from).zip(goal));
         }
+        // The options are compiled only for a program that has grammar rules.
+        let named_costs = self.prepare("parse_option(costs, Name)").iter().flat_map(Goal::query).last().transpose()?;
         Ok(Notation {
             kinds: prepare("'$object'(Object), Kind = classify(Object), Form = form(Kind)")?,
             bare_kinds: prepare("'$object'(Object), Kind = classify(Object)")?,
@@ -105,6 +117,8 @@ impl Engine {
             has_bpmn: crate::formats::diagram::flow_node_kinds()
                 .any(|kind| self.prepare(&format!("_ = form({kind})")).is_ok_and(|goal| goal.query().next().is_some())),
             limits: self.limits,
+            weights: stroke_weights(self.prepare(STROKE_WEIGHT).ok().map(|goal| goal.query()))?,
+            costs: (named_costs.and_then(|answer| answer.value("Name")?.name()), None),
         })
     }
 }
@@ -112,7 +126,30 @@ impl Engine {
 impl Notation {
     /// The best reading of a scene, with what the checks find wrong with it.
     pub fn read(&self, scene: &Scene) -> Result<Diagram> {
-        passes::read(self, checked(scene)?, Budget::new(self.limits), |_, _, _| {})
+        match self.recognised(scene)? {
+            (Some(diagram), _) => Ok(diagram),
+            (None, scene) => passes::read(self, &scene, Budget::new(self.limits), |_, _, _| {}),
+        }
+    }
+
+    /// A scene of objects. If they had to be found in bare strokes, its best reading comes with it.
+    fn recognised<'a>(&self, scene: &'a Scene) -> Result<(Option<Diagram>, Cow<'a, Scene>)> {
+        scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
+        let Some((ink, others)) = self.ink_of(scene) else { return Ok((None, Cow::Borrowed(scene))) };
+        let (diagram, scene) = self.read_ink(&scene.id, &ink, &others, &mut strokes::Memory::default())?;
+        Ok((Some(diagram), Cow::Owned(scene)))
+    }
+
+    /// Reads bare strokes with these costs, in place of any that the notation names.
+    #[must_use]
+    pub fn with_costs(mut self, costs: &Costs) -> Notation {
+        self.costs.1 = Some(costs.clone());
+        self
+    }
+
+    pub(super) fn recogniser(&self) -> Option<Arc<strokes::Model>> {
+        let (name, given) = &self.costs;
+        given.as_ref().and_then(|costs| costs.0.strokes.clone()).or_else(|| built_in::strokes((*name)?))
     }
 
     /// Up to `most` different readings, of 100 at the most: the best, and then the next best by [`Diagram::cost`].
@@ -121,12 +158,20 @@ impl Notation {
             let message = format!("{most} readings of a diagram are asked for, and the limit is {MOST_RIVALS}");
             return Err(Error::new(ErrorKind::SizeLimit, message));
         }
-        rivals::best(self, checked(scene)?, Budget::new(self.limits), most)
+        let (best, scene) = self.recognised(scene)?;
+        if let Some(best) = best.as_ref().filter(|_| most == 1) {
+            return Ok(vec![best.clone()]);
+        }
+        let mut readings = rivals::best(self, &scene, Budget::new(self.limits), most)?;
+        for (reading, best) in readings.iter_mut().zip(best.iter().cycle()) {
+            (reading.symbols, reading.set_aside) = (best.symbols.clone(), best.set_aside.clone());
+        }
+        Ok(readings)
     }
 
     /// What each object was taken for and which readings it had, as `fpatr parse --why` prints it. This reads the scene.
     pub fn explain(&self, scene: &Scene) -> Result<Vec<String>> {
-        rivals::account(self, checked(scene)?, Budget::new(self.limits))
+        rivals::account(self, &self.recognised(scene)?.1, Budget::new(self.limits))
     }
 
     /// The formats that the notation defines, each with a fact `format(Name)` and a rule `written(Name) -> Text`.
@@ -143,7 +188,7 @@ impl Notation {
         let answer = answers(&Shared::new(diagram.board()), goal).next();
         let answer =
             answer.ok_or_else(|| Error::new(ErrorKind::Runtime, format!("`written({format})` has no result")))?;
-        Ok(pieces::joined(self.limits, variable(&answer?, "Text")?, &[])?.text)
+        Ok(pieces::joined(self.limits, variable(&answer?, "Text")?, None)?.text)
     }
 
     /// Whether the notation has any of BPMN's kinds of node, without which [`Diagram::to_bpmn`] has nothing to write.
@@ -170,10 +215,6 @@ impl Notation {
         let lines = lines.iter().map(|item| line(item).ok_or_else(|| misfit("a line is `line[Depth, Text]`", item)));
         lines.collect::<Result<_>>().map(Some)
     }
-}
-
-fn checked(scene: &Scene) -> Result<&Scene> {
-    scene.check().map(|()| scene).map_err(|cause| Error::new(ErrorKind::Input, cause))
 }
 
 impl Rules for Notation {

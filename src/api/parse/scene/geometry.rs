@@ -42,13 +42,16 @@ impl Engine {
         expand: impl Fn(&[Object], &[usize]) -> Vec<Vec<usize>> + Send + Sync + 'static,
     ) -> &mut Engine {
         let run = move |call: &mut Call| {
-            let (objects, own) = (Context::of(call)?.space.objects(), cover(call, 0)?.iter().collect::<Vec<_>>());
+            let space = &Context::of(call)?.space;
+            let (objects, own) = (space.objects(), space.objects_in(&cover(call, 0)?));
             let covers = guarded(call, |_| Ok(expand(objects, &own)))?;
             if let Some(position) = covers.iter().flatten().find(|&&position| position >= objects.len()) {
                 let message = format!("`{}` gave object {position}, and the scene has {}", call.name, objects.len());
                 return Err(Fault::of(Cause::Host, message).into());
             }
-            any_of(call, covers.into_iter().map(Cover::from_iter))
+            let cover =
+                |objects: Vec<usize>| objects.iter().fold(Cover::default(), |all, &at| all.union(&space.cover_of(at)));
+            any_of(call, covers.into_iter().map(cover))
         };
         self.add_native(Native::function(name, 1, run).opens())
     }
@@ -61,8 +64,9 @@ impl Engine {
         measure: impl Fn(&[&Object], &[&Object]) -> f64 + Send + Sync + 'static,
     ) -> &mut Engine {
         self.add_native(Native::function(name, 2, move |call| {
-            let objects = Context::of(call)?.space.objects();
-            let members = |index| Ok::<Vec<_>, Stop>(cover(call, index)?.iter().map(|at| &objects[at]).collect());
+            let space = &Context::of(call)?.space;
+            let objects = |cover| space.objects_in(&cover).into_iter().map(|at| &space.objects()[at]);
+            let members = |index| Ok::<Vec<_>, Stop>(objects(cover(call, index)?).collect());
             let (first, second) = (members(0)?, members(1)?);
             match guarded(call, |_| Ok(measure(&first, &second)))? {
                 number if number.is_finite() => Ok(call.store.float(number)),

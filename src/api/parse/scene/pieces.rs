@@ -8,8 +8,9 @@ use crate::api::value::parts::Value;
 use crate::code::fault::Fault;
 use crate::code::limits::{Budget, Limits};
 use crate::formats::escape;
-use crate::notation::scene::Object;
+use crate::notation::layout::space::Space;
 use crate::term::cells::{Cells, View};
+use crate::term::cover::Cover;
 
 /// A text, and the objects from which its parts come. See [`Reading::trace`](crate::Reading::trace).
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -41,7 +42,7 @@ pub(super) fn flattened(limits: Limits, list: Value) -> Result<Vec<Value>> {
 }
 
 /// The text of what `written` gives.
-pub(crate) fn joined(limits: Limits, pieces: Value, objects: &[Object]) -> Result<Traced> {
+pub(crate) fn joined(limits: Limits, pieces: Value, space: Option<&Space>) -> Result<Traced> {
     enum Step {
         Write(Value),
         End(usize),
@@ -49,11 +50,11 @@ pub(crate) fn joined(limits: Limits, pieces: Value, objects: &[Object]) -> Resul
     let steps = |pieces| Ok::<_, Error>(flattened(limits, pieces)?.into_iter().rev().map(Step::Write));
     let ids = |covers: &Value| {
         let covers: Option<Vec<_>> = covers.items().iter().map(|cover| cover.cells().as_cover(cover.word)).collect();
-        covers?
-            .iter()
-            .flat_map(|cover| cover.iter())
-            .map(|at| Some(objects.get(at)?.id.clone()))
-            .collect::<Option<Vec<_>>>()
+        let ids = |cover| {
+            let space = space.filter(|space| Cover::iter(cover).all(|member| member < space.rects().len()))?;
+            Some(space.objects_in(cover).into_iter().map(|at| space.objects()[at].id.clone()))
+        };
+        Some(covers.as_ref()?.iter().map(ids).collect::<Option<Vec<_>>>()?.into_iter().flatten().collect::<Vec<_>>())
     };
     let (mut pending, mut traced, budget) = (Vec::from_iter(steps(pieces)?), Traced::default(), Budget::new(limits));
     while let Some(step) = pending.pop() {

@@ -12,7 +12,8 @@ use crate::api::parse::tree::Tree;
 use crate::api::query::run::Goal;
 use crate::api::value::parts::Value;
 use crate::notation::layout::context::Context;
-use crate::notation::scene::{Object, Relation};
+use crate::notation::layout::space::Space;
+use crate::notation::scene::{Object, Relation, Symbol};
 use crate::term::cells::Cells;
 use crate::term::cover::Cover;
 
@@ -48,11 +49,17 @@ pub struct Reading {
     attempt: Arc<Attempt>,
     tree: Option<Tree>,
     sem: Option<Value>,
-    relations: Vec<Relation>,
-    labels: BTreeMap<String, String>,
-    left_over: Vec<String>,
-    doubts: Vec<String>,
-    confidence: f64,
+    pub(super) relations: Vec<Relation>,
+    pub(super) labels: BTreeMap<String, String>,
+    pub(super) left_over: Vec<String>,
+    pub(super) doubts: Vec<String>,
+    pub(super) confidence: f64,
+    /// The objects, if they were chosen from among rivals.
+    pub(super) chosen: Option<Vec<Object>>,
+    pub(super) symbols: Vec<Symbol>,
+    pub(super) set_aside: Vec<usize>,
+    /// None, unless it is a page of several.
+    pub(super) parts: Vec<Reading>,
 }
 
 impl Reading {
@@ -74,10 +81,7 @@ impl Reading {
         let chance = (-tree.as_ref().map_or(0.0, Tree::cost)).exp();
         let mut confidence = feature("confidence").and_then(|share| share.as_f64()).map_or(1.0, |share| share * chance);
         let (mut relations, mut doubts, mut chosen) = (Vec::new(), Vec::new(), vec![None; space.objects().len()]);
-        let object = |value: &Value| {
-            let cover = value.cells().as_cover(value.word).filter(|cover| cover.len() == 1)?;
-            cover.iter().next().filter(|&at| at < space.objects().len())
-        };
+        let object = |value: &Value| space.object_at(&value.cells().as_cover(value.word)?);
         let id = |value: &Value| Some(space.objects()[object(value)?].id.clone());
         let word = |value: &Value| value.name().map(String::from).or_else(|| value.as_string());
         let listed = feature("relations").map(|listed| flattened(attempt.forest.grammar.limits, listed)).transpose()?;
@@ -101,13 +105,53 @@ impl Reading {
         }
         relations.sort_unstable();
         relations.dedup();
-        let is_covered = |at: usize| covered.as_ref().map_or(chosen[at].is_some(), |covered| covered.contains(at));
-        let ids = || space.objects().iter().map(|object| object.id.clone()).enumerate();
-        let left_over: Vec<_> = ids().filter(|(at, _)| !is_covered(*at)).map(|(_, id)| id).collect();
-        let labels = ids().zip(chosen).map(|((at, id), label)| (id, label.unwrap_or_else(|| space.label(at).into())));
-        let labels = labels.collect();
+        let covered = covered.unwrap_or_else(|| (0..chosen.len()).filter(|&at| chosen[at].is_some()).collect());
+        let left = space.objects_in(&(0..space.rects().len()).filter(|&at| !covered.contains(at)).collect());
+        let left_over: Vec<_> = left.iter().map(|&at| space.objects()[at].id.clone()).collect();
+        let (mut all, mut symbols, mut objects) = (Vec::from_iter(0..chosen.len()), Vec::new(), None);
+        if space.rivals().is_some() {
+            all = tree.iter().flat_map(|tree| leaves(tree, &space)).chain(left).collect();
+            all.sort_unstable();
+        }
+        let label = |at: usize| chosen[at].as_deref().unwrap_or_else(|| space.label(at));
+        let labels = all.iter().map(|&at| (space.objects()[at].id.clone(), label(at).to_owned())).collect();
+        if let Some(rivals) = space.rivals() {
+            symbols.extend(all.iter().map(|&at| rivals.lattice.symbol(at, label(at))));
+            symbols.sort_by_key(|symbol| symbol.strokes[0]);
+            objects = Some(all.iter().map(|&at| rivals.lattice.object(at, Some(label(at)))).collect());
+        }
         let confidence = if left_over.is_empty() && !confidence.is_nan() { confidence.clamp(0.0, 1.0) } else { 0.0 };
-        Ok(Reading { attempt, tree, sem, relations, labels, left_over, doubts, confidence })
+        let (chosen, set_aside, parts) = (objects, Vec::new(), Vec::new());
+        Ok(Reading {
+            attempt,
+            tree,
+            sem,
+            relations,
+            labels,
+            left_over,
+            doubts,
+            confidence,
+            chosen,
+            symbols,
+            set_aside,
+            parts,
+        })
+    }
+
+    /// The symbols that it has made of bare strokes, by their first strokes. A scene of objects has none.
+    pub fn symbols(&self) -> &[Symbol] {
+        &self.symbols
+    }
+
+    /// The indices of the bare strokes that are in no symbol, such as stray dots.
+    pub fn set_aside(&self) -> &[usize] {
+        &self.set_aside
+    }
+
+    /// The readings of the things that stand apart on a page of bare strokes, from the top down. Any other reading is its
+    /// own only part. The tree, the forest and the term of a page are those of its first part, and its text has a line for each.
+    pub fn parts(&self) -> &[Reading] {
+        if self.parts.is_empty() { std::slice::from_ref(self) } else { &self.parts }
     }
 
     /// The relations that the grammar lists under `sem.relations`, sorted.
@@ -127,7 +171,7 @@ impl Reading {
 
     /// The sum of the costs of its rules.
     pub fn cost(&self) -> f64 {
-        self.tree.as_ref().map_or(0.0, Tree::cost)
+        self.parts().iter().filter_map(Reading::tree).map(Tree::cost).reduce(|a, b| a + b).unwrap_or(0.0)
     }
 
     /// How likely it is to be exactly right, from 0 to 1: the `sem.confidence` that the grammar gives, times e^-cost, or
@@ -157,8 +201,9 @@ impl Reading {
     }
 
     /// The scene's objects in the order in which covers, trees and the forest number them: from left to right.
+    /// For bare strokes these are its symbols, and covers number the strokes of a part, in the order of drawing.
     pub fn objects(&self) -> &[Object] {
-        self.attempt.context.space.objects()
+        self.chosen.as_deref().unwrap_or_else(|| self.attempt.context.space.objects())
     }
 
     /// What it means: the `sem.term` of its category, or else its `sem`, or else the category.
@@ -170,7 +215,8 @@ impl Reading {
     /// The reading in one of its grammar's [`formats`](crate::Grammar::formats). With no tree it is what the grammar's
     /// `written_empty(Format)` gives, or else empty.
     pub fn write(&self, format: &str) -> Result<String> {
-        Ok(self.written(format, self.sem.as_ref())?.text)
+        let lines = self.parts().iter().map(|part| Ok(part.written(format, part.sem.as_ref())?.text));
+        Ok(lines.collect::<Result<Vec<_>>>()?.join("\n"))
     }
 
     /// As [`write`](Reading::write), with the objects from which each part of the text comes. A grammar tells them
@@ -188,6 +234,17 @@ impl Reading {
     /// # Ok::<(), fpatr::Error>(())
     /// ```
     pub fn trace(&self, format: &str) -> Result<Traced> {
+        let mut whole = Traced::default();
+        for (at, part) in self.parts().iter().enumerate() {
+            whole.text.extend((at > 0).then_some('\n'));
+            let (Traced { text, parts }, start) = (part.traced(format)?, whole.text.len());
+            whole.parts.extend(parts.into_iter().map(|(range, ids)| (start + range.start..start + range.end, ids)));
+            whole.text += &text;
+        }
+        Ok(whole)
+    }
+
+    fn traced(&self, format: &str) -> Result<Traced> {
         let goal = self.forest().grammar.conventions()?.trace.as_ref();
         let traced = goal.zip(self.sem.as_ref()).map(|(goal, sem)| self.ask(goal, Some(sem), "Traced")).transpose()?;
         self.written(format, traced.flatten().as_ref().or(self.sem.as_ref()))
@@ -208,7 +265,7 @@ impl Reading {
         };
         let goal = if sem.is_some() { Some(goal) } else { empty.as_ref() };
         match goal.map(|goal| self.ask(goal, sem, "Text")).transpose()?.flatten() {
-            Some(text) => joined(grammar.limits, text, self.objects()),
+            Some(text) => joined(grammar.limits, text, Some(&self.attempt.context.space)),
             None if sem.is_none() => Ok(Traced::default()),
             None => Err(Error::new(ErrorKind::Runtime, format!("`written({format}, _)` has no result"))),
         }
@@ -234,7 +291,8 @@ impl Reading {
     #[cfg(feature = "formats")]
     pub fn to_svg(&self, truth: Option<&[Relation]>) -> Result<String> {
         let conventions = self.forest().grammar.conventions()?;
-        let caption = &self.write(conventions.formats.first().map_or("term", |format| &format.name))?;
+        let caption =
+            &self.write(conventions.formats.first().map_or("term", |format| &format.name))?.replace('\n', "    ");
         let shown = |object: &Object| {
             let label = &self.labels[&object.id];
             conventions.shown.get(label).unwrap_or(label).as_str()
@@ -243,6 +301,12 @@ impl Reading {
         let (relations, left_over) = (&self.relations, &self.left_over);
         Ok(crate::formats::picture::scene::Picture { objects, relations, truth, left_over, caption }.svg())
     }
+}
+
+/// The objects of a tree.
+fn leaves<'a>(tree: &'a Tree, space: &'a Space) -> impl Iterator<Item = usize> + 'a {
+    let leaves = (0..tree.whole.nodes.len()).map(|at| tree.part(at)).filter(Tree::is_leaf);
+    leaves.filter_map(|leaf| space.object_at(&leaf.covered().into_iter().collect()))
 }
 
 impl fmt::Debug for Reading {

@@ -14,13 +14,14 @@ use crate::cli::status::{Abort, Status};
 const PAGES_EACH: usize = 100;
 
 pub fn run(notation: &Notation, args: &Args) -> Result<Status, Abort> {
-    let other_flags =
-        [("--count", args.count), ("--start", args.start.is_some()), ("--fitted", args.scenes.fitted.is_some())];
+    let other_flags = [("--count", args.count), ("--start", args.start.is_some())];
     if let Some((flag, _)) = other_flags.iter().find(|(_, is_given)| *is_given) {
         return Err(miette!("{flag} is for grammars with rules, and not for diagrams").into());
     }
     let idle = [("--restrict", !args.restrict.is_empty()), ("--without", !args.without.is_empty())];
     warn_of_idle_flags("diagrams", &idle);
+    let fitted = each::costs(args)?.map(|costs| notation.clone().with_costs(&costs));
+    let notation = fitted.as_ref().unwrap_or(notation);
     let mut known = vec!["mermaid", "dot", "json", "svg"];
     known.extend(notation.has_bpmn().then_some("bpmn"));
     known.extend(notation.has_pseudocode().then_some("pseudocode"));
@@ -35,7 +36,10 @@ pub fn run(notation: &Notation, args: &Args) -> Result<Status, Abort> {
         let (diagram, account) = (&readings[0], if args.why { notation.explain(scene)? } else { Vec::new() });
         let mut relations: Vec<Relation> = diagram.relations().collect();
         relations.sort_unstable();
-        let notes = stray_ids(scene).chain(account).chain(diagram.findings().iter().map(note));
+        let notes = stray_ids(scene)
+            .chain(each::set_aside(diagram.set_aside()))
+            .chain(account)
+            .chain(diagram.findings().iter().map(note));
         Ok(Outcome {
             text: match args.best {
                 Some(_) if most > 1 || format == "json" => write_rivals(notation, &readings, format, number)?,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use fpatr::formats::scenes::BadScene;
-use fpatr::{Relation, Scene};
+use fpatr::{Costs, Relation, Scene};
 use miette::miette;
 
 use super::expect::Score;
@@ -83,8 +83,9 @@ fn read_all(
             let truth = truth.as_ref().filter(|_| args.scenes.misses.is_some()).and_then(|truth| truth.get(&scene.id));
             let outcome = work(&scene, truth.map(Vec::as_slice), is_shared.then_some(number));
             let outcome = outcome.map(|mut outcome| {
-                outcome.notes.extend(loose_strokes(&scene));
-                outcome.fails |= args.scenes.strict && !scene.loose_strokes.is_empty();
+                let unread = loose_strokes(&scene);
+                outcome.fails |= args.scenes.strict && unread.is_some();
+                outcome.notes.extend(unread);
                 outcome
             });
             let place = format!("scene `{}`", scene.id);
@@ -146,11 +147,26 @@ fn read_all(
 }
 
 fn loose_strokes(scene: &Scene) -> Option<String> {
-    let [x, y] = scene.loose_strokes.first()?.first()?;
+    let [x, y] = scene.loose_strokes.first().filter(|_| !scene.objects.is_empty())?.first()?;
     Some(match scene.loose_strokes.len() {
         1 => format!("1 stroke is in no labelled group, and is not read; it starts at {x}, {y}"),
         count => format!("{count} strokes are in no labelled group, and are not read; the first starts at {x}, {y}"),
     })
+}
+
+/// A note on the bare strokes that a reading has put in no symbol.
+pub fn set_aside(strokes: &[usize]) -> Option<String> {
+    let indices: Vec<String> = strokes.iter().map(usize::to_string).collect();
+    let noun = if strokes.len() == 1 { "stroke" } else { "strokes" };
+    (!strokes.is_empty()).then(|| format!("set aside as stray: {noun} {}", indices.join(", ")))
+}
+
+/// The costs that `--fitted` names, or else those beside the grammar.
+pub fn costs(args: &Args) -> miette::Result<Option<Costs>> {
+    let beside = ["costs", "COSTS"].map(|extension| args.grammar.with_extension(extension));
+    let beside = beside.into_iter().find(|path| args.grammar.is_file() && path.is_file());
+    let Some(path) = args.scenes.fitted.clone().or(beside) else { return Ok(None) };
+    args.options.read(&path)?.parse().map(Some).map_err(|error| miette!("{}: {error}", path.display()))
 }
 
 fn extension(format: &str) -> &str {

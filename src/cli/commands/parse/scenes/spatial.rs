@@ -1,7 +1,6 @@
 //! `fpatr parse` for spatial grammars, such as `math`: a scene in, and its readings out.
 
-use fpatr::{Costs, Grammar, Object, Reading, Rect, Scene, Traced};
-use miette::miette;
+use fpatr::{Grammar, Object, Reading, Rect, Scene, Traced};
 use serde_json::{Map, Value, json};
 
 use super::each;
@@ -11,11 +10,7 @@ use crate::cli::commands::parse::flags::Args;
 use crate::cli::status::{Abort, Status};
 
 pub fn run(mut grammar: Grammar, args: &Args) -> Result<Status, Abort> {
-    let beside = ["costs", "COSTS"].map(|extension| args.grammar.with_extension(extension));
-    let beside = beside.into_iter().find(|path| args.grammar.is_file() && path.is_file());
-    if let Some(path) = args.scenes.fitted.clone().or(beside) {
-        let costs =
-            args.options.read(&path)?.parse::<Costs>().map_err(|error| miette!("{}: {error}", path.display()))?;
+    if let Some(costs) = each::costs(args)? {
         grammar = grammar.with_costs(&costs);
     }
     let own = grammar.formats()?;
@@ -46,8 +41,11 @@ pub fn run(mut grammar: Grammar, args: &Args) -> Result<Status, Abort> {
         let fails = args.scenes.strict && !(best.left_over().is_empty() && best.doubts().is_empty());
         let mut notes = left_over(best);
         if args.why && !notes.is_empty() && (best.tree().is_some() || best.term().is_none()) {
-            notes.extend(best.forest().explain()?.to_string().lines().map(String::from));
+            for part in best.parts().iter().filter(|part| !part.left_over().is_empty()) {
+                notes.extend(part.forest().explain()?.to_string().lines().map(String::from));
+            }
         }
+        notes.extend(each::set_aside(best.set_aside()));
         notes.extend(doubts(best));
         Ok(Outcome { text, notes, relations: best.relations().to_vec(), miss, fails })
     })
@@ -95,6 +93,14 @@ fn json_line(scene: &Scene, readings: &[Reading], format: &str, args: &Args, clo
         if !reading.doubts().is_empty() {
             fields.insert("doubts".into(), json!(reading.doubts()));
         }
+        if !reading.symbols().is_empty() || !reading.set_aside().is_empty() {
+            fields.insert("symbols".into(), json!(reading.symbols()));
+            fields.insert("set_aside".into(), json!(reading.set_aside()));
+        }
+        if reading.parts().len() > 1 {
+            let apart = reading.parts().iter().map(|part| apart(part, format));
+            fields.insert("apart".into(), apart.collect::<fpatr::Result<_>>()?);
+        }
         let text = if args.scenes.trace {
             let traced = reading.trace(format)?;
             fields.insert("parts".into(), parts(&traced));
@@ -119,6 +125,12 @@ fn json_line(scene: &Scene, readings: &[Reading], format: &str, args: &Args, clo
     }
     let fields = Value::Object(line).to_string();
     Ok(format!("{start},{}{end}}}\n", &fields[1..fields.len() - 1]))
+}
+
+/// One of several things on a page.
+fn apart(part: &Reading, format: &str) -> fpatr::Result<Value> {
+    let ids: Vec<&String> = part.symbols().iter().map(|symbol| &symbol.id).collect();
+    Ok(json!({format: part.write(format)?, "symbols": ids, "confidence": rounded(part.confidence())}))
 }
 
 /// An object of a document, as a scene would give it.
