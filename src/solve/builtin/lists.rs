@@ -62,7 +62,7 @@ fn take(call: &mut Call, progress: &mut Progress) -> Result<Word, Stop> {
         progress.args.copy_from_slice(&[Word::small(wanted), walk.rest]);
         let Some(element) = walk.element(call.store)? else { break };
         if walk.cycle_length.is_some() {
-            room_for_list(call, wanted as usize)?;
+            room_for_list(call, usize::try_from(wanted).unwrap_or(usize::MAX))?;
         }
         progress.front.push(element);
         walk.advance(call.store);

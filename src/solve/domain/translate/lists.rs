@@ -74,7 +74,7 @@ impl Translation<'_> {
     fn position(&mut self, index: &Tree, list: &Tree) -> Option<(Var, Vec<Word>)> {
         let index = self.value(index).and_then(|value| self.integer(value))?;
         let (mut items, end) = self.term(list).map(|list| self.items(list))?;
-        let count = usize::try_from(self.problem.model.bounds(index).1 + 1).unwrap_or(0);
+        let count = usize::try_from((self.problem.model.bounds(index).1 + 1).max(0)).unwrap_or(usize::MAX);
         if items.len() < count && end != Word::NIL {
             return self.blocked(end);
         }
