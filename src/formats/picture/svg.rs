@@ -24,11 +24,15 @@ impl Picture {
         let (width, height) = (page.width + MARGIN, page.height + MARGIN);
         let mut out = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"0 0 {width} {height}\" font-family=\"monospace\" font-size=\"{FONT_SIZE}\" xml:space=\"preserve\">\n\
+             viewBox=\"0 0 {width} {height}\" font-family=\"monospace\" font-size=\"{FONT_SIZE}\">\n\
              <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
         );
         out.extend(page.marks.iter().map(|(x, y, mark)| match mark {
-            Mark::Text(text, style) => format!("<text x=\"{x}\" y=\"{y}\"{style}>{}</text>\n", escape::xml(text)),
+            Mark::Text(text, style) => {
+                // Chromium does not pass this on from the root.
+                let space = if text.contains(' ') { " xml:space=\"preserve\"" } else { "" };
+                format!("<text x=\"{x}\" y=\"{y}\"{style}{space}>{}</text>\n", escape::xml(text))
+            }
             Mark::Path(steps) => format!("<path d=\"M{x} {y}{steps}\" fill=\"none\" stroke=\"black\"/>\n"),
         }));
         out + "</svg>\n"
