@@ -61,3 +61,11 @@ struct EmbeddingGuide;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/saved-states.md")]
 struct SavedStatesGuide;
+
+#[cfg(all(doctest, feature = "formats"))]
+#[doc = include_str!("../docs/grammars.md")]
+struct GrammarsGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -4,7 +4,7 @@
 //! - `repl`: entries after `fpatr> ` and what they print, with the page's last program loaded.
 //! - `console`: `$ fpatr ...` or `$ echo ... | fpatr ...`, run in the project's root, and what it prints.
 //!
-//! In expected output, `...` stands for any text.
+//! In expected output, `...` stands for any text. A `rust` example is a test of the library's documentation.
 
 use std::path::Path;
 
@@ -71,13 +71,74 @@ fn run_page(root: &Path, name: &str) -> (usize, Vec<String>) {
     (count, faults)
 }
 
+fn pages(root: &Path) -> Vec<String> {
+    let pages =
+        root.join("docs").read_dir().unwrap().map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
+    pages.chain(["README.md".to_owned()]).filter(|name| name.ends_with(".md")).collect()
+}
+
 #[test]
 fn the_manuals_examples_give_what_it_says() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages =
-        root.join("docs").read_dir().unwrap().map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
-    let pages = pages.chain(["README.md".to_owned()]).filter(|name| name.ends_with(".md") && root.join(name).exists());
-    let (counts, faults): (Vec<usize>, Vec<Vec<String>>) = pages.map(|name| run_page(root, &name)).unzip();
+    let (counts, faults): (Vec<usize>, Vec<Vec<String>>) = pages(root).iter().map(|name| run_page(root, name)).unzip();
     assert!(faults.concat().is_empty(), "{}", faults.concat().join("\n\n"));
     assert!(counts.iter().sum::<usize>() >= 12);
+}
+
+/// The other pages may show what needs a shell or data that the project lacks.
+#[test]
+fn no_example_of_the_readme_goes_untried() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    for (kind, text) in blocks(&std::fs::read_to_string(root.join("README.md")).unwrap()) {
+        match kind {
+            "fpatr" => assert!(text.contains("\n%> ")),
+            "rust" => assert!(!text.contains("\n# ") && include_str!("../../src/lib.rs").contains("../README.md")),
+            "console" => {
+                let mut commands = text.lines().filter_map(|line| line.strip_prefix("$ "));
+                assert!(commands.all(|command| console(root, command).is_some()), "{text}");
+            }
+            "sh" => {
+                let commands = Vec::from_iter(text.lines().map(|line| shlex::split(line).unwrap().join(" ")));
+                let args = commands[0].strip_prefix("cargo run --release -- ").unwrap();
+                let (printed, code) = run(root, &Vec::from_iter(args.split(' ')), "");
+                assert!(code == 0 && printed.contains(" = ") && commands[1..] == ["cargo test"], "{printed}");
+            }
+            other => panic!("nothing runs an example in `{other}`"),
+        }
+    }
+}
+
+/// The lines that are not in an example.
+fn prose(page: &str) -> String {
+    page.split("\n```").step_by(2).collect()
+}
+
+#[test]
+fn every_link_leads_somewhere_and_the_readme_to_every_page() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let read = |path: &Path| prose(&std::fs::read_to_string(path).unwrap().replace('\r', ""));
+    let anchor = |heading: &str| {
+        heading
+            .trim()
+            .to_lowercase()
+            .replace(|c: char| !c.is_alphanumeric() && !"-_ ".contains(c), "")
+            .replace(' ', "-")
+    };
+    let (readme, mut faults) = (read(&root.join("README.md")), Vec::new());
+    for name in pages(root) {
+        let (page, text) = (root.join(&name), read(&root.join(&name)));
+        faults.extend(
+            (name != "README.md" && !readme.contains(&format!("({name})"))).then(|| format!("{name} is not listed")),
+        );
+        let outside_code: String = text.split('`').step_by(2).collect();
+        for link in outside_code.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0)) {
+            let (file, part) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.parent().unwrap().join(file) };
+            let is_it = |line: &str| line.starts_with('#') && anchor(line.trim_start_matches('#')) == part;
+            let is_sound =
+                link.contains("://") || target.exists() && (part.is_empty() || read(&target).lines().any(is_it));
+            faults.extend((!is_sound).then(|| format!("{name}: {link}")));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
