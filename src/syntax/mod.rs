@@ -7,7 +7,8 @@ mod read;
 pub mod suggest;
 mod write;
 
-pub use self::read::statements::{parse_goal, parse_program};
+pub use self::read::again::Earlier;
+pub use self::read::statements::{parse_again, parse_goal, parse_program};
 pub use self::read::{habits, lexer, literal, patr};
 pub use self::write::{format, highlight, unparse};
 

@@ -124,7 +124,7 @@ fn every_link_leads_somewhere_and_the_readme_to_every_page() {
             .replace(|c: char| !c.is_alphanumeric() && !"-_ ".contains(c), "")
             .replace(' ', "-")
     };
-    let (readme, mut faults) = (read(&root.join("README.md")), Vec::new());
+    let (readme, mut faults) = (read(&root.join("README.md")), Vec::<String>::new());
     for name in pages(root) {
         let (page, text) = (root.join(&name), read(&root.join(&name)));
         faults.extend(

@@ -14,9 +14,9 @@ use crate::code::native::Native;
 use crate::compile::Module;
 use crate::syntax::ast::{Name, Statement, StatementKind};
 use crate::syntax::bounds::Bounds;
-use crate::syntax::parse_program;
 use crate::syntax::problem::{Problem, SourceId, Span};
 use crate::syntax::suggest::nearest;
+use crate::syntax::{Earlier, parse_again, parse_program};
 use crate::term::symbol::Symbol;
 
 /// Gives the text of the file that a `use` names.
@@ -35,9 +35,18 @@ pub struct Texts {
     pub questions: Vec<Question>,
     /// For the files that are read from now on.
     pub bounds: Bounds,
+    /// Files as they were before an edit, whose trees are used again.
+    pub earlier: FxHashMap<String, Parsed>,
     /// The source of each file that has been asked for, unless it could not be read.
     files: FxHashMap<String, Option<SourceId>>,
     libraries: FxHashSet<Symbol>,
+}
+
+#[derive(Clone)]
+pub struct Parsed {
+    pub text: Arc<str>,
+    pub statements: Arc<Vec<Statement>>,
+    pub bounds: Bounds,
 }
 
 /// A file that has been read, and whose `use` statements are being followed.
@@ -55,6 +64,7 @@ impl Texts {
             natives: Vec::new(),
             questions: Vec::new(),
             bounds: Bounds::DEFAULT,
+            earlier: FxHashMap::default(),
             files: FxHashMap::default(),
             libraries: FxHashSet::default(),
         }
@@ -93,8 +103,13 @@ impl Texts {
         if library.is_none() {
             self.files.insert(plain_path(Path::new(name)), Some(source));
         }
-        let (statements, found) =
-            parse(name, text, source, if library.is_none() { self.bounds } else { Bounds::DEFAULT });
+        let bounds = if library.is_none() { self.bounds } else { Bounds::DEFAULT };
+        let (statements, found) = match self.earlier.remove(name).filter(|earlier| earlier.bounds == self.bounds) {
+            Some(old) => {
+                parse_again(text, source, bounds, Earlier::new(Arc::unwrap_or_clone(old.statements), &old.text, text))
+            }
+            None => parse(name, text, source, bounds),
+        };
         problems.extend(found);
         Open {
             name: name.to_owned(),
@@ -132,14 +147,14 @@ impl Texts {
     fn library(&mut self, name: Name, problems: &mut Vec<Problem>) -> Option<Open> {
         let text = name.symbol.as_str();
         let Some(library) = LIBRARIES.iter().find(|library| library.name == text) else {
-            let help = match nearest(text, LIBRARIES.iter().map(|library| library.name)) {
-                Some(other) => format!("did you mean `{other}`?"),
-                None => format!("to load a file, write `use \"{text}.fpatr\".`"),
+            let problem = Problem::new(name.span, format!("no library is named `{text}`"));
+            let problem = match nearest(text, LIBRARIES.iter().map(|library| library.name)) {
+                Some(other) => problem.with_meant(name.symbol, other),
+                None => problem
+                    .with_help(format!("to load a file, write `use \"{text}.fpatr\".`"))
+                    .or_write(format!("\"{text}.fpatr\"")),
             };
-            problems.extend(
-                (text != "prelude")
-                    .then(|| Problem::new(name.span, format!("no library is named `{text}`")).with_help(help)),
-            );
+            problems.extend((text != "prelude").then_some(problem));
             return None;
         };
         self.libraries.insert(name.symbol).then(|| {

@@ -27,6 +27,18 @@ impl Engine {
     pub fn check<'a>(&self, files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<Error> {
         let mut texts = Texts::clone(&self.texts);
         let problems = texts.add(&files.into_iter().collect::<Vec<_>>(), self.resolver.as_deref());
+        self.findings(&texts, problems, |asked| {
+            self.compile_errors(texts.clone(), asked).unwrap_or_else(|errors| errors)
+        })
+    }
+
+    /// `problems` are those of reading `texts`, and `compile` gives the errors of compiling them and some queries.
+    pub(super) fn findings(
+        &self,
+        texts: &Texts,
+        problems: Vec<Problem>,
+        compile: impl FnOnce(&[&Question]) -> Vec<Error>,
+    ) -> Vec<Error> {
         let expects_error = |question: &&Question| question.expected().iter().any(|line| line.starts_with("error:"));
         let asked =
             Vec::from_iter(texts.questions[self.texts.questions.len()..].iter().filter(|one| !expects_error(one)));
@@ -36,15 +48,15 @@ impl Engine {
                 place.text().starts_with("?-") && !starts.contains(&(place.file(), place.range.start))
             })
         };
-        let doubts = Doubts::of(&texts, &problems, is_passed_over);
+        let doubts = Doubts::of(texts, &problems, is_passed_over);
         let own = FxHashSet::from_iter(
             texts.modules[self.texts.modules.len()..].iter().filter(|one| one.is_file()).map(|one| one.source),
         );
 
-        let mut errors = if doubts.is_open { Vec::new() } else { self.compile_errors(&texts, &asked) };
+        let mut errors = if doubts.is_open { Vec::new() } else { compile(&asked) };
         if !errors.is_empty() {
             errors.retain(|error| !doubts.covers(error));
-            let strays = strays(&texts, &own, |stray| {
+            let strays = strays(texts, &own, |stray| {
                 let written = texts.sources.place(stray.name.span);
                 !is_passed_over(stray.statement) && written.is_some_and(|written| !doubts.may_define(written.text()))
             });
@@ -56,17 +68,15 @@ impl Engine {
         let unread = problems.into_iter().take(MOST_PROBLEMS).chain(unread);
         errors.extend(unread.map(|problem| Error::of_problem(problem, &texts.sources)));
         errors.sort_by_cached_key(order);
-        errors.extend(warnings(&texts, &own).filter(|warning| !doubts.covers(warning)));
+        errors.extend(warnings(texts, &own).filter(|warning| !doubts.covers(warning)));
         errors
     }
 
-    /// The errors of the statements that were read. The compiler stops at the first of each.
-    fn compile_errors(&self, texts: &Texts, asked: &[&Question]) -> Vec<Error> {
+    /// The errors of the queries, or `Err` with those of the program. The compiler stops at the first of a statement.
+    pub(super) fn compile_errors(&self, texts: Texts, asked: &[&Question]) -> Result<Vec<Error>, Vec<Error>> {
         let mut engine = self.clone();
-        match engine.adopt(texts.clone(), Vec::new()) {
-            Ok(()) => asked.iter().filter(|one| one.goal.is_ok()).filter_map(|one| engine.ask(one).err()).collect(),
-            Err(error) => error.into_all(),
-        }
+        engine.adopt(texts, Vec::new()).map_err(Error::into_all)?;
+        Ok(asked.iter().filter(|one| one.goal.is_ok()).filter_map(|one| engine.ask(one).err()).collect())
     }
 }
 

@@ -15,6 +15,7 @@ use crate::code::limits::Limits;
 use crate::syntax;
 use crate::syntax::problem::{Problem, Span};
 
+pub use super::checker::Checker;
 pub use super::index::{Description, Index, Mention};
 pub use crate::api::fix::Fix;
 pub use crate::syntax::highlight::{Highlight, highlight, is_unfinished};

@@ -2,6 +2,7 @@
 //! It may use all of `api`.
 
 mod check;
+mod checker;
 pub(crate) mod definition;
 pub mod editing;
 mod gaps;

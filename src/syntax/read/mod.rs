@@ -1,6 +1,7 @@
 //! From text to a syntax tree: the lexer, the grammar, and the words for what they refuse. It uses the files of `syntax`.
 
 mod actions;
+pub mod again;
 mod errors;
 pub mod habits;
 pub mod lexer;

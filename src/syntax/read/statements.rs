@@ -3,6 +3,7 @@
 use lalrpop_util::ParseError;
 
 use super::actions::Builder;
+use super::again::Earlier;
 use super::errors::{Failure, foreign_habits};
 use super::grammar::StatementParser;
 use super::lexer::{Lexeme, Token};
@@ -14,7 +15,20 @@ use crate::syntax::problem::{MOST_PROBLEMS, Problem, SourceId, Span};
 /// The statements of a program and its syntax errors. A query keeps its own error.
 pub fn parse_program(text: &str, source: SourceId, bounds: Bounds) -> (Vec<Statement>, Vec<Problem>) {
     let mut statements = Vec::new();
-    let problems = parse_each(Builder::new(text, source, bounds), |statement, _| statements.push(statement));
+    let problems = parse_each(Builder::new(text, source, bounds), |_| None, |statement, _| statements.push(statement));
+    (statements, problems)
+}
+
+/// As `parse_program`, with the trees of an `earlier` text where they still fit.
+pub fn parse_again(
+    text: &str,
+    source: SourceId,
+    bounds: Bounds,
+    mut earlier: Earlier,
+) -> (Vec<Statement>, Vec<Problem>) {
+    let (builder, mut statements) = (Builder::new(text, source, bounds), Vec::new());
+    let problems =
+        parse_each(builder, |tokens| earlier.take(tokens, source), |statement, _| statements.push(statement));
     (statements, problems)
 }
 
@@ -26,17 +40,26 @@ pub fn check_program(
     bounds: Bounds,
     mut visit: impl FnMut(&[Lexeme], bool),
 ) -> Vec<Problem> {
-    parse_each(Builder::checking(text, source, bounds), |statement, tokens| {
-        visit(tokens, matches!(statement.kind, StatementKind::Query(Err(_))))
-    })
+    parse_each(
+        Builder::checking(text, source, bounds),
+        |_| None,
+        |statement, tokens| visit(tokens, matches!(statement.kind, StatementKind::Query(Err(_)))),
+    )
 }
 
-fn parse_each(mut builder: Builder, mut visit: impl FnMut(Statement, &[Lexeme])) -> Vec<Problem> {
+fn parse_each(
+    mut builder: Builder,
+    mut known: impl FnMut(&[Lexeme]) -> Option<Statement>,
+    mut visit: impl FnMut(Statement, &[Lexeme]),
+) -> Vec<Problem> {
     let (text, mut problems) = (builder.text, Vec::new());
     if let Err(problem) = check_size(text, builder.span(0, 0).source) {
         return vec![problem];
     }
     for_each_statement(text, |mut tokens| {
+        if let Some(statement) = known(tokens) {
+            return visit(statement, tokens);
+        }
         while let Some(&first) = tokens.first() {
             let (result, used) = parse_statement(&mut builder, tokens);
             let span = builder.span(first.start, tokens[used - 1].end);

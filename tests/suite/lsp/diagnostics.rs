@@ -28,6 +28,7 @@ fn each_hint_that_names_a_change_is_a_quick_fix() {
         ("p :- ‸fail.", "Write `false`", "p :- false."),
         ("p(X) :- X = ‸couple (1, [2]).", "Write `couple[1, [2]]`", "p(X) :- X = couple[1, [2]]."),
         ("% Top\n\n% p\np(L) :- ‸circuit(L).", "Add `use fd.`", "% Top\n\nuse fd.\n% p\np(L) :- circuit(L)."),
+        ("use ‸geomtry.", "Write `geometry`", "use geometry."),
         ("p(X) :- X ‸=< 1.", "Write `<=`", "p(X) :- X <= 1."),
         ("q. p :- ‸\\+q.", "Write `not`", "q. p :- not q."),
         ("p(X) :- X ‸is 1.", "Write `=`", "p(X) :- X = 1."),

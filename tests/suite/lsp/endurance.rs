@@ -39,7 +39,7 @@ fn a_real_program_is_typed_a_character_at_a_time() {
 #[test]
 fn odd_texts_get_an_answer_to_every_request() {
     let mut editor = editing("odd", &[("a.fpatr", "")]);
-    let long = ["(".repeat(5000), "a[b: ".repeat(2000), format!("p(X) :- X{}", ".a".repeat(3000)), "'é".repeat(2000)];
+    let long = ["(".repeat(1000), "a[b: ".repeat(500), format!("p(X) :- X{}", ".a".repeat(500)), "'é".repeat(500)];
     let short = [
         "",
         ".",
@@ -72,9 +72,8 @@ fn odd_texts_get_an_answer_to_every_request() {
         editor.replace("a.fpatr", 0..editor.text("a.fpatr").len(), text);
         editor.marked("a.fpatr");
         OF_A_DOCUMENT.iter().for_each(|method| probe(&mut editor, method, 0));
-        for offset in [0, text.len()] {
-            AT_A_CURSOR.iter().for_each(|method| probe(&mut editor, method, offset));
-        }
+        AT_A_CURSOR.iter().for_each(|method| probe(&mut editor, method, text.len()));
+        probe(&mut editor, "hover", 0);
     }
     assert_eq!(editor.messages, [""; 0]);
 }

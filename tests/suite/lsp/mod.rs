@@ -1,5 +1,6 @@
 //! `fpatr lsp`, driven through the protocol. In a piece of text that is looked for, `‸` is the cursor.
 
+mod checker;
 mod diagnostics;
 mod editor;
 mod endurance;

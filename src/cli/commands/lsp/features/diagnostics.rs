@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::io;
 
-use fpatr::editing::{Fix, Mention};
+use fpatr::editing::{Checker, Fix, Mention};
 use fpatr::{Error, ErrorKind};
 use gen_lsp_types::{Diagnostic, DiagnosticSeverity, PublishDiagnosticsParams, Range, TextEdit};
 
@@ -16,6 +16,9 @@ const MOST_SHOWN: usize = 1000;
 
 /// How many of the programs that use a file are asked whether they supply what it lacks.
 const MOST_USERS: usize = 3;
+
+/// Each holds the syntax trees of a program.
+const MOST_CHECKERS: usize = 16;
 
 pub struct Finding {
     file: String,
@@ -36,6 +39,8 @@ pub struct Diagnostics {
     checks: BTreeMap<String, Check>,
     /// The documents to check again, the one that changed last first.
     stale: VecDeque<String>,
+    /// Those of the programs that were checked last, the latest last.
+    checkers: Vec<(String, Checker)>,
 }
 
 impl Diagnostics {
@@ -65,7 +70,8 @@ impl Diagnostics {
         self.stale.remove(at);
         let old = self.checks.remove(name).unwrap_or_default();
         if workspace.named(name).is_some() && !is_library(name) {
-            self.checks.insert(name.to_owned(), check_in_context(workspace, name));
+            let check = check_in_context(workspace, name, &mut self.checkers);
+            self.checks.insert(name.to_owned(), check);
         }
         let new = self.checks.get(name).into_iter().flat_map(|check| &check.findings);
         let others = BTreeSet::from_iter(old.findings.iter().chain(new).map(|finding| &*finding.file));
@@ -90,11 +96,11 @@ impl Diagnostics {
 }
 
 /// A file may call what only the program that uses it defines, so a finding counts if that program has it too.
-fn check_in_context(workspace: &Workspace, name: &str) -> Check {
-    let mut own = check(workspace, name);
+fn check_in_context(workspace: &Workspace, name: &str, checkers: &mut Vec<(String, Checker)>) -> Check {
+    let mut own = check(workspace, name, checkers);
     let users = if own.findings.is_empty() { Vec::new() } else { workspace.roots_over(name) };
     for user in users.iter().take(MOST_USERS) {
-        let whole = check(workspace, user);
+        let whole = check(workspace, user, checkers);
         let same = |a: &Finding, b: &Finding| a.file == b.file && a.diagnostic.range == b.diagnostic.range;
         let stands = |finding: &Finding| {
             whole.findings.iter().any(|other| same(finding, other)) || stands_in_query(workspace, name, user, finding)
@@ -111,7 +117,8 @@ fn check_in_context(workspace: &Workspace, name: &str) -> Check {
 /// A program does not check the queries of the files that it uses. This tells whether a finding is in one, and is not
 /// about a name that only its `user` defines.
 fn stands_in_query(workspace: &Workspace, name: &str, user: &str, finding: &Finding) -> bool {
-    let Some(document) = workspace.named(name).filter(|_| finding.file == name) else { return false };
+    let document = workspace.named(name).filter(|one| finding.file == name && one.text.plain().contains("?-"));
+    let Some(document) = document else { return false };
     let (own, offset) = (workspace.program(name), document.text.offset(finding.diagnostic.range.start));
     let definitions = |program: &Program| {
         let meaning = program.index.at(name, offset).map(Mention::meaning);
@@ -121,9 +128,12 @@ fn stands_in_query(workspace: &Workspace, name: &str, user: &str, finding: &Find
         && definitions(&own) == definitions(&workspace.program(user))
 }
 
-fn check(workspace: &Workspace, root: &str) -> Check {
+fn check(workspace: &Workspace, root: &str, checkers: &mut Vec<(String, Checker)>) -> Check {
+    let mut checker = checkers.extract_if(.., |(name, _)| name == root).last().unwrap_or_default().1;
     let (engine, shelf) = workspace.engine(&HashMap::new());
-    let errors = shelf.read(root).map_or(Vec::new(), |text| engine.check([(root, text.plain())]));
+    let errors = shelf.read(root).map_or(Vec::new(), |text| checker.check(&engine, [(root, text.plain())]));
+    checkers.push((root.to_owned(), checker));
+    checkers.drain(..checkers.len().saturating_sub(MOST_CHECKERS));
     let findings = errors.iter().take(MOST_SHOWN).map(|error| finding(error, root, &shelf)).collect();
     Check { findings, files: shelf.names() }
 }
