@@ -160,6 +160,33 @@ fn markers_style_sheets_and_html_labels_are_read() {
 }
 
 #[test]
+fn what_draw_io_exports_is_read() {
+    let label = |words: &str, stand_in: &str| {
+        format!(
+            r#"<switch><foreignObject width="100%" height="100%"><div xmlns="http://www.w3.org/1999/xhtml" style="font-size: 0">
+            <div style="font-size: 12px">{words}</div></div></foreignObject>{stand_in}</switch>"#
+        )
+    };
+    let lane = label("Kitchen staff", r#"<text x="200" y="14" font-size="12" text-anchor="middle">Kit...</text>"#);
+    let fill = label("Fill the kettle", r#"<text x="80" y="74" font-size="12" text-anchor="middle">Fill...</text>"#);
+    let cold = label("Is it<br/>cold?", r#"<image x="275" y="55" width="50" height="30"/>"#);
+    let head = r##"<path d="M80 199L76.5 192L80 193.6L83.5 192Z" fill="#000"/>"##;
+    let svg = format!(
+        r##"<svg xmlns="http://www.w3.org/2000/svg"><g stroke="#000">
+        <path d="M0 20L0 0L400 0L400 20" fill="#fff"/><path d="M0 20L0 300L400 300L400 20" fill="none"/>
+        <path d="M0 20L400 20" fill="none"/>{lane}<rect x="20" y="40" width="120" height="60" fill="#fff"/>{fill}
+        <path d="M300 40L350 70L300 100L250 70Z" fill="#000" opacity="0.25" transform="translate(2,3)"/>
+        <path d="M300 40L350 70L300 100L250 70Z" fill="#fff"/>{cold}
+        <path d="M80 100L80 193.6" fill="none"/>{head}<path d="M300 100L300 150L80 150L80 193.6" fill="none"/>{head}
+        <path d="M140 260L20 260L20 200L140 200" fill="#fc9"/><text x="60" y="234" font-size="12">Log</text></g></svg>"##
+    );
+    let diagram = read_file("flowchart", &svg);
+    assert_eq!(graph(&diagram), "Fill the kettle -> Log; Is it\ncold? -> Log");
+    let lanes: Vec<_> = diagram.nodes().map(|node| node.parent().map(|lane| lane.text())).collect();
+    assert_eq!(lanes, vec![Some("Kitchen staff".into()); 3]);
+}
+
+#[test]
 fn an_svg_that_cannot_be_read_is_told_why() {
     for (body, cause) in [
         ("", "holds no shapes"),

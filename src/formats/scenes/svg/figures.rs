@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::lanes;
 use super::marks::{Group, Role, Stroke};
 use super::records::{Figure, MOST_SEEN, Records};
 use super::words::Words;
@@ -21,12 +22,14 @@ struct Line {
     is_dashed: bool,
 }
 
-pub(super) fn objects(groups: Vec<Group>) -> Vec<Object> {
+pub(super) fn objects(mut groups: Vec<Group>) -> Vec<Object> {
     let mut sizes: Vec<f64> = groups.iter().flat_map(|group| &group.words).map(|words| words.size).collect();
     sizes.sort_by(f64::total_cmp);
     let letter = sizes.get(sizes.len() / 2).copied().unwrap_or(14.0);
     let everything = groups.iter().flat_map(|group| &group.strokes).map(|stroke| stroke.rect);
     let (page, mut figures, mut heads, mut taken) = (Rect::around(everything), vec![], vec![], FxHashSet::default());
+    let lanes = groups.first_mut().map(lanes::take);
+    groups.extend(lanes.into_iter().flatten());
     for Group { role, id, title, mut strokes, words } in groups {
         let (mut shapes, mut lines, mut texts) = (Vec::new(), Vec::new(), Vec::new());
         match role {
@@ -34,6 +37,7 @@ pub(super) fn objects(groups: Vec<Group>) -> Vec<Object> {
             Role::EdgeLabel => texts.extend(joined(words)),
             Role::Edge => lines.extend(edge(strokes, letter).map(|line| (line, joined(words)))),
             Role::Loose => {
+                strokes.iter_mut().for_each(close_if_filled);
                 strokes.retain(|stroke| is_drawn(stroke, page));
                 let found;
                 (found, strokes) = lines_among(strokes, letter);
@@ -62,6 +66,13 @@ pub(super) fn objects(groups: Vec<Group>) -> Vec<Object> {
         heads.into_iter().for_each(|heads| record_heads(object, heads));
     }
     objects
+}
+
+fn close_if_filled(stroke: &mut Stroke) {
+    let has_breadth = stroke.line.len() > 3 && stroke.rect.width().min(stroke.rect.height()) > 0.0;
+    if stroke.has_own_fill && has_breadth && stroke.paint.markers == [false; 2] && !stroke.is_closed() {
+        stroke.line.push(stroke.line[0]);
+    }
 }
 
 /// Whether a loose mark shows, and is more than the paper behind a label or behind the whole.
@@ -155,19 +166,27 @@ fn lines_among(strokes: Vec<Stroke>, letter: f64) -> (Vec<Line>, Vec<Stroke>) {
         [a, b, c] => is_small(mark) && plane::dot(plane::minus(a, b), plane::minus(c, b)) > 0.0,
         _ => false,
     };
-    let (marks, lines): (Vec<_>, Vec<_>) = strokes.into_iter().partition(|mark| mark.is_closed() || is_barb(mark));
-    let mut lines: Vec<Line> = lines.into_iter().map(Line::new).collect();
+    // Each mark goes with the number of lines that were painted before it.
+    let (mut marks, mut lines) = (Vec::new(), Vec::new());
+    for stroke in strokes {
+        match stroke.is_closed() || is_barb(&stroke) {
+            true => marks.push((stroke, lines.len())),
+            false => lines.push(Line::new(stroke)),
+        }
+    }
     let ends: Vec<Point> = lines.iter().flat_map(Line::ends).collect();
     let index = Index::new(&Vec::from_iter(ends.iter().map(|&end| Rect::between(end, end))));
     let mut shapes = Vec::new();
-    for mark in marks {
+    for (mark, earlier) in marks {
         let region = mark.rect.grown(0.2 * letter);
         let near = index.touching(&region).take(MOST_SEEN).filter(|_| is_small(&mark));
-        // Where heads crowd, each has its own line at the middle of its base.
+        // Where heads crowd, each has its own line at the middle of its base. Where they lie on one another, it is the
+        // line that was painted just before.
         let spots: Vec<Point> = plane::segments(&mark.line).flat_map(|(a, b)| [a, plane::between(a, b, 0.5)]).collect();
         let gap =
             |end: &usize| spots.iter().map(|&spot| plane::distance(ends[*end], spot)).fold(f64::INFINITY, f64::min);
-        match near.min_by(|a, b| gap(a).total_cmp(&gap(b))) {
+        let doubt = |end: &usize| gap(end) + if end / 2 + 1 == earlier { 0.0 } else { 0.1 * letter };
+        match near.min_by(|a, b| doubt(a).total_cmp(&doubt(b))) {
             Some(end) => lines[end / 2].add_head(end % 2, &mark),
             None => shapes.extend(mark.is_closed().then_some(mark)),
         }

@@ -29,6 +29,8 @@ pub(super) struct Stroke {
     pub rect: Rect,
     pub paint: Paint,
     pub is_picture: bool,
+    /// Whether its element asks for a fill, which shows an open path as a shape.
+    pub has_own_fill: bool,
 }
 
 pub(super) struct Group {
@@ -48,10 +50,14 @@ impl Stroke {
 }
 
 impl Group {
+    pub fn empty(role: Role) -> Group {
+        Group { role, id: String::new(), title: String::new(), strokes: Vec::new(), words: Vec::new() }
+    }
+
     fn new(role: Role, node: Node) -> Group {
         let title = node.children().find(|child| child.has_tag_name("title")).and_then(|title| title.text());
         let id = node.attribute("data-id").or(node.attribute("id")).unwrap_or_default().to_owned();
-        Group { role, id, title: title.unwrap_or_default().to_owned(), strokes: Vec::new(), words: Vec::new() }
+        Group { id, title: title.unwrap_or_default().to_owned(), ..Group::empty(role) }
     }
 }
 
@@ -65,7 +71,7 @@ pub(super) fn all(root: Node) -> Result<Vec<Group>, String> {
         let tag = node.tag_name().name();
         let is_container = matches!(tag, "svg" | "g" | "a" | "symbol" | "switch");
         let own = if is_container { node.attributes().map(|a| a.value().len()).sum() } else { node.range().len() };
-        let work = own + node.children().count() + 8;
+        let work = own + words::stand_in(node).map_or(0, |other| other.range().len()) + node.children().count() + 8;
         room = room.checked_sub(work).ok_or("the `use` elements of this SVG repeat too much, or one another")?;
         let Some(mut paint) = inherited.of(node, &sheets) else { continue };
         if let Some(role) = role(node).filter(|_| group == 0) {
@@ -77,13 +83,18 @@ pub(super) fn all(root: Node) -> Result<Vec<Group>, String> {
         }
         let mut children = node.children().filter(|child| child.is_element() && !child.has_tag_name("symbol"));
         let within: Vec<Node> = match tag {
-            // The last choice is the one for any viewer. draw.io also ends with a switch that holds only an apology.
-            "switch" => children.rfind(|child| !child.has_tag_name("a")).into_iter().collect(),
+            // The last choice is the one for any viewer, but it may have only the start of the words that HTML has.
+            // draw.io also ends with a switch that holds only an apology.
+            "switch" => {
+                let html = children.clone().find(|child| words::stand_in(*child).is_some());
+                html.or_else(|| children.rfind(|child| !child.has_tag_name("a"))).into_iter().collect()
+            }
             "use" => {
                 let link = node.attributes().find(|attribute| attribute.name() == "href");
                 link.and_then(|link| named.get(link.value().strip_prefix('#')?)).copied().into_iter().collect()
             }
             _ if is_container => children.collect(),
+            _ if is_shadow(node) => Vec::new(),
             _ => {
                 let place = |cause| format!("line {}: {cause}", node.document().text_pos_at(node.range().start).row);
                 draw(node, paint, &sheets, &mut groups[group]).map_err(place)?;
@@ -123,6 +134,18 @@ fn role(node: Node) -> Option<Role> {
     })
 }
 
+/// A shadow is a faint copy of the next element, moved a little.
+fn is_shadow(node: Node) -> bool {
+    let is_faint = node.attribute("opacity").is_some_and(|opacity| opacity.parse().is_ok_and(|share: f64| share < 1.0));
+    let is_copy = |next: Node| {
+        let geometry = ["d", "points", "x", "y", "width", "height", "cx", "cy", "rx", "ry", "r"];
+        matches!(node.tag_name().name(), "path" | "polygon" | "rect" | "ellipse" | "circle")
+            && geometry.iter().all(|&key| node.attribute(key) == next.attribute(key))
+            && node.attribute("opacity") != next.attribute("opacity")
+    };
+    is_faint && node.has_attribute("transform") && node.next_sibling_element().is_some_and(is_copy)
+}
+
 /// Where an inner picture, or what a `use` repeats, is put.
 fn viewport(node: Node, paint: &Paint) -> Transform {
     let [x, y, width, height] = ["x", "y", "width", "height"].map(|key| paint.measure(node, key));
@@ -141,7 +164,7 @@ fn draw(node: Node, paint: Paint, sheets: &Sheets, group: &mut Group) -> Result<
     let too_far = || format!("something lies further out than {LARGEST_COORDINATE:e}");
     let words = match node.tag_name().name() {
         "text" => words::of_text(node, paint, sheets),
-        "foreignObject" => words::of_html(node, paint),
+        "foreignObject" => words::of_html(node, paint, sheets),
         _ => None,
     };
     if words.as_ref().is_some_and(|words| !words.rect.corners().iter().all(is_placed)) {
@@ -154,7 +177,8 @@ fn draw(node: Node, paint: Paint, sheets: &Sheets, group: &mut Group) -> Result<
         if !line.iter().all(is_placed) {
             return Err(too_far());
         } else if let Some(rect) = Rect::around_points(&line).filter(|rect| rect.size() > 0.0) {
-            group.strokes.push(Stroke { line, rect, paint, is_picture: node.has_tag_name("image") });
+            let has_own_fill = node.attribute("fill").is_some_and(|fill| !matches!(fill, "none" | "transparent"));
+            group.strokes.push(Stroke { line, rect, paint, is_picture: node.has_tag_name("image"), has_own_fill });
         }
     }
     Ok(())

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::paint::{Paint, Sheets};
 use crate::formats::scenes::html;
-use crate::notation::scene::{Point, Rect};
+use crate::notation::scene::{Point, Rect, plane};
 
 /// What a letter takes, and how far a line reaches above its baseline, in sizes of the font. No font is looked at.
 const LETTER_WIDTH: f64 = 0.5;
@@ -60,10 +60,34 @@ impl Row {
     }
 }
 
-pub(super) fn of_html(element: Node, paint: Paint) -> Option<Words> {
+/// The text or the picture that a viewer without HTML shows in place of a `<foreignObject>`.
+pub(super) fn stand_in<'a, 'input>(element: Node<'a, 'input>) -> Option<Node<'a, 'input>> {
+    let is_choice = element.has_tag_name("foreignObject") && element.parent()?.has_tag_name("switch");
+    element.next_sibling_element().filter(|next| is_choice && matches!(next.tag_name().name(), "text" | "image"))
+}
+
+pub(super) fn of_html(element: Node, paint: Paint, sheets: &Sheets) -> Option<Words> {
+    let text = html::to_text(element.document().input_text().get(element.range())?);
+    if let Some(corners) = stated_box(element, &paint) {
+        return words(text, &corners, false);
+    }
+    // draw.io lays the HTML over the whole page, so only the stand-in shows where the words fall.
+    let stand_in = stand_in(element)?;
+    if stand_in.has_tag_name("text") {
+        let place = of_text(stand_in, paint.of(stand_in, sheets)?, sheets)?;
+        return Some(if text.is_empty() { place } else { Words { text, ..place } });
+    }
+    let words = words(text, &stated_box(stand_in, &paint)?, false)?;
+    let run = element.descendants().find(|node| node.is_text() && node.text().is_some_and(|t| !t.trim().is_empty()))?;
+    let around: Vec<Node> = run.ancestors().skip(1).take_while(|node| *node != element).collect();
+    let font = around.into_iter().rev().try_fold(paint, |paint, node| paint.of(node, sheets))?.font_size;
+    let size = plane::distance(paint.place([0.0; 2]), paint.place([0.0, font]));
+    Some(Words { size: if size > 0.0 { size.min(words.size) } else { words.size }, ..words })
+}
+
+fn stated_box(element: Node, paint: &Paint) -> Option<[Point; 4]> {
     let [x, y, width, height] = ["x", "y", "width", "height"].map(|key| paint.measure(element, key));
-    let corners = corners(&paint, [x.unwrap_or(0.0), y.unwrap_or(0.0)], [width?, height?]);
-    words(html::to_text(element.document().input_text().get(element.range())?), &corners, false)
+    Some(corners(paint, [x.unwrap_or(0.0), y.unwrap_or(0.0)], [width?, height?]))
 }
 
 fn corners(paint: &Paint, [x, y]: Point, [width, height]: [f64; 2]) -> [Point; 4] {
