@@ -15,6 +15,8 @@ use crate::notation::scene::{Object, Outline, Point, Rect, Scene, name_the_namel
 
 /// About the widest gap that the editor leaves between an arrow and the element to which it is bound.
 const BINDING_GAP: f64 = 16.0;
+/// About how wide a space is, in letters.
+const SPACE_WIDTH: f64 = 0.6;
 
 pub(crate) fn is_excalidraw(file: &Value) -> bool {
     file["type"].as_str().is_some_and(|kind| kind.starts_with("excalidraw"))
@@ -87,7 +89,10 @@ fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected:
     if points.is_empty() && matches!(kind, "arrow" | "line") {
         points = vec![[x, y], far_corner];
     }
-    let rect = Rect::around_points(&points).unwrap_or(Rect::between([x, y], far_corner));
+    let mut rect = Rect::around_points(&points).unwrap_or(Rect::between([x, y], far_corner));
+    if kind == "text" && angle == 0.0 {
+        rect = without_padding(element, &rect).unwrap_or(rect);
+    }
     points.iter_mut().for_each(|point| *point = plane::turn(*point, rect.centre(), angle));
 
     let label = match kind {
@@ -113,13 +118,15 @@ fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected:
     let texts = [&element["originalText"], &element["text"], &element["name"], &element["label"]["text"]];
     object.text = texts.into_iter().filter_map(name).find(|text| !text.trim().is_empty());
     let dashed = matches!(element["strokeStyle"].as_str(), Some("dashed" | "dotted"));
+    // Files from before 2023 have the second key.
+    let rounded = element["roundness"].is_object() || element["strokeSharpness"] == "round";
     let attributes = [
         (FROM, from),
         (TO, to),
         (LABELS, name(&element["containerId"])),
         (IN, name(&element["frameId"])),
         ("dashed", dashed.then(|| "1".to_owned())),
-        ("rounded", element["roundness"].is_object().then(|| "1".to_owned())),
+        ("rounded", rounded.then(|| "1".to_owned())),
         ("strokeStyle", name(&element["strokeStyle"])),
         ("strokeWidth", name(&element["strokeWidth"])),
     ];
@@ -135,6 +142,25 @@ fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected:
         object.strokes = vec![points];
     }
     Ok(if connected && (kind == "text" || is_unseen(element)) { frameless(object) } else { object })
+}
+
+/// People push a text into place with spaces and empty lines. This is about the part of its box that the words fill.
+fn without_padding(element: &Value, rect: &Rect) -> Option<Rect> {
+    let width = |run: &str| run.chars().map(|c| if c == ' ' { SPACE_WIDTH } else { 1.0 }).sum::<f64>();
+    let lines: Vec<&str> = element["text"].as_str()?.split('\n').collect();
+    let widest = lines.iter().map(|line| width(line)).fold(0.0, f64::max);
+    let alignment = match element["textAlign"].as_str() {
+        Some("center") => 0.5,
+        Some("right") => 1.0,
+        _ => 0.0,
+    };
+    let place = |across: f64, row: usize| {
+        [rect.left + rect.width() * across / widest, rect.top + rect.height() * row as f64 / lines.len() as f64]
+    };
+    Rect::around(lines.iter().enumerate().filter(|(_, line)| !line.trim().is_empty()).map(|(row, line)| {
+        let end = alignment * (widest - width(line)) + width(line.trim_end());
+        Rect::between(place(end - width(line.trim()), row), place(end, row + 1))
+    }))
 }
 
 /// A binding outlasts an edit that leaves the end far from its element. If the end is at another, a reader sees that.

@@ -66,6 +66,64 @@ fn lines_merge_into_an_arrow_and_arrows_branch_from_a_line() {
 }
 
 #[test]
+fn a_connector_that_merges_and_branches_names_the_way_that_is_left_out() {
+    let nodes = "a | A | rounded=1 | 0 0 120 60\n b | B | | 300 0 120 60
+        x | X | rounded=1 | 0 300 120 60\n y | Y | | 300 300 120 60\n bus | | endArrow=none | 0 160 > 420 160";
+    let (head, line) = ("", "endArrow=none");
+    for (above, below) in [(line, head), (head, head), (head, line)] {
+        let diagram = read_file(
+            "flowchart",
+            &page(&format!(
+                "{nodes}\n p | | {above} | a > 60 160\n q | | {above} | b > 360 160
+                u | | {below} | 100 160 > x\n v | | {below} | 320 160 > y"
+            )),
+        );
+        assert_eq!(graph(&diagram), "A -> X; A -> Y; B -> X");
+        assert_eq!(findings(&diagram), ["tangled_connector(q b y)"]);
+    }
+}
+
+#[test]
+fn a_loose_text_goes_to_the_owner_that_a_reader_sees() {
+    let fork = |name: &str, texts: &str| {
+        let cells = format!(
+            "d | {name} | rhombus | 100 0 100 80\n b | Cool | | 70 200 160 60\n c | Heat | | 400 10 160 60
+            a1 | | | d > b\n a2 | | | d > c\n {texts}"
+        );
+        read_file("flowchart", &page(&cells))
+    };
+    for (name, texts, expected) in [
+        ("", "t | Is it hot yet? | text | 30 30 240 20", "Is it hot yet? -> Cool; Is it hot yet? -> Heat"),
+        ("Hot?", "t | needs a kettle | text | 400 -30 200 25", "Hot? -> Cool; Hot? -> Heat"),
+        (
+            "Hot?",
+            "t | cold | text | 260 14 60 20\n u | much | text | 260 -30 60 20\n v | too | text | 260 -8 60 20",
+            "Hot? -> Cool; Hot? -much\ntoo\ncold-> Heat",
+        ),
+    ] {
+        assert_eq!(graph(&fork(name, texts)), expected);
+    }
+    let stacked = "u | hot | text | 90 76 60 20\n v | water | text | 64 100 112 20";
+    assert_eq!(graph(&column(&format!("{FLOW}{stacked}"))), "Boil -> End; Start -hot\nwater-> Boil");
+    let lane = "l | | | -40 -60 400 500\n n | Cook | text | 200 -50 60 20\n r | draft | text | 280 415 60 20";
+    let diagram = column(&format!("{FLOW}{lane}"));
+    assert_eq!(diagram.groups().map(|lane| lane.text()).collect::<Vec<_>>(), ["Cook"]);
+}
+
+#[test]
+fn excalidraw_texts_are_where_their_words_are_and_old_corners_are_round() {
+    let shape = |id: &str, y: u32| json!({"id": id, "type": "rectangle", "x": 200, "y": y, "width": 160, "height": 60, "strokeSharpness": "round"});
+    let file = json!({"type": "excalidraw", "elements": [
+        shape("a", 0), shape("b", 140),
+        {"id": "t", "type": "text", "x": -160, "y": 20, "width": 460, "height": 20, "text": format!("{:70}Load", "")},
+        {"id": "u", "type": "text", "x": 240, "y": 0, "width": 80, "height": 180, "text": "\n".repeat(8) + "Save"},
+        {"id": "x", "type": "arrow", "x": 280, "y": 62, "points": [[0, 0], [0, 76]]},
+    ]});
+    let diagram = read_file("flowchart", &file.to_string());
+    assert_eq!((graph(&diagram), findings(&diagram)), ("Load -> Save".into(), vec![]));
+}
+
+#[test]
 fn decorations_are_no_part_of_the_flow() {
     for cells in [
         "i | | shape=image | 4 164 16 16",
