@@ -60,13 +60,15 @@ pub(crate) struct Lattice {
 }
 
 impl Lattice {
-    /// A stroke is set aside at once only if that is cheaper by `reluctance` than to keep it.
+    /// A stroke is set aside at once only if that is cheaper by `reluctance` than to keep it, and by more if it is no speck.
     pub(super) fn new(strokes: Vec<Stroke>, groups: Vec<Choice>, weights: &Weights, reluctance: f64) -> Lattice {
         let mut lattice = Lattice { strokes, groups, changes: Vec::new(), aside: Vec::new() };
         let order =
             |a: &Choice, b: &Choice| (a.rect.corners(), &a.strokes).partial_cmp(&(b.rect.corners(), &b.strokes));
         lattice.groups.sort_by(|a, b| order(a, b).expect("checked strokes have no NaN"));
-        let mut strays: Vec<f64> = lattice.strokes.iter().map(|stroke| stroke.stray + reluctance).collect();
+        let speck = weights.speck * typical(lattice.strokes.iter().map(|stroke| stroke.rect.size()).collect());
+        let stray = |stroke: &Stroke| stroke.stray + reluctance * if stroke.rect.size() < speck { 1.0 } else { 3.0 };
+        let mut strays: Vec<f64> = lattice.strokes.iter().map(stray).collect();
         loop {
             let cost = |group: &Choice| weights.groups * group.cost + weights.symbol;
             let priced: Vec<_> = lattice.groups.iter().map(|group| (&group.strokes[..], cost(group))).collect();
@@ -135,13 +137,9 @@ impl Lattice {
         self.groups[group].strokes.iter().map(|&at| self.strokes[at].number)
     }
 
-    /// The size of a typical symbol. Dots do not count, though they may be half of all.
+    /// The size of a typical symbol.
     pub fn unit(&self) -> f64 {
-        let mut sizes: Vec<f64> = self.favoured().map(|at| self.groups[at].rect.size()).collect();
-        sizes.sort_by(f64::total_cmp);
-        let large = sizes.get(sizes.len() * 3 / 4).copied().unwrap_or(0.0);
-        sizes.retain(|&size| size > large / 5.0);
-        sizes.get(sizes.len().saturating_sub(1) / 2).copied().unwrap_or(1.0)
+        typical(self.favoured().map(|at| self.groups[at].rect.size()).collect())
     }
 
     /// Groups that can stand together have different first strokes, and so different ids.
@@ -172,4 +170,12 @@ impl Lattice {
             is_pinned: *is_pinned,
         }
     }
+}
+
+/// A median in which dots do not count, though they may be half of all.
+fn typical(mut sizes: Vec<f64>) -> f64 {
+    sizes.sort_by(f64::total_cmp);
+    let large = sizes.get(sizes.len() * 3 / 4).copied().unwrap_or(0.0);
+    sizes.retain(|&size| size > large / 5.0);
+    sizes.get(sizes.len().saturating_sub(1) / 2).copied().unwrap_or(1.0)
 }

@@ -23,9 +23,10 @@ use crate::term::cells::Cells;
 use crate::term::word::Word;
 
 /// Unless the recogniser is surer than this that a stroke is stray, the grammar has its say.
-const RELUCTANCE: f64 = 10.0;
-/// How often one part is read again without a speck.
+const RELUCTANCE: f64 = 4.0;
+/// How often one part is read again without a speck, and how large its charts may be in all. A scribble has huge ones.
 const MOST_TRIALS: usize = 8;
+const MOST_EDGES: u64 = 40_000;
 /// A speck in a symbol of several strokes is left alone if the symbol is this sure.
 const SURE: f64 = 0.8;
 
@@ -136,7 +137,8 @@ impl Grammar {
                 let is_sure = symbol.is_pinned || symbol.strokes.len() > 1 && symbol.confidence > SURE;
                 is_sure && symbol.strokes.contains(&stroke)
             });
-            if is_settled || merit(&best[0], 0.0) < (0, fine) || trials == MOST_TRIALS || kept.len() == 1 {
+            let is_spent = trials == MOST_TRIALS || best[0].forest().effort().edges * (trials as u64 + 1) > MOST_EDGES;
+            if is_settled || merit(&best[0], 0.0) < (0, fine) || is_spent || kept.len() == 1 {
                 continue;
             }
             trials += 1;
