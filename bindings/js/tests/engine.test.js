@@ -108,8 +108,11 @@ test("each limit ends a query with its own error", () => {
   const count = "between(1, 1000, X), X == 1000";
   fails(() => bounded.query(count, {}, { limits: { time: 9000 } }).nextAnswer(), "stepLimit");
   assert.ok(bounded.query(count, {}, { limits: { steps: Infinity, time: Infinity } }).nextAnswer());
-  const best = () => first("minimize(X mod 7, between(1, 10 ** 15, X))", {}, { limits: { time: 200 } });
-  assert.throws(best, (error) => error.bestAnswer.bindings.X === 7);
+  const best = engine.query("minimize(X mod 7, between(1, 10 ** 15, X))", {}, { limits: { time: 200 } });
+  assert.throws(
+    () => best.nextAnswer(),
+    (error) => error.bestAnswer.bindings.X === 7,
+  );
 });
 
 test("a query pauses, goes on, and is cancelled", async () => {

@@ -35,7 +35,8 @@ test("a sketch refuses what is no stroke", () => {
   assert.throws(() => sketch.add([1, 2]), TypeError);
   assert.throws(() => sketch.erase(-1), RangeError);
   assert.throws(() => sketch.pin([5], "x"), { name: "FpatrError" });
-  assert.deepEqual(sketch.strokes().get(sketch.add([{ x: 1, y: 2 }])), [[1, 2]]);
+  const number = sketch.add([{ x: 1, y: 2 }]);
+  assert.deepEqual(sketch.strokes(), new Map([[number, [[1, 2]]]]));
 });
 
 test("a flowchart is read from its strokes", () => {

@@ -14,7 +14,11 @@ import type { Api, Result } from "./worker.js";
 
 const NOTATIONS = {
   math: { history: new History(), sample: mathSample, prompt: "Write a formula here" },
-  flowchart: { history: new History(), sample: flowchartSample, prompt: "Draw boxes, diamonds and arrows here" },
+  flowchart: {
+    history: new History(),
+    sample: flowchartSample,
+    prompt: "Draw boxes, diamonds and arrows here. Words are found, but not read.",
+  },
 };
 
 const view = byId("pad", HTMLElement);
@@ -110,7 +114,7 @@ async function read(): Promise<void> {
 
 function showResult(result: Result | string, drawing: Drawing): void {
   const isRead = typeof result !== "string";
-  symbols = isRead ? result.symbols.toSorted((one, other) => sideOf(one) - sideOf(other)) : [];
+  symbols = isRead ? result.symbols.toSorted((one, other) => startOf(one) - startOf(other)) : [];
   surface.mark("aside", isRead ? result.setAside : []);
   showSelection();
   if (!isRead) return output.replaceChildren(element("p", { className: "problem" }, result));
@@ -119,9 +123,9 @@ function showResult(result: Result | string, drawing: Drawing): void {
   else output.replaceChildren(...readingParts(result));
 }
 
-/** Formulas are listed from the left, and diagrams from the top. */
-function sideOf({ box }: SketchSymbol): number {
-  return notation() === "math" ? box[0] : box[1];
+/** Symbols are listed as they were written, which an undo does not change. */
+function startOf({ strokes }: SketchSymbol): number {
+  return Math.min(...strokes);
 }
 
 export function open(file: File): void {
