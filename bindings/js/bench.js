@@ -8,7 +8,7 @@ import { gzipSync } from "node:zlib";
 
 const root = join(import.meta.dirname, "../..");
 const command = process.argv[2] ?? join(root, "target/release/fpatr");
-const RUNS = 3;
+const RUNS = 5;
 const WORKLOADS = {
   nrev: 1001,
   fib: 33,
