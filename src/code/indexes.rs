@@ -24,6 +24,11 @@ const MOST_SPLITS: usize = 24;
 /// A table keeps what it has found for the sorts of calls until that is so many times its clauses.
 const MOST_KEPT_FOR_SORTS: usize = 256;
 
+/// A choice point keeps so many candidates.
+const AHEAD: usize = 3;
+/// Stands for no clause.
+const NONE: u32 = u32::MAX;
+
 /// The keys of all the heads of a procedure.
 #[derive(Debug, Default)]
 pub struct Heads {
@@ -80,16 +85,45 @@ struct Table {
     by_sort: RwLock<(FxHashMap<Symbol, Arc<Group>>, usize)>,
 }
 
-/// One call's way through the tables.
-struct Search<'a> {
+/// The numbers of the next few clauses that a call may unify with, which are found together so that most retries need no
+/// search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Candidates {
+    next: [u32; AHEAD],
+    /// The search stopped at the last of them.
+    may_go_on: bool,
+}
+
+impl Candidates {
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.next[0] == NONE
+    }
+
+    /// The first and the others, or else the number to search on from.
+    #[inline(always)]
+    pub fn take_first(self) -> Result<(u32, Candidates), u32> {
+        let [first, second, third] = self.next;
+        if self.may_go_on && second == NONE {
+            Err(first)
+        } else {
+            Ok((first, Candidates { next: [second, third, NONE], ..self }))
+        }
+    }
+}
+
+/// One call's way through the tables, to the first `N` clauses.
+struct Search<'a, const N: usize> {
     heads: &'a Heads,
     store: &'a Store,
     arguments: &'a [Word],
+    /// The key of each argument.
+    keys: &'a [Word],
     from: u32,
     /// The places that the present group has been split by.
     used: SmallVec<[Place; 8]>,
-    /// The first two clauses so far, or `u32::MAX`.
-    found: [u32; 2],
+    /// The first clauses so far, or `NONE`.
+    found: [u32; N],
 }
 
 impl Indexes {
@@ -97,16 +131,34 @@ impl Indexes {
         Indexes { all: (0..heads.ends.len() as u32).collect(), heads }
     }
 
-    /// The first two clauses from number `from` on that a call may unify with.
-    pub fn next_two(&self, store: &Store, arguments: &[Word], from: u32) -> [Option<u32>; 2] {
+    /// The first clause from number `from` on that a call may unify with.
+    pub fn next(&self, store: &Store, arguments: &[Word], from: u32) -> Option<u32> {
+        Some(self.search::<1>(store, arguments, from)[0]).filter(|&clause| clause != NONE)
+    }
+
+    /// The same, with those that follow it.
+    #[inline(always)]
+    pub fn next_few(&self, store: &Store, arguments: &[Word], from: u32) -> Option<(u32, Candidates)> {
+        let [first, next @ ..] = self.search::<{ AHEAD + 1 }>(store, arguments, from);
+        (first != NONE).then_some((first, Candidates { next, may_go_on: next[AHEAD - 1] != NONE }))
+    }
+
+    #[inline(always)]
+    fn search<const N: usize>(&self, store: &Store, arguments: &[Word], from: u32) -> [u32; N] {
+        let (mut few, mut many) = ([Word::ANY; 8], Vec::new());
+        let keys = few.get_mut(..arguments.len()).unwrap_or_else(|| {
+            many.resize(arguments.len(), Word::ANY);
+            &mut many
+        });
+        keys.iter_mut().zip(arguments).for_each(|(own, &argument)| *own = key(store, argument));
         let mut search =
-            Search { heads: &self.heads, store, arguments, from, used: SmallVec::new(), found: [u32::MAX; 2] };
+            Search { heads: &self.heads, store, arguments, keys, from, used: SmallVec::new(), found: [NONE; N] };
         search.look_in(&self.all);
-        search.found.map(|clause| (clause != u32::MAX).then_some(clause))
+        search.found
     }
 }
 
-impl Search<'_> {
+impl<const N: usize> Search<'_, N> {
     #[inline(always)]
     fn look_in(&mut self, group: &Group) {
         match group {
@@ -119,7 +171,10 @@ impl Search<'_> {
     fn split(&mut self, group: &Many) {
         let splits = group.splits.get_or_init(|| splits(self.heads, &group.clauses, &self.used));
         for (place, table) in splits {
-            let Some(key) = self.heads.places.key(self.store, self.arguments, *place) else { continue };
+            let known = self.keys.get(*place as usize).copied().filter(|&key| key != Word::ANY);
+            let Some(key) = known.or_else(|| self.heads.places.key(self.store, self.arguments, *place)) else {
+                continue;
+            };
             let table = table.get_or_init(|| Table::new(self.heads, &group.clauses, *place));
             let of_sort = key.as_sort().map(|sort| table.agreeing(sort, &self.store.sorts, group.clauses.len()));
             let keyed = match &of_sort {
@@ -139,15 +194,15 @@ impl Search<'_> {
     }
 
     fn try_each(&mut self, clauses: &[u32]) {
-        for &clause in &clauses[clauses.partition_point(|&clause| clause < self.from)..] {
-            if clause >= self.found[1] {
+        let first = if self.from == 0 { 0 } else { clauses.partition_point(|&clause| clause < self.from) };
+        for &clause in &clauses[first..] {
+            if clause >= self.found[N - 1] {
                 return;
             }
-            let fits = |(&own, &argument): (&Word, &Word)| {
-                own == Word::ANY || [own, Word::ANY].contains(&key(self.store, argument))
-            };
-            if self.heads.arguments_of(clause).iter().zip(self.arguments).all(fits) {
-                self.found = [clause.min(self.found[0]), clause.max(self.found[0])];
+            let fits = |(&own, &key): (&Word, &Word)| key == Word::ANY || own == key || own == Word::ANY;
+            if self.heads.arguments_of(clause).iter().zip(self.keys).all(fits) {
+                let mut later = clause;
+                self.found.iter_mut().for_each(|own| (*own, later) = (later.min(*own), later.max(*own)));
             }
         }
     }

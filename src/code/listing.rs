@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::code::dense::{self, Dense};
+use crate::code::dense::{self, Dense, Form};
 use crate::code::instr::{Instr, Pc};
 use crate::syntax::problem::Span;
 use crate::term::chain::Chain;
@@ -46,8 +46,7 @@ impl Code {
         self.registers = self.registers.max(registers);
         self.has_expectations |= instrs.iter().any(|instr| matches!(instr, Instr::Expect(_)));
         let at = |pc: Pc| instrs.get(pc.wrapping_sub(start) as usize).or_else(|| self.get(pc));
-        let encoded =
-            || (start..).take(instrs.len()).map(|pc| dense::encode(pc, &at).unwrap_or(Dense::General)).collect();
+        let encoded = || (start..).take(instrs.len()).map(|pc| dense::encode(pc, &at)).collect();
         match start {
             PRELUDE_START => return self.prelude = Arc::new(Segment { dense: encoded(), instrs, spans }),
             0 => self.main = Arc::new(Segment { dense: encoded(), instrs, spans: Vec::new() }),
@@ -66,6 +65,12 @@ impl Code {
     #[inline(always)]
     pub fn dense(&self) -> [&[Dense]; 2] {
         [&self.main.dense, &self.prelude.dense]
+    }
+
+    #[inline(always)]
+    pub fn has_dense_form(&self, pc: Pc) -> bool {
+        let dense = self.main.dense.get(pc as usize).or_else(|| self.prelude.dense.get((pc ^ PRELUDE_START) as usize));
+        dense.is_some_and(|dense| !matches!(dense.form, Form::General))
     }
 
     #[inline(always)]

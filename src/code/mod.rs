@@ -15,6 +15,7 @@ pub mod limits;
 mod listing;
 pub mod names;
 pub mod native;
+pub mod near;
 pub mod outlines;
 pub mod places;
 mod program;

@@ -9,7 +9,7 @@ mod sort;
 pub mod store;
 mod value;
 
-pub use self::collections::{chain, components, map, ordered};
+pub use self::collections::{chain, components, map, ordered, stack};
 pub use self::graph::{snapshot, subsume};
 pub use self::sort::{domain, hierarchy as sorts, intervals};
 pub use self::value::{atomic, by_address, cells, cover, features, symbol, word};

@@ -4,7 +4,7 @@ use super::stored;
 use super::{apply, enclosed, minimize, select};
 use crate::code::instr::Pc;
 use crate::code::instr::{Code, Enclosure, Instr};
-use crate::code::select::Method;
+
 use crate::solve::machine::choice::{Choice, Kind, Purpose};
 use crate::solve::machine::{FAIL, Machine, Next, Outcome, RETURN};
 use crate::solve::schema::audit;
@@ -18,16 +18,17 @@ pub fn backtrack(machine: &mut Machine, code: &Code) -> Next {
     retry(machine, code, choice)
 }
 
-/// Goes back to the newest choice point only if it is among few clauses.
+/// Goes back to the newest choice point only if it is among clauses.
 #[inline(always)]
 pub fn to_next_clause(machine: &mut Machine, code: &Code) -> Option<Pc> {
-    let &Choice { kind: Kind::FewClauses { next, rest }, pc, saved, .. } = machine.choices.last()? else { return None };
-
-    machine.restore();
+    let (next, rest) = match machine.choices.last()?.kind {
+        Kind::FewClauses { next, rest } => (next, rest),
+        Kind::ManyClauses(_) => return Some(select::next_of_many(machine, code)),
+        _ => return None,
+    };
+    let Choice { pc, saved, .. } = machine.restore();
     if rest == 0 {
-        machine.saved.truncate(saved);
-        machine.choices.pop();
-        machine.store.pop_mark();
+        machine.drop_clauses(saved);
     } else if let (Instr::Select(selector), Some(kept)) = (code.at(pc), machine.choices.last_mut()) {
         kept.kind = Kind::FewClauses { next: selector.starts[rest.trailing_zeros() as usize], rest: rest & (rest - 1) };
     }
@@ -39,10 +40,6 @@ fn retry(machine: &mut Machine, code: &Code, choice: Choice) -> Next {
     let instr = code.at(choice.pc);
     let next = match (choice.kind, instr) {
         (Kind::Base, _) => return Ok(machine.leave(Some(Outcome::Exhausted), FAIL)),
-        (Kind::ManyClauses { from }, Instr::Select(selector)) => match &selector.method {
-            Method::Many(indexes) => return Ok(select::select_from(machine, selector, indexes, choice.pc, Some(from))),
-            Method::Few(_) | Method::Rules(..) => FAIL,
-        },
         (kind @ (Kind::Relation | Kind::Barrier(_)), Instr::Stored(own)) => {
             return stored::retry(machine, code, own, kind, choice.pc);
         }

@@ -1,7 +1,7 @@
 //! Choosing the clause or the rule that a call goes on with.
 
 use crate::code::indexes::Indexes;
-use crate::code::instr::{Code, Pc, RuleHead};
+use crate::code::instr::{Code, Instr, Pc, RuleHead};
 use crate::code::select::{Method, RuleTable, Selector};
 use crate::solve::machine::choice::Kind;
 use crate::solve::machine::instantiate::{matches, unify_part};
@@ -15,7 +15,7 @@ use crate::term::word::Word;
 pub fn first_clause(machine: &mut Machine, selector: &Selector, pc: Pc) -> Pc {
     let masks = match &selector.method {
         Method::Few(masks) => masks,
-        Method::Many(indexes) => return select_from(machine, selector, indexes, pc, None),
+        Method::Many(indexes) => return first_of_many(machine, selector, indexes, pc),
         Method::Rules(table, from) => return next_rule(machine, table, selector.arity, *from),
     };
     let candidates = masks.candidates(&machine.store, |reg| machine.regs[reg]);
@@ -27,23 +27,39 @@ pub fn first_clause(machine: &mut Machine, selector: &Selector, pc: Pc) -> Pc {
     selector.starts.get(candidates.trailing_zeros() as usize).copied().unwrap_or(FAIL)
 }
 
-/// The next of many clauses: the first, or with `from` one that the newest choice point is for.
 #[inline(never)]
-pub fn select_from(machine: &mut Machine, selector: &Selector, indexes: &Indexes, pc: Pc, from: Option<u32>) -> Pc {
-    let [first, second] = indexes.next_two(&machine.store, &machine.regs.first(selector.arity), from.unwrap_or(0));
-    match (from, second, machine.choices.last_mut()) {
-        (Some(_), Some(second), Some(choice)) => choice.kind = Kind::ManyClauses { from: second },
-        (Some(_), ..) => machine.pop_choice(),
-        (None, Some(second), _) => machine.push_choice(Kind::ManyClauses { from: second }, pc, selector.arity),
-        (None, None, _) => {}
+fn first_of_many(machine: &mut Machine, selector: &Selector, indexes: &Indexes, pc: Pc) -> Pc {
+    let Some((first, rest)) = indexes.next_few(&machine.store, &machine.regs.first(selector.arity), 0) else {
+        return FAIL;
+    };
+    if !rest.is_empty() {
+        machine.push_choice(Kind::ManyClauses(rest), pc, selector.arity);
     }
-    first.map_or(FAIL, |number| selector.starts[number as usize])
+    selector.starts[first as usize]
+}
+
+/// Goes back to the newest choice point, which is among many clauses, and on to the next of them.
+#[inline(never)]
+pub fn next_of_many(machine: &mut Machine, code: &Code) -> Pc {
+    let choice = machine.restore();
+    let (Kind::ManyClauses(left), Instr::Select(selector)) = (choice.kind, code.at(choice.pc)) else { return FAIL };
+    let found = match (left.take_first(), &selector.method) {
+        (Err(from), Method::Many(indexes)) => {
+            indexes.next_few(&machine.store, &machine.regs.first(selector.arity), from)
+        }
+        (known, _) => known.ok(),
+    };
+    match (found, machine.choices.last_mut()) {
+        (Some((_, rest)), Some(kept)) if !rest.is_empty() => kept.kind = Kind::ManyClauses(rest),
+        _ => machine.drop_clauses(choice.saved),
+    }
+    found.map_or(FAIL, |(number, _)| selector.starts[number as usize])
 }
 
 /// If no rule fits, the last is left to say so, as it would without the indexes.
 #[inline(never)]
 fn next_rule(machine: &mut Machine, table: &RuleTable, arity: usize, from: u32) -> Pc {
-    let [first, _] = table.indexes.next_two(&machine.store, &machine.regs.first(arity), from);
+    let first = table.indexes.next(&machine.store, &machine.regs.first(arity), from);
     table.starts[first.map_or(table.starts.len() - 1, |rule| rule as usize)]
 }
 

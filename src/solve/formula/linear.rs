@@ -65,8 +65,7 @@ pub struct Split {
 
 impl Split {
     /// For `slope * X + offset relation 0`.
-    #[inline(always)]
-    pub fn new(slope: i128, offset: i128, relation: Relation) -> Split {
+    fn new(slope: i128, offset: i128, relation: Relation) -> Split {
         let (root, signs) = match slope {
             0 => (0, [offset; 3]),
             1 | -1 => (-offset * slope, [-slope, 0, slope]),
@@ -77,6 +76,17 @@ impl Split {
         };
         let root = root.clamp(i128::from(Word::MIN_INT) - 1, i128::from(Word::MAX_INT) + 1) as i64;
         Split { root, holds: signs.map(|sign| relation.holds(sign.cmp(&0))) }
+    }
+
+    /// The same for a slope of 1 or -1, and an offset that can be negated.
+    #[inline(always)]
+    pub fn of_unit(slope: i64, offset: i64, relation: Relation) -> Split {
+        let [less, equal, greater] = [-1, 0, 1].map(|sign| relation.holds_of(sign));
+        if slope > 0 {
+            Split { root: -offset, holds: [less, equal, greater] }
+        } else {
+            Split { root: offset, holds: [greater, equal, less] }
+        }
     }
 
     fn integers(&self) -> Intervals {

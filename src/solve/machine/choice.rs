@@ -2,6 +2,7 @@
 
 use super::Machine;
 use super::extra::{Best, Extra};
+use crate::code::indexes::Candidates;
 use crate::code::instr::{Enclosure, Pc};
 use crate::term::store::Mark;
 use crate::term::word::Word;
@@ -16,10 +17,8 @@ pub enum Kind {
         next: Pc,
         rest: u64,
     },
-    /// The clauses from this number on.
-    ManyClauses {
-        from: u32,
-    },
+    /// These clauses, and perhaps later ones.
+    ManyClauses(Candidates),
     Relation,
     /// Nothing, since its alternatives have been forked.
     Spent,
@@ -143,7 +142,7 @@ impl Machine {
     #[inline]
     pub fn cut(&mut self, depth: usize) {
         if let Some(first) = self.choices.get(depth) {
-            self.saved.truncate(first.saved);
+            self.saved.shorten(first.saved);
             self.choices.truncate(depth);
             self.store.cut(depth);
             while let Some((_, extra)) = self.extras.pop_if(|(index, _)| *index >= depth) {
@@ -156,6 +155,14 @@ impl Machine {
         }
     }
 
+    /// Drops the newest choice point, which is among clauses and whose arguments start at `saved`.
+    #[inline(always)]
+    pub fn drop_clauses(&mut self, saved: usize) {
+        self.saved.shorten(saved);
+        self.choices.pop();
+        self.store.pop_mark();
+    }
+
     pub fn pop_choice(&mut self) {
         self.cut(self.choices.len() - 1);
     }
@@ -165,7 +172,7 @@ impl Machine {
     pub fn restore(&mut self) -> Choice {
         let choice = self.choices[self.choices.len() - 1];
         self.store.undo();
-        self.regs.load(&self.saved[choice.saved..]);
+        self.regs.restore(&self.saved, choice.saved);
         (self.frame, self.barrier) = (choice.frame, choice.barrier);
         choice
     }

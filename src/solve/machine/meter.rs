@@ -93,7 +93,7 @@ impl Machine {
     pub fn collect(&mut self, arity: usize) -> Result<(), Fault> {
         self.tell_observer(|observer, _| observer.forget_addresses());
         let frames = self.choices.iter_mut().map(|choice| &mut choice.frame).chain([&mut self.frame]);
-        let words = self.regs.first_mut(arity).chain(&mut self.saved).chain(&mut self.roots);
+        let words = self.regs.first_mut(arity).chain(self.saved.iter_mut()).chain(&mut self.roots);
         self.store.collect(&mut words.chain(frames).collect::<Vec<_>>(), &mut self.weak_roots);
         // Near the limit, collections would come ever closer together and free ever less.
         let held = self.bytes_in_use();

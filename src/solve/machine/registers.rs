@@ -3,21 +3,25 @@
 use std::borrow::Cow;
 use std::ops::{Index, IndexMut};
 
-use crate::code::dense::{Near, SPARE};
 use crate::code::instr::{Operand, Reg};
+use crate::code::near::{Near, SPARE, ZERO};
+use crate::term::stack::Stack;
 use crate::term::word::Word;
 
-const NEAR: usize = SPARE as usize;
+const NEAR: usize = ZERO as usize;
+const ALL_NEAR: usize = SPARE as usize + 1;
+/// So many arguments are saved and restored as one block.
+const FEW: usize = 4;
 
 pub struct Registers {
-    /// Nearly all clauses use only these, which lie in the machine and take no bounds check. The last is the spare.
-    near: [Word; NEAR + 1],
+    /// Nearly all clauses use only these, which lie in the machine and take no bounds check. The last two are no clause's own.
+    near: [Word; ALL_NEAR],
     far: Vec<Word>,
 }
 
 impl Default for Registers {
     fn default() -> Registers {
-        Registers { near: [Word::small(0); NEAR + 1], far: Vec::new() }
+        Registers { near: [Word::small(0); ALL_NEAR], far: Vec::new() }
     }
 }
 
@@ -79,13 +83,24 @@ impl Registers {
 
     /// Adds the first registers to `saved`.
     #[inline(always)]
-    pub fn save(&self, count: usize, saved: &mut Vec<Word>) {
-        if count <= 4 {
-            let length = saved.len();
-            saved.extend_from_slice(&self.near[..4]);
-            saved.truncate(length + count);
-        } else {
-            saved.extend_from_slice(&self.first(count));
+    pub fn save(&self, count: usize, saved: &mut Stack<Word>) {
+        match self.near.first_chunk::<FEW>() {
+            Some(&few) if count <= FEW => saved.push_first(count, few),
+            _ => self.save_many(count, saved),
+        }
+    }
+
+    #[inline(never)]
+    fn save_many(&self, count: usize, saved: &mut Stack<Word>) {
+        saved.add(count).copy_from_slice(&self.first(count));
+    }
+
+    /// Sets the first registers to what `saved` has from `from` on. The next few may change too.
+    #[inline(always)]
+    pub fn restore(&mut self, saved: &Stack<Word>, from: usize) {
+        match saved.window::<FEW>(from) {
+            Some(few) if saved.len() - from <= FEW => self.near[..FEW].copy_from_slice(few),
+            _ => self.load_many(&saved[from..]),
         }
     }
 

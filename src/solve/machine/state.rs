@@ -17,6 +17,7 @@ use crate::solve::table::Tables;
 use crate::solve::table::proof::Proofs;
 use crate::term::cells::Cells;
 use crate::term::snapshot::Snapshot;
+use crate::term::stack::Stack;
 use crate::term::store::Store;
 use crate::term::word::Word;
 
@@ -82,7 +83,7 @@ pub struct Machine {
     /// One for each mark of the store.
     pub choices: Vec<Choice>,
     /// The arguments that the choice points will need again.
-    pub saved: Vec<Word>,
+    pub saved: Stack<Word>,
     /// What some choice points hold besides, with their indexes.
     pub extras: Vec<(usize, Extra)>,
     /// The bytes in those, and in the code of `notations`.
@@ -131,7 +132,7 @@ impl Machine {
             pc: FAIL,
             outcome: None,
             choices: Vec::new(),
-            saved: Vec::new(),
+            saved: Stack::default(),
             extras: Vec::new(),
             extra_bytes: 0,
             barrier: 0,

@@ -1,107 +1,50 @@
 //! The loop of a query that nobody watches. It runs the dense forms of instructions, and hands any case that those do
 //! not cover to `instructions`. A watched query runs only `instructions`, so the tests compare the two.
 
+use std::slice::Iter;
+
+use super::operands::{bits, build, compute, list, restore, save, shift, term};
 use super::{instructions, upkeep};
-use crate::code::dense::{Dense, Near, SPARE};
+use crate::code::dense::{Dense, Form};
 use crate::code::fault::Fault;
-use crate::code::instr::{Code, PRELUDE_START, Pc};
+use crate::code::instr::{Code, Instr, PRELUDE_START, Pc};
+use crate::code::near::{Near, SPARE};
 use crate::code::routine::Routine;
-use crate::solve::control::backtrack;
-use crate::solve::formula::number::small;
+use crate::solve::control::{backtrack, select};
 use crate::solve::machine::choice::Kind;
+use crate::solve::machine::instantiate::unify_with;
 use crate::solve::machine::{FAIL, Machine};
 use crate::term::cells::Cells;
-use crate::term::word::{Shape, Word, tag};
+use crate::term::word::{Word, tag};
 
-/// Runs until the machine yields.
-#[inline(never)]
-pub fn run(machine: &mut Machine, code: &Code) -> Result<(), Fault> {
-    let (main, mut pc) = (code.dense()[0], machine.pc);
-    loop {
-        let dense = match main.get(pc as usize) {
-            Some(dense) => dense,
-            None => past_main(code, pc),
+/// The forms from the next one on. If there are none, the next instruction is a query's own, at the machine's `pc`.
+struct Ahead<'c> {
+    forms: Iter<'c, Dense>,
+    main: &'c [Dense],
+    code: &'c Code,
+}
+
+impl Ahead<'_> {
+    #[inline(always)]
+    fn go(&mut self, machine: &mut Machine, pc: Pc) -> Flow {
+        self.forms = if (pc as usize) < self.main.len() {
+            self.main[pc as usize..].iter()
+        } else {
+            keep_the_branch();
+            machine.pc = pc;
+            self.code.dense()[1].get((pc ^ PRELUDE_START) as usize..).unwrap_or_default().iter()
         };
-        pc = match step(machine, code, dense, pc) {
-            Some(next) => next,
-            None if pc == Routine::Yield.pc() => return Ok(()),
-            None => match instructions::step(machine, code, pc) {
-                Ok(next) => next,
-                Err(fault) => upkeep::recover(machine, code, fault, pc)?,
-            },
-        };
+        Flow::On
     }
-}
 
-#[inline(always)]
-fn past_main(code: &Code, pc: Pc) -> &Dense {
-    keep_the_branch();
-    code.dense()[1].get((pc ^ PRELUDE_START) as usize).unwrap_or(&Dense::General)
-}
-
-#[inline(always)]
-fn term(machine: &Machine, reg: Near) -> Word {
-    machine.store.deref(machine.regs.get(reg))
-}
-
-#[inline(always)]
-fn int_word(machine: &mut Machine, reg: Near) -> Option<Word> {
-    let mut word = machine.regs.get(reg);
-    if !word.is_int() {
-        word = Some(machine.store.deref(word)).filter(|word| word.is_int())?;
-        // A loop that tests it again need not follow the variable again.
-        machine.regs.set(reg, word);
+    #[inline(always)]
+    fn unless(&mut self, machine: &mut Machine, holds: bool, otherwise: Pc) -> Flow {
+        if holds {
+            return Flow::On;
+        }
+        keep_the_branch();
+        self.go(machine, otherwise)
     }
-    Some(word)
-}
-
-#[inline(always)]
-fn int(machine: &mut Machine, reg: Near) -> Option<i64> {
-    int_word(machine, reg).map(Word::to_int)
-}
-
-/// Counts the step of a call, unless goals have been woken or the limits are due for a look.
-#[inline(always)]
-fn may_call(machine: &mut Machine) -> Option<()> {
-    (machine.fuel > 0 && machine.store.events.is_empty()).then(|| machine.fuel -= 1)
-}
-
-#[inline(always)]
-fn save(machine: &mut Machine, count: u8, values: &[Near; 6], resume: Pc) {
-    let frame = Word::pointer(machine.store.top(), tag::OBJECT);
-    let (header, regs) = (Word::header(Shape::Frame, usize::from(count) + 1, resume), &machine.regs);
-    let value = |index: usize| regs.get(values[index]);
-    if count == 1 {
-        machine.store.extend(&[header, machine.frame, value(0)]);
-    } else if count == 2 {
-        machine.store.extend(&[header, machine.frame, value(0), value(1)]);
-    } else {
-        machine.store.extend(&[header, machine.frame, value(0), value(1), value(2), value(3), value(4), value(5)]);
-        machine.store.take_back(6 - usize::from(count));
-    }
-    machine.frame = frame;
-}
-
-#[inline(always)]
-fn restore(machine: &mut Machine, count: u8, values: &[Near; 6], result: Near) {
-    let address = machine.frame.address();
-    if count == 1
-        && let Some(&[_, frame, saved]) = machine.store.private(address)
-    {
-        machine.regs.set(values[0], saved);
-        machine.frame = frame;
-        machine.store.release(address, 3);
-    } else if count <= 4
-        && let Some(&[_, frame, ref saved @ ..]) = machine.store.private::<6>(address)
-    {
-        // What lies past the frame goes to the spare register.
-        (0..4).for_each(|index| machine.regs.set(values[index], saved[index]));
-        machine.frame = frame;
-        machine.store.release(address, 2 + usize::from(count));
-    } else {
-        machine.pop_frame_with(|saved, regs| values.iter().zip(saved).for_each(|(&reg, &word)| regs.set(reg, word)));
-    }
-    machine.regs.set(result, machine.result);
 }
 
 /// Without this the compiler picks the next place by a conditional move, and the processor waits where it could guess.
@@ -111,165 +54,263 @@ fn keep_the_branch() {
     std::hint::black_box(());
 }
 
-/// Where to go on, or `None` if nothing has been done.
+enum Flow {
+    On,
+    Fails,
+    Returns(Word),
+}
+
+impl Flow {
+    #[inline(always)]
+    fn only_if(succeeded: bool) -> Flow {
+        if succeeded { Flow::On } else { Flow::Fails }
+    }
+}
+
+/// Runs until the machine yields.
+#[inline(never)]
+pub fn run(machine: &mut Machine, code: &Code) -> Result<(), Fault> {
+    let (mut ahead, mut pc) = (Ahead { forms: [].iter(), main: code.dense()[0], code }, machine.pc);
+    loop {
+        ahead.go(machine, pc);
+        let stuck = run_forms(machine, &mut ahead);
+        pc = run_instructions(machine, code, stuck)?;
+        if pc == Routine::Yield.pc() {
+            return Ok(());
+        }
+    }
+}
+
+/// Runs the instruction at `pc`, and those after it that have no dense form.
+#[inline(never)]
+fn run_instructions(machine: &mut Machine, code: &Code, mut pc: Pc) -> Result<Pc, Fault> {
+    while pc != Routine::Yield.pc() {
+        pc = instructions::step(machine, code, pc).or_else(|fault| upkeep::recover(machine, code, fault, pc))?;
+        if code.has_dense_form(pc) {
+            break;
+        }
+    }
+    Ok(pc)
+}
+
+/// Runs dense forms, and gives the place of the first instruction that has to run itself.
 #[inline(always)]
-fn step(machine: &mut Machine, code: &Code, dense: &Dense, pc: Pc) -> Option<Pc> {
-    let unless = |holds: bool, otherwise: Pc| {
-        if holds {
-            return Some(pc + 1);
+fn run_forms(machine: &mut Machine, ahead: &mut Ahead) -> Pc {
+    loop {
+        let Some(dense) = ahead.forms.next() else { return machine.pc };
+        match step(machine, ahead, dense) {
+            Some(Flow::On) => {}
+            Some(Flow::Fails) if machine.fuel > 0 => {
+                let Some(next) = backtrack::to_next_clause(machine, ahead.code) else { return FAIL };
+                machine.fuel -= 1;
+                ahead.go(machine, next);
+            }
+            Some(Flow::Fails) => return FAIL,
+            Some(Flow::Returns(result)) => {
+                ahead.go(machine, machine.return_pc());
+                match ahead.forms.as_slice() {
+                    [Dense { form: Form::Restore { count, values, result: to }, .. }, rest @ ..] => {
+                        restore(machine, *count, values);
+                        machine.regs.set(*to, result);
+                        ahead.forms = rest.iter();
+                    }
+                    _ => machine.result = result,
+                }
+            }
+            None => return dense.pc,
         }
-        keep_the_branch();
-        Some(otherwise)
-    };
-    match *dense {
-        Dense::General => return None,
-        Dense::Move { to, from } => machine.regs.set(to, machine.regs.get(from)),
-        Dense::Moves { to, from } => {
-            machine.regs.set(to[0], machine.regs.get(from[0]));
-            machine.regs.set(to[1], machine.regs.get(from[1]));
-            return Some(pc + 2);
+    }
+}
+
+/// Counts the step of a call, unless goals have been woken or the limits are due for a look.
+#[inline(always)]
+fn may_call(machine: &mut Machine) -> Option<()> {
+    (machine.fuel > 0 && machine.store.events.is_empty()).then(|| machine.fuel -= 1)
+}
+
+#[inline(always)]
+fn take_apart(machine: &mut Machine, list: Word, head: Near, tail: Near) {
+    let (first, rest) = machine.store.pair(list);
+    machine.regs.set(head, first);
+    machine.regs.set(tail, rest);
+}
+
+/// `None` if nothing has been done.
+#[inline(always)]
+fn step(machine: &mut Machine, ahead: &mut Ahead, dense: &Dense) -> Option<Flow> {
+    match dense.form {
+        Form::General => return None,
+        Form::Move { to, from } => machine.regs.set(to, machine.regs.get(from)),
+        Form::Moves(ref moves) => {
+            shift(machine, moves);
+            ahead.forms.next();
         }
-        Dense::Load { to, value } => machine.regs.set(to, value),
-        Dense::NewVariable(to) => machine.regs.set(to, machine.store.variable()),
-        Dense::PutList { to, head, tail } => {
+        Form::Load { to, value } => machine.regs.set(to, value),
+        Form::NewVariable(to) => machine.regs.set(to, machine.store.variable()),
+        Form::NewVariables(first, second) => {
+            machine.regs.set(first, machine.store.variable());
+            machine.regs.set(second, machine.store.variable());
+            ahead.forms.next();
+        }
+        Form::PutList { to, head, tail } => {
             machine.regs.set(to, machine.store.cons(machine.regs.get(head), machine.regs.get(tail)))
         }
-        Dense::PutLast { to, head } => machine.regs.set(to, machine.store.cons(machine.regs.get(head), Word::NIL)),
-        Dense::PutTuple { to, count, ref parts, name } => {
-            let tuple = Word::pointer(machine.store.top(), tag::OBJECT);
-            machine.store.push(Word::header(Shape::Tuple, count.into(), name));
-            parts.iter().take(count.into()).for_each(|&part| machine.store.push(machine.regs.get(part)));
-            machine.regs.set(to, tuple);
+        Form::Put { to, ref term } => {
+            let built = build(machine, term);
+            machine.regs.set(to, built)
         }
-        Dense::Unify(a, b) => return unless(machine.store.unify(machine.regs.get(a), machine.regs.get(b)), FAIL),
-        Dense::GetConstant { from, value } => {
-            return unless(machine.store.unify_constant(machine.regs.get(from), value), FAIL);
+        Form::Unify(a, b) => return Some(Flow::only_if(machine.store.unify(machine.regs.get(a), machine.regs.get(b)))),
+        Form::GetConstant { from, value } => {
+            return Some(Flow::only_if(machine.store.unify_constant(machine.regs.get(from), value)));
         }
-        Dense::GetList { from, head, tail } => {
-            let list = Some(term(machine, from)).filter(|word| word.tag() == tag::LIST)?;
-            let (first, rest) = machine.store.pair(list);
-            machine.regs.set(head, first);
-            machine.regs.set(tail, rest);
-        }
-        Dense::GetListWith { from, head, tail } => {
+        Form::GetList { from, head, tail } => take_apart(machine, list(machine, from).ok()?, head, tail),
+        Form::GetListWith { from, head, tail } => {
             let (word, item) = (term(machine, from), machine.regs.get(head));
-            if word.tag() == tag::LIST {
-                let (first, rest) = machine.store.pair(word);
+            if word.is_open() {
+                let rest =
+                    Word::from_bits(machine.store.next_pointer(0).bits() + Word::pointer(1, tag::VARIABLE).bits());
+                let list = machine.store.cons(item, rest);
                 machine.regs.set(tail, rest);
-                return unless(machine.store.unify(first, item), FAIL);
-            } else if !word.is_open() {
-                return Some(FAIL);
+                return Some(Flow::only_if(machine.store.bind(word, list)));
+            } else if word.tag() != tag::LIST {
+                return Some(Flow::Fails);
             }
-            let rest = Word::pointer(machine.store.top() + 1, tag::VARIABLE);
-            let list = machine.store.cons(item, rest);
+            let (first, rest) = machine.store.pair(word);
             machine.regs.set(tail, rest);
-            return unless(machine.store.bind(word, list), FAIL);
+            return Some(Flow::only_if(machine.store.unify(first, item)));
         }
-        Dense::Tuple { from, count, ref parts, name, otherwise } => {
-            let word = Some(term(machine, from)).filter(|word| !word.is_open())?;
-            let cells =
-                if word.tag() == tag::OBJECT { machine.store.run(word.address()) } else { return Some(otherwise) };
-            if cells[0] != Word::header(Shape::Tuple, count.into(), name) {
-                return Some(otherwise);
+        Form::Get { from, term: ref template } => match (term(machine, from), template) {
+            (word, Some(template)) if word.tag() == tag::VARIABLE => {
+                let built = build(machine, template);
+                machine.store.link(word, built);
             }
-            parts.iter().zip(&cells[1..=count.into()]).for_each(|(&reg, &part)| machine.regs.set(reg, part));
-        }
-        Dense::MatchConstant { from, next, value } => {
+            (word, _) => {
+                let Instr::Get { term, .. } = ahead.code.at(dense.pc) else { return None };
+                return Some(Flow::only_if(unify_with(&mut machine.store, &mut machine.regs, word, term)));
+            }
+        },
+        Form::Tuple { from, count, ref parts, otherwise, header } => {
             let word = term(machine, from);
-            return unless(word == value, next - u32::from(word.is_open()));
-        }
-        Dense::MatchList { from, head, tail, next } => match term(machine, from) {
-            list if list.tag() == tag::LIST => {
-                let (first, rest) = machine.store.pair(list);
-                machine.regs.set(head, first);
-                machine.regs.set(tail, rest);
+            if word.tag() != tag::OBJECT {
+                return (!word.is_open()).then(|| ahead.go(machine, otherwise));
             }
-            word => return Some(next - u32::from(word.is_open())),
+            let [own, cells @ ..] = machine.store.private::<8>(word)?;
+            if *own != header {
+                return Some(ahead.go(machine, otherwise));
+            }
+            // What lies past the tuple goes to the spare register.
+            (0..3).for_each(|index| machine.regs.set(parts[index], cells[index]));
+            if count > 3 {
+                (3..7).for_each(|index| machine.regs.set(parts[index], cells[index]));
+            }
+        }
+        Form::MatchConstant { from, next, value } => {
+            let word = term(machine, from);
+            return Some(ahead.unless(machine, word == value, next - u32::from(word.is_open())));
+        }
+        Form::MatchList { from, head, tail, next } => match list(machine, from) {
+            Ok(list) => take_apart(machine, list, head, tail),
+            Err(word) => return Some(ahead.go(machine, next - u32::from(word.is_open()))),
         },
 
-        Dense::Offset { to, from, by } => {
-            let value = int_word(machine, from)?.plus(Word::small(by.into()))?;
+        Form::Offset { to, from, by } => {
+            let value = bits(machine, from)?.checked_add(by.bits() as i64)?;
+            machine.regs.set(to, Word::from_bits(value as u64))
+        }
+        Form::Add { to, a, b } => {
+            let value = bits(machine, a)?.checked_add(bits(machine, b)?)?;
+            machine.regs.set(to, Word::from_bits(value as u64))
+        }
+        Form::Compute { to, first, ref links } => {
+            let value = Word::int(compute(machine, first, links)?)?;
             machine.regs.set(to, value)
         }
-        Dense::Add { to, a, b } => {
-            let value = int_word(machine, a)?.plus(int_word(machine, b)?)?;
-            machine.regs.set(to, value)
+        Form::Test { first, relation, otherwise, ref links } => {
+            let holds = relation.holds_of(compute(machine, first, links)?);
+            return Some(ahead.unless(machine, holds, otherwise));
         }
-        Dense::Operate { to, a, b, operator } => {
-            let value = Word::int(small(operator, int(machine, a)?, int(machine, b)?)?)?;
-            machine.regs.set(to, value)
+        Form::Compare { a, otherwise, ref run } => {
+            let holds = run.has(bits(machine, a)?);
+            return Some(ahead.unless(machine, holds, otherwise));
         }
-        Dense::OperateWith { to, a, operator, b } => {
-            let value = Word::int(small(operator, int(machine, a)?, b)?)?;
-            machine.regs.set(to, value)
+        Form::CompareTwo { a, b, otherwise, ref run } => {
+            let holds = run.has(bits(machine, a)?.checked_sub(bits(machine, b)?)?);
+            return Some(ahead.unless(machine, holds, otherwise));
         }
-        Dense::Compare { a, relation, by, otherwise } => {
-            return unless(relation.holds_of(int(machine, a)? + i64::from(by)), otherwise);
+        Form::CompareThree { a, b, c, otherwise, ref run } => {
+            let holds = run.has(bits(machine, a)?.checked_sub(bits(machine, b)?)?.checked_sub(bits(machine, c)?)?);
+            return Some(ahead.unless(machine, holds, otherwise));
         }
-        Dense::CompareTwo { a, b, relation, by, otherwise } => {
-            return unless(relation.holds_of(int(machine, a)? - int(machine, b)? + i64::from(by)), otherwise);
+        Form::Same { a, b, wanted, otherwise } => {
+            let (a, b) = (term(machine, a), term(machine, b));
+            let is_plain = |word: Word| matches!(word.tag(), tag::INT | tag::ATOM);
+            return (is_plain(a) && is_plain(b)).then(|| ahead.unless(machine, (a == b) == wanted, otherwise));
         }
-        Dense::CompareThree { a, b, c, relation, by, otherwise } => {
-            let total = int(machine, a)? - int(machine, b)? - int(machine, c)? + i64::from(by);
-            return unless(relation.holds_of(total), otherwise);
+        Form::IsAtom { a, wanted, otherwise, value } => {
+            let word = Some(term(machine, a)).filter(|word| !word.is_pointer())?;
+            return Some(ahead.unless(machine, (word == value) == wanted, otherwise));
         }
 
-        Dense::Save { count, ref values, resume } => save(machine, count, values, resume),
-        Dense::Call { count, ref values, target } => {
+        Form::Save { count, ref values, header } => save(machine, count, values, header),
+        Form::Call { count, ref values, header, target, ref moves } => {
             may_call(machine)?;
-            save(machine, count, values, pc + 2);
-            return Some(target);
+            save(machine, count, values, header);
+            shift(machine, moves);
+            return Some(ahead.go(machine, target));
         }
-        Dense::Restore { count, ref values, result } => restore(machine, count, values, result),
-        Dense::Jump(target) => return may_call(machine).map(|()| target),
-        Dense::JumpByList { from, head, tail, cons, nil } => {
-            let list = term(machine, from);
-            if list.tag() != tag::LIST {
-                return (list == Word::NIL).then(|| may_call(machine))?.map(|()| nil);
-            }
+        Form::Restore { count, ref values, result } => {
+            restore(machine, count, values);
+            machine.regs.set(result, machine.result);
+        }
+        Form::Jump(target) => return may_call(machine).map(|()| ahead.go(machine, target)),
+        Form::MovingJump(ref moves, target) => {
             may_call(machine)?;
-            let (first, rest) = machine.store.pair(list);
-            machine.regs.set(head, first);
-            machine.regs.set(tail, rest);
-            return Some(cons);
+            shift(machine, moves);
+            return Some(ahead.go(machine, target));
         }
-        Dense::Return(value) => {
-            machine.result = machine.regs.get(value);
-            return (machine.fuel >= 0).then(|| machine.return_pc());
+        Form::JumpByList { from, head, tail, cons, nil } => {
+            let list = match list(machine, from) {
+                Ok(list) => list,
+                Err(word) => return (word == Word::NIL).then(|| may_call(machine))?.map(|()| ahead.go(machine, nil)),
+            };
+            may_call(machine)?;
+            take_apart(machine, list, head, tail);
+            return Some(ahead.go(machine, cons));
         }
-        Dense::ReturnConstant(value) => {
-            machine.result = value;
-            return (machine.fuel >= 0).then(|| machine.return_pc());
-        }
-        Dense::Resume => return Some(machine.return_pc()),
+        Form::Return(value) => return (machine.fuel >= 0).then(|| Flow::Returns(machine.regs.get(value))),
+        Form::ReturnConstant(value) => return (machine.fuel >= 0).then_some(Flow::Returns(value)),
+        Form::Resume => return Some(Flow::Returns(machine.result)),
 
-        Dense::Either { arity, first, second } => {
-            machine.push_choice(Kind::FewClauses { next: second, rest: 0 }, pc, arity.into());
-            return Some(first);
+        Form::Select => {
+            let Instr::Select(selector) = ahead.code.at(dense.pc) else { return None };
+            let first = select::first_clause(machine, selector, dense.pc);
+            return Some(ahead.go(machine, first));
         }
-        Dense::EitherOnList { arity, from, output, only_cells, same, first, second } => {
-            let list = term(machine, from);
-            if list.tag() != tag::LIST {
-                return (only_cells && list == Word::NIL).then_some(FAIL);
-            } else if output != SPARE && term(machine, output).tag() != tag::VARIABLE {
+        Form::Either { arity, first, second } => {
+            machine.push_choice(Kind::FewClauses { next: second, rest: 0 }, dense.pc, arity.into());
+            return Some(ahead.go(machine, first));
+        }
+        Form::EitherOnList { arity, from, output, only_cells, ref same, first, second } => {
+            let list = match list(machine, from) {
+                Ok(list) => list,
+                Err(word) => return (only_cells && word == Word::NIL).then_some(Flow::Fails),
+            };
+            if output != SPARE && term(machine, output).tag() != tag::VARIABLE {
                 return None;
             } else if starts_otherwise(machine, list, same) {
-                return Some(second);
+                return Some(ahead.go(machine, second));
             }
-            machine.push_choice(Kind::FewClauses { next: second, rest: 0 }, pc, arity.into());
-            return Some(first);
+            machine.push_choice(Kind::FewClauses { next: second, rest: 0 }, dense.pc, arity.into());
+            return Some(ahead.go(machine, first));
         }
-        Dense::Backtrack if machine.fuel > 0 => {
-            return backtrack::to_next_clause(machine, code).inspect(|_| machine.fuel -= 1);
-        }
-        Dense::Backtrack => return None,
+        Form::Backtrack => return Some(Flow::Fails),
     }
-    Some(pc + 1)
+    Some(Flow::On)
 }
 
 /// Whether one of the first two items of a list plainly differs from its register in `same`.
 #[inline(always)]
-fn starts_otherwise(machine: &Machine, list: Word, same: [Near; 2]) -> bool {
+fn starts_otherwise(machine: &Machine, list: Word, same: &[Near; 2]) -> bool {
     let (store, (first, rest)) = (&machine.store, machine.store.pair(list));
     if same[0] != SPARE && store.plainly_differ(machine.regs.get(same[0]), first) {
         return true;

@@ -72,7 +72,7 @@ impl Machine {
             in_all && owner.purpose() == Some(Purpose::Enclosed(Enclosure::All)) && owner.barrier == 0
         };
         self.choices.iter().position(|choice| {
-            matches!(choice.kind, Kind::FewClauses { .. } | Kind::ManyClauses { .. } | Kind::Relation)
+            matches!(choice.kind, Kind::FewClauses { .. } | Kind::ManyClauses(_) | Kind::Relation)
                 && (choice.barrier == 0 || is_open_to_all(choice.barrier))
         })
     }

@@ -15,15 +15,14 @@ use crate::term::word::{Word, tag};
 
 type Inputs = [Word; 3];
 
-/// False if the formula fails.
+/// `cells` are the first of the record. False if the formula fails.
 #[inline(always)]
-pub fn wake(machine: &mut Machine, formula: &Formula, record: Word) -> Result<bool, Fault> {
-    let cells = machine.store.object(record).1;
-    let (result, zero) = (cells[goal::RESULT - 1], Word::small(0));
-    let inputs = match cells[goal::VALUES - 1..] {
-        [a] => [machine.store.deref(a), zero, zero],
-        [a, b] => [machine.store.deref(a), machine.store.deref(b), zero],
-        [a, b, c] => [machine.store.deref(a), machine.store.deref(b), machine.store.deref(c)],
+pub fn wake(machine: &mut Machine, formula: &Formula, record: Word, cells: [Word; 6]) -> Result<bool, Fault> {
+    let ([header, _, result, a, b, c], zero) = (cells, Word::small(0));
+    let inputs = match header.length() + 1 - goal::VALUES {
+        1 => [machine.store.deref(a), zero, zero],
+        2 => [machine.store.deref(a), machine.store.deref(b), zero],
+        3 => [machine.store.deref(a), machine.store.deref(b), machine.store.deref(c)],
         _ => return formula::wake_slowly(machine, formula, record, result),
     };
     match wake_quickly(machine, formula, record, inputs, result) {
@@ -35,15 +34,13 @@ pub fn wake(machine: &mut Machine, formula: &Formula, record: Word) -> Result<bo
 /// The kind of a variable or of a disjunction of small naturals.
 #[inline(always)]
 fn simple_kind(machine: &Machine, word: Word) -> Option<Word> {
-    let kind = if word.tag() == tag::NODE { machine.store.kind(word) } else { return None };
-    (kind.tag() == tag::BITS || (kind == Word::ANY && machine.store.runs(word) == Word::NIL)).then_some(kind)
+    let &[_, _, kind, runs] = if word.tag() == tag::NODE { machine.store.private(word)? } else { return None };
+    (kind.tag() == tag::BITS || (kind == Word::ANY && runs == Word::NIL)).then_some(kind)
 }
 
 #[inline(always)]
 fn wake_quickly(machine: &mut Machine, formula: &Formula, record: Word, inputs: Inputs, result: Word) -> Option<bool> {
-    let others =
-        u8::from(!inputs[0].is_int()) | u8::from(!inputs[1].is_int()) << 1 | u8::from(!inputs[2].is_int()) << 2;
-    if others == 0 {
+    if inputs.iter().all(|input| input.is_int()) {
         let input = |slot: u32, _| inputs[(slot as usize).min(2)];
         let succeeded = match (result, &formula.sum) {
             (Word::NONE, Some(sum)) => sum.relation?.holds(sum.total(inputs)?.cmp(&0)),
@@ -58,15 +55,21 @@ fn wake_quickly(machine: &mut Machine, formula: &Formula, record: Word, inputs: 
         }
         return Some(succeeded);
     }
-    let slot = others.trailing_zeros() as usize % 3;
-    let (unknown, kind, rest) = (inputs[slot], simple_kind(machine, inputs[slot])?, others & (others - 1));
-    if rest != 0 {
-        let second = inputs[rest.trailing_zeros() as usize % 3];
+    let [a, b, c] = inputs;
+    let (slot, unknown, second) = match (a.is_int(), b.is_int()) {
+        (false, false) => (0, a, b),
+        (false, true) => (0, a, c),
+        (true, false) => (1, b, c),
+        (true, true) => (2, c, a),
+    };
+    let kind = simple_kind(machine, unknown)?;
+    if !second.is_int() {
         let second_kind = simple_kind(machine, second).filter(|_| second != unknown)?;
         // Two disjunctions with no member in common decide `==` and `!=`.
-        let may_be_decided = kind.tag() == tag::BITS && kind.bits() & second_kind.bits() == tag::BITS;
+        let may_be_decided =
+            formula.inputs.len() == 2 && kind.tag() == tag::BITS && kind.bits() & second_kind.bits() == tag::BITS;
         let is_waiting = formula.is_numeric_test && !may_be_decided || is_invertible(formula);
-        return (is_waiting && (others != 0b111 || simple_kind(machine, inputs[2]).is_some())).then_some(true);
+        return (is_waiting && (c.is_int() || second == c || simple_kind(machine, c).is_some())).then_some(true);
     } else if result != Word::NONE {
         return (is_invertible(formula) && machine.store.deref(result).is_open()).then_some(true);
     } else if kind == Word::ANY || !formula.is_numeric_test {
@@ -74,9 +77,8 @@ fn wake_quickly(machine: &mut Machine, formula: &Formula, record: Word, inputs: 
     }
     let kept = match &formula.sum {
         Some(sum) => {
-            let mut at_zero = inputs;
-            at_zero[slot] = Word::small(0);
-            kind.payload() & Split::new(sum.signs[slot].into(), sum.total(at_zero)?.into(), sum.relation?).naturals()
+            let at_zero = inputs.map(|input| if input.is_int() { input } else { Word::small(0) });
+            kind.payload() & Split::of_unit(sum.signs[slot], sum.total(at_zero)?, sum.relation?).naturals()
         }
         None => {
             let mut kept = 0;

@@ -13,7 +13,7 @@ use crate::code::instr::{Code, Enclosure, Instr, Pc};
 use crate::code::routine::Routine;
 use crate::solve::machine::choice::Purpose;
 use crate::solve::machine::{FAIL, Machine, Next, RETURN, Task};
-use crate::term::cells::Cells;
+use crate::term::cells::{Cells, goal};
 use crate::term::store::{Delta, Event};
 use crate::term::word::Word;
 
@@ -107,10 +107,11 @@ fn wake_list(machine: &mut Machine, code: &Code, mut waiters: Word, delta: Delta
     while waiters != Word::NIL {
         let record;
         (record, waiters) = machine.store.pair(waiters);
-        if !machine.store.is_waiting(record) {
+        let cells @ [header, state, ..] = machine.store.fields::<6>(record);
+        if state != goal::WAITING {
             continue;
         }
-        let priority = priority(code.at(machine.goal_pc(record)), machine.propagates);
+        let priority = priority(code.at(header.name()), machine.propagates);
         if machine.observer.is_some() && !matches!(priority, Priority::Constraint) {
             machine.tell_observer(move |observer, machine| observer.wake(machine, code, record));
         }
@@ -119,7 +120,7 @@ fn wake_list(machine: &mut Machine, code: &Code, mut waiters: Word, delta: Delta
                 machine.woken.push(record);
                 continue;
             }
-            Priority::Formula(formula) => match quick_wake::wake(machine, formula, record) {
+            Priority::Formula(formula) => match quick_wake::wake(machine, formula, record, cells) {
                 Ok(true) => continue,
                 Ok(false) => return Ok(false),
                 // It runs again as a task, and so gives its error only if no formula has failed meanwhile.

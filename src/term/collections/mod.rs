@@ -4,3 +4,4 @@ pub mod chain;
 pub mod components;
 pub mod map;
 pub mod ordered;
+pub mod stack;

@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::events::Event;
 use super::unify::UnifyScratch;
+use crate::term::collections::stack::Stack;
 use crate::term::graph::snapshot::Snapshot;
 use crate::term::sort::hierarchy::Hierarchy;
 use crate::term::value::cells::{Cells, HostValue, goal, node};
@@ -70,8 +71,10 @@ pub struct Mark {
 
 pub struct Store {
     /// The private cells, from address `base` on.
-    pub(super) heap: Vec<Word>,
+    pub(super) heap: Stack<Word>,
     pub(super) base: Address,
+    /// The base as the bits of a pointer, so that a cell is found from a word in two steps.
+    pub(super) origin: u64,
     /// Writes below this address are logged: the top of the last mark.
     pub(super) boundary: Address,
     pub(super) log: Vec<Change>,
@@ -89,13 +92,13 @@ pub struct Store {
 impl Cells for Store {
     #[inline(always)]
     fn run(&self, address: Address) -> &[Word] {
-        let index = address.wrapping_sub(self.base);
-        if index < self.heap.len() { &self.heap[index..] } else { self.shared_run(address) }
+        let (index, cells) = (address.wrapping_sub(self.base), self.heap.room());
+        if index < cells.len() { &cells[index..] } else { self.shared_run(address) }
     }
 
     #[inline(always)]
     fn load(&self, address: Address) -> Word {
-        match self.heap.get(address.wrapping_sub(self.base)) {
+        match self.heap.room().get(address.wrapping_sub(self.base)) {
             Some(&word) => word,
             None => self.load_shared(address),
         }
@@ -103,7 +106,7 @@ impl Cells for Store {
 
     #[inline(always)]
     fn read(&self, address: Address) -> Word {
-        match self.heap.get(address.wrapping_sub(self.base)) {
+        match self.heap.room().get(address.wrapping_sub(self.base)) {
             Some(&word) => word,
             None => self.shared_run(address)[0],
         }
@@ -111,7 +114,7 @@ impl Cells for Store {
 
     #[inline(always)]
     fn pair(&self, list: Word) -> (Word, Word) {
-        match self.private(list.address()) {
+        match self.private(list) {
             Some(&[head, tail]) => (head, tail),
             None => self.shared_pair(list),
         }
@@ -128,8 +131,9 @@ impl Store {
         let base = shared.cells.end();
         Store {
             // Enough that a short query never has to grow it.
-            heap: Vec::with_capacity(120),
+            heap: Stack::with_room(120),
             base,
+            origin: Word::pointer(base, 0).bits(),
             boundary: 0,
             log: Vec::new(),
             marks: Vec::new(),
@@ -189,11 +193,29 @@ impl Store {
         self.heap.len()
     }
 
-    /// The cells from `address` on, unless they are shared.
+    /// `N` cells from the one that `pointer` points to, unless they are shared. Any past its term mean nothing.
     #[inline(always)]
-    pub fn private<const N: usize>(&self, address: Address) -> Option<&[Word; N]> {
-        let index = address.wrapping_sub(self.base);
-        if index < self.heap.len() && index + N <= self.heap.len() { self.heap[index..].first_chunk() } else { None }
+    pub fn private<const N: usize>(&self, pointer: Word) -> Option<&[Word; N]> {
+        self.heap.window(self.index(pointer))
+    }
+
+    /// Where a private cell lies in the heap. For a shared one it is far past the end.
+    #[inline(always)]
+    fn index(&self, pointer: Word) -> usize {
+        usize::try_from(Word::from_bits(pointer.bits().wrapping_sub(self.origin)).payload()).unwrap_or(usize::MAX)
+    }
+
+    /// The first `N` cells of a node or a goal as they are now, with anything in the place of those that it lacks.
+    #[inline(always)]
+    pub fn fields<const N: usize>(&self, pointer: Word) -> [Word; N] {
+        self.private(pointer).copied().unwrap_or_else(|| self.load_fields(pointer))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn load_fields<const N: usize>(&self, pointer: Word) -> [Word; N] {
+        let size = if pointer.tag() == tag::NODE { node::SIZE } else { 1 + self.read(pointer.address()).length() };
+        std::array::from_fn(|at| if at < size { self.load(pointer.address() + at) } else { Word::NONE })
     }
 
     pub fn shared_cells(&self) -> usize {
@@ -215,7 +237,27 @@ impl Store {
 
     #[inline(always)]
     pub fn extend(&mut self, words: &[Word]) {
-        self.heap.extend_from_slice(words);
+        self.heap.add(words.len()).copy_from_slice(words);
+    }
+
+    /// Pushes the first `count` of `words`, and gives a pointer to them with that tag.
+    #[inline(always)]
+    pub fn push_first<const N: usize>(&mut self, count: usize, words: [Word; N], tag: u64) -> Word {
+        let pointer = self.next_pointer(tag);
+        self.heap.push_first(count, words);
+        pointer
+    }
+
+    /// Adds `count` cells, for the caller to fill.
+    #[inline(always)]
+    pub fn add_cells(&mut self, count: usize) -> &mut [Word] {
+        self.heap.add(count)
+    }
+
+    /// A pointer to the cell that is made next.
+    #[inline(always)]
+    pub fn next_pointer(&self, tag: u64) -> Word {
+        Word::from_bits(Word::pointer(self.heap.len(), tag).bits() + self.origin)
     }
 
     /// As `extend`, and quicker when the words are few but their number is not a constant.
@@ -229,20 +271,15 @@ impl Store {
     /// Fills a cell of a term that is still being built.
     #[inline(always)]
     pub fn initialize(&mut self, address: Address, word: Word) {
-        self.heap[address - self.base] = word;
-    }
-
-    /// Takes back the newest cells, which have only just been pushed.
-    #[inline(always)]
-    pub fn take_back(&mut self, count: usize) {
-        self.heap.truncate(self.heap.len() - count);
+        self.heap.room_mut()[address - self.base] = word;
     }
 
     /// Takes back the `count` cells at `address`, which nothing else points to, if they are the newest.
     #[inline(always)]
     pub fn release(&mut self, address: Address, count: usize) {
-        if address + count == self.top() && address >= self.boundary && address >= self.base {
-            self.heap.truncate(address - self.base);
+        let index = address.wrapping_sub(self.base);
+        if index.wrapping_add(count) == self.heap.len() && address >= self.boundary && address >= self.base {
+            self.heap.shorten(index);
         }
     }
 
@@ -251,7 +288,7 @@ impl Store {
         if address < self.boundary {
             self.log.push(Change::new(address, field, old));
         }
-        match self.heap.get_mut(address.wrapping_sub(self.base)) {
+        match self.heap.room_mut().get_mut(address.wrapping_sub(self.base)) {
             Some(cell) => *cell = new,
             None => self.write_shared(address, new),
         }
@@ -284,7 +321,7 @@ impl Store {
     pub fn undo(&mut self) {
         let Some(&mark) = self.marks.last() else { return };
         self.rewind(mark);
-        self.heap.truncate(mark.top - self.base);
+        self.heap.shorten(mark.top - self.base);
         self.goals.truncate(mark.goals);
         self.events.clear();
     }
@@ -292,13 +329,16 @@ impl Store {
     /// Takes back the logged writes since `mark`, and keeps the new cells.
     #[inline(always)]
     pub fn rewind(&mut self, mark: Mark) {
-        while self.log.len() > mark.log {
-            let Some(change) = self.log.pop() else { break };
-            match self.heap.get_mut(change.address().wrapping_sub(self.base)) {
+        let mut count = self.log.len();
+        while count > mark.log {
+            count -= 1;
+            let change = self.log[count];
+            match self.heap.room_mut().get_mut(change.address().wrapping_sub(self.base)) {
                 Some(cell) => *cell = change.old,
                 None => self.restore_shared(change),
             }
         }
+        self.log.truncate(mark.log);
     }
 
     /// Logs every write to the cells that exist now, until the marks next change. The result is not kept as a mark.
@@ -322,7 +362,7 @@ impl Store {
     fn swap_with_log(&mut self, at: usize) {
         let change = self.log[at];
         self.log[at].old = self.load(change.address());
-        match self.heap.get_mut(change.address().wrapping_sub(self.base)) {
+        match self.heap.room_mut().get_mut(change.address().wrapping_sub(self.base)) {
             Some(cell) => *cell = change.old,
             None => self.restore_shared(change),
         }
@@ -337,7 +377,8 @@ impl Store {
 
     #[inline(always)]
     pub fn pop_mark(&mut self) {
-        self.cut(self.marks.len().saturating_sub(1));
+        self.marks.pop();
+        self.boundary = self.marks.last().map_or(0, |mark| mark.top);
     }
 
     /// Runs `attempt`, then takes back all that it did. Events that were pending before stay pending.
@@ -438,6 +479,6 @@ impl Store {
 
     /// Makes room for `cells` private cells in all, and says whether the system had the memory.
     pub fn reserve(&mut self, cells: usize) -> bool {
-        self.heap.try_reserve_exact(cells.saturating_sub(self.heap.len())).is_ok()
+        self.heap.reserve(cells)
     }
 }

@@ -63,7 +63,7 @@ impl Store {
                 kept += 1;
             }
         }
-        self.heap.truncate(kept);
+        self.heap.shorten(kept);
         let others = self.recent.values_mut().chain(&mut self.goals);
         roots.iter_mut().map(|root| &mut **root).chain(others).for_each(|word| *word = live.forward(*word));
         self.marks.iter_mut().for_each(|mark| mark.top = live.moved(mark.top));

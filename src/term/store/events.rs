@@ -78,7 +78,11 @@ impl Store {
     /// Tells the scheduler that `node` has changed.
     #[inline(always)]
     pub fn wake(&mut self, node: Word, delta: Delta) {
-        let waiters = self.load(node.address() + node::WAITERS);
+        self.wake_list(self.load(node.address() + node::WAITERS), delta);
+    }
+
+    #[inline(always)]
+    pub(super) fn wake_list(&mut self, waiters: Word, delta: Delta) {
         match self.events.last_mut() {
             _ if waiters == Word::NIL => {}
             // Several predicates in a row often narrow the same node.

@@ -32,7 +32,7 @@ impl Store {
     #[inline]
     pub fn attach_cells(&mut self, cells: &[Word]) -> Placement {
         let placement = Placement(Word::pointer(self.top(), 0).bits());
-        self.heap.extend(cells.iter().map(|&word| placement.of(word)));
+        self.heap.add(cells.len()).iter_mut().zip(cells).for_each(|(cell, &word)| *cell = placement.of(word));
         placement
     }
 
@@ -86,7 +86,7 @@ impl Snapshot {
         let mut frozen = Snapshot::default();
         graph.goals().iter().for_each(|&goal| frozen.goals = store.cons(goal, frozen.goals));
         store.host_values.drain().for_each(|(id, value)| frozen.host_values.insert(id, value));
-        frozen.cells.push(store.heap);
+        frozen.cells.push(store.heap.into_vec());
         frozen
     }
 

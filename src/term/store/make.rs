@@ -15,7 +15,7 @@ use crate::term::value::word::{MAX_OBJECT_CELLS, Shape, Word, tag};
 impl Store {
     #[inline(always)]
     pub fn variable(&mut self) -> Word {
-        let variable = Word::pointer(self.top(), tag::VARIABLE);
+        let variable = self.next_pointer(tag::VARIABLE);
         self.push(variable);
         variable
     }
@@ -29,9 +29,7 @@ impl Store {
 
     #[inline(always)]
     pub fn cons(&mut self, head: Word, tail: Word) -> Word {
-        let list = Word::pointer(self.top(), tag::LIST);
-        self.extend(&[head, tail]);
-        list
+        self.push_first(2, [head, tail], tag::LIST)
     }
 
     pub fn list(&mut self, items: &[Word], tail: Word) -> Word {
@@ -52,9 +50,7 @@ impl Store {
 
     #[inline(always)]
     pub(super) fn node_with(&mut self, waiters: Word, kind: Word, runs: Word) -> Word {
-        let node = Word::pointer(self.top(), tag::NODE);
-        self.extend(&[node, waiters, kind, runs]);
-        node
+        self.push_first(4, [self.next_pointer(tag::NODE), waiters, kind, runs], tag::NODE)
     }
 
     /// A new open term, which comes under the constraints of its sort.

@@ -48,10 +48,11 @@ impl Store {
     }
 
     fn seal(&mut self) {
-        self.shared.cells.push(std::mem::take(&mut self.heap));
+        self.shared.cells.push(std::mem::take(&mut self.heap).into_vec());
         // An answer is charged for its newest segment, which must not be this large one.
         self.shared.cells.push(vec![Word::NIL]);
         self.host_values.drain().for_each(|(id, value)| self.shared.host_values.insert(id, value));
         self.base = self.shared.cells.end();
+        self.origin = Word::pointer(self.base, 0).bits();
     }
 }

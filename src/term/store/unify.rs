@@ -17,6 +17,9 @@ use crate::term::value::features::{self, Entry, Marks};
 use crate::term::value::symbol::Symbol;
 use crate::term::value::word::{Shape, Word, tag};
 
+/// An object of no more parts than this is read as one block.
+const FEW_PARTS: usize = 7;
+
 #[derive(Default)]
 pub(super) struct UnifyScratch {
     pending: Vec<(Word, Word)>,
@@ -28,7 +31,12 @@ impl Store {
     #[inline(always)]
     pub fn unify(&mut self, a: Word, b: Word) -> bool {
         let (a, b) = (self.deref(a), self.deref(b));
-        self.unify_leaves(a, b).unwrap_or_else(|| self.unify_deeply(a, b))
+        match self.unify_leaves(a, b) {
+            Some(agrees) => agrees,
+            None if !b.is_pointer() => a.tag() == tag::NODE && self.bind_node(a, b),
+            None if !a.is_pointer() => b.tag() == tag::NODE && self.bind_node(b, a),
+            None => self.unify_pointers(a, b),
+        }
     }
 
     /// Whether two terms cannot unify for what they, or the parts of two tuples, are at the top. It writes nothing.
@@ -47,15 +55,22 @@ impl Store {
 
     #[inline(never)]
     fn objects_plainly_differ(&self, a: Word, b: Word) -> bool {
-        let (ours, theirs) = (self.run(a.address()), self.run(b.address()));
-        if ours[0] != theirs[0] || ours[0].shape() != Shape::Tuple {
-            return ours[0] != theirs[0];
+        let (Some([header, ours @ ..]), Some([other, theirs @ ..])) =
+            (self.private::<{ FEW_PARTS + 1 }>(a), self.private::<{ FEW_PARTS + 1 }>(b))
+        else {
+            return false;
+        };
+        if header != other || header.shape() != Shape::Tuple {
+            return header != other;
         }
-        for (&ours, &theirs) in ours[1..=ours[0].length()].iter().zip(&theirs[1..]) {
+        for at in 0..FEW_PARTS {
+            if at == header.length() {
+                break;
+            }
             // Only the first term's own constants are looked for, as a pattern has them.
-            if !ours.is_pointer() {
-                let theirs = self.deref(theirs);
-                if ours != theirs && !theirs.is_open() {
+            if !ours[at].is_pointer() && ours[at] != theirs[at] {
+                let theirs = self.deref(theirs[at]);
+                if ours[at] != theirs && !theirs.is_open() {
                     return true;
                 }
             }
@@ -116,27 +131,52 @@ impl Store {
         Some(true)
     }
 
+    /// Unifies two different terms, neither a plain variable. Most are flat, and need no record of what has been met.
     #[inline(never)]
-    fn unify_deeply(&mut self, mut a: Word, mut b: Word) -> bool {
+    fn unify_pointers(&mut self, a: Word, b: Word) -> bool {
+        if !self.unify_outermost(a, b) {
+            self.scratch.pending.clear();
+            return false;
+        }
+        self.scratch.pending.is_empty() || self.unify_pending()
+    }
+
+    #[inline(never)]
+    fn unify_pending(&mut self) -> bool {
         let mut walk = Walk::default();
         let unified = loop {
+            let Some((first, second)) = self.scratch.pending.pop() else { break true };
+            let (a, b) = (self.deref(first), self.deref(second));
             let agrees = match self.unify_leaves(a, b) {
                 Some(agrees) => agrees,
-                None if a.tag() == tag::NODE && b.tag() == tag::NODE => self.unify_nodes(a.min(b), a.max(b)),
-                None if a.tag() == tag::NODE => self.bind_node(a, b),
-                None if b.tag() == tag::NODE => self.bind_node(b, a),
-                None if a.tag() != b.tag() => false,
-                None => !self.scratch.merged.merge(&mut walk, a, b) || self.unify_parts(a, b),
+                None if a.tag() == b.tag() && a.tag() != tag::NODE && !self.scratch.merged.merge(&mut walk, a, b) => {
+                    true
+                }
+                None => self.unify_outermost(a, b),
             };
             if !agrees {
                 self.scratch.pending.clear();
                 break false;
             }
-            let Some((first, second)) = self.scratch.pending.pop() else { break true };
-            (a, b) = (self.deref(first), self.deref(second));
         };
         self.scratch.merged.finish(walk);
         unified
+    }
+
+    /// Unifies two terms that are not leaves as far as their own parts, which it leaves pending.
+    #[inline(always)]
+    fn unify_outermost(&mut self, a: Word, b: Word) -> bool {
+        match (a.tag(), b.tag()) {
+            (tag::OBJECT, tag::OBJECT) => self.unify_objects(a, b),
+            (tag::LIST, tag::LIST) => {
+                let (first, second) = (self.pair(a), self.pair(b));
+                self.unify_soon(first.1, second.1) && self.unify_soon(first.0, second.0)
+            }
+            (tag::NODE, tag::NODE) => self.unify_nodes(a.min(b), a.max(b)),
+            (tag::NODE, _) => self.bind_node(a, b),
+            (_, tag::NODE) => self.bind_node(b, a),
+            _ => false,
+        }
     }
 
     /// Settles a pair of leaves at once, and leaves any other pair for later.
@@ -150,11 +190,7 @@ impl Store {
     }
 
     #[inline(always)]
-    fn unify_parts(&mut self, a: Word, b: Word) -> bool {
-        if a.tag() == tag::LIST {
-            let (first, second) = (self.pair(a), self.pair(b));
-            return self.unify_soon(first.1, second.1) && self.unify_soon(first.0, second.0);
-        }
+    fn unify_objects(&mut self, a: Word, b: Word) -> bool {
         let (a, b) = (a.address(), b.address());
         let header = self.read(a);
         if header != self.read(b) {
@@ -173,7 +209,7 @@ impl Store {
     /// Unifies an unbound node with a dereferenced value.
     #[inline(never)]
     fn bind_node(&mut self, node: Word, value: Word) -> bool {
-        let kind = self.kind(node);
+        let [_, waiters, kind, runs] = self.fields(node);
         if kind != Word::ANY {
             if self.is_lazy(node) {
                 self.events.push(Event::Delayed { lazy: node, other: value });
@@ -182,14 +218,15 @@ impl Store {
                 return false;
             }
         }
-        if self.runs(node) != Word::NIL {
+        if runs != Word::NIL {
             return false;
         }
         self.link(node, value);
-        self.wake(node, Delta::Bound);
+        self.wake_list(waiters, Delta::Bound);
         true
     }
 
+    #[inline(never)]
     fn unify_nodes(&mut self, old: Word, young: Word) -> bool {
         let before = [old, young].map(|node| (self.kind(node), self.runs(node)));
         let [(old_kind, old_runs), (young_kind, young_runs)] = before;

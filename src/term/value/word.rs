@@ -61,7 +61,7 @@ pub const PAYLOAD_BITS: u32 = 60;
 /// Added to a float's bits, it makes the two top exponent bits `11` for magnitudes from 1e-77 to 1e77.
 const FLOAT_BIAS: u64 = 3 << 60;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Word(u64);
 
 impl Word {

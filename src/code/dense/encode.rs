@@ -1,0 +1,150 @@
+//! Choosing the dense form of an instruction.
+
+use super::arithmetic;
+use super::form::{Dense, Form, Moves};
+use super::template::Template;
+use crate::code::instr::{Instr, ListSwitch, Operand, Pc, Reg};
+use crate::code::near::{SPARE, near, several};
+use crate::code::routine::Routine;
+use crate::code::select::{Selector, TwoClauses};
+use crate::code::skeleton::Skeleton;
+use crate::term::word::{Shape, Word};
+
+const FAIL: Pc = Routine::Backtrack.pc();
+
+/// The dense form of the instruction at `pc`. `at` gives any instruction of the program.
+pub fn encode<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Dense {
+    Dense { form: form(pc, at).unwrap_or(Form::General), pc }
+}
+
+fn form<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
+    let jump_at = |pc| if let Some(&Instr::Jump { target, switch: None, .. }) = at(pc) { Some(target) } else { None };
+    Some(match *at(pc)? {
+        Instr::Move { to, from } => {
+            let (count, moves) = moves_at(pc, at)?;
+            match jump_at(pc + count) {
+                Some(target) => Form::MovingJump(moves, target),
+                None if count == 2 => Form::Moves(moves),
+                None => Form::Move { to: near(to)?, from: near(from)? },
+            }
+        }
+        Instr::Load { to, value } => Form::Load { to: near(to)?, value },
+        Instr::NewVariable(to) => match at(pc + 1) {
+            Some(&Instr::NewVariable(other)) => Form::NewVariables(near(to)?, near(other)?),
+            _ => Form::NewVariable(near(to)?),
+        },
+        Instr::PutList { to, head, tail } => match (head.split(), tail.split()) {
+            (Ok(head), Ok(tail)) => Form::PutList { to: near(to)?, head: near(head)?, tail: near(tail)? },
+            _ => {
+                let part = |operand: Operand| operand.split().map_or_else(Skeleton::Constant, Skeleton::Value);
+                Form::Put { to: near(to)?, term: Template::of(&Skeleton::List(Box::new([part(head), part(tail)])))? }
+            }
+        },
+        Instr::Put { to, ref term } => Form::Put { to: near(to)?, term: Template::of(term)? },
+        Instr::Unify(a, b) => Form::Unify(near(a)?, near(b)?),
+        Instr::GetConstant { from, value } => Form::GetConstant { from: near(from)?, value },
+        Instr::GetList { from, head, tail } => {
+            Form::GetList { from: near(from)?, head: near(head)?, tail: near(tail)? }
+        }
+        Instr::GetListWith { from, head, tail } => {
+            Form::GetListWith { from: near(from)?, head: near(head)?, tail: near(tail)? }
+        }
+        Instr::Get { from, ref term } => {
+            taken_apart(from, term, FAIL).or_else(|| Some(Form::Get { from: near(from)?, term: Template::of(term) }))?
+        }
+        Instr::Match { from, ref term, next } => taken_apart(from, term, next)?,
+        Instr::MatchConstant { from, value, next } => Form::MatchConstant { from: near(from)?, next, value },
+        Instr::MatchList { from, head, tail, next } => {
+            Form::MatchList { from: near(from)?, head: near(head)?, tail: near(tail)?, next }
+        }
+        Instr::Offset { to, from, by, .. } => {
+            Form::Offset { to: near(to)?, from: near(from)?, by: Word::small(by.into()) }
+        }
+        Instr::Evaluate { to, ref formula } => arithmetic::evaluation(near(to)?, formula)?,
+        Instr::Test(ref formula) => arithmetic::test(formula, FAIL)?,
+        Instr::Branch { ref conditional, otherwise } => arithmetic::test(&conditional.test, otherwise)?,
+        Instr::Save { ref values, resume } => {
+            let header = Word::header(Shape::Frame, values.len() + 1, resume);
+            let ((count, values), (moved, moves)) =
+                (several(values.iter().map(|&reg| near(reg)))?, moves_at(pc + 1, at)?);
+            match jump_at(pc + 1 + moved) {
+                Some(target) => Form::Call { count, values, header, target, moves },
+                None => Form::Save { count, values, header },
+            }
+        }
+        Instr::Restore { ref values, result } => {
+            let (count, values) = several(values.iter().map(|&reg| near(reg)))?;
+            Form::Restore { count, values, result: near(result)? }
+        }
+        Instr::Jump { target, switch: None, .. } => Form::Jump(target),
+        Instr::Jump { switch: Some(ListSwitch { from, cons, nil }), .. } => match at(cons) {
+            Some(&Instr::GetList { from: own, head, tail }) if own == from => {
+                Form::JumpByList { from: near(from)?, head: near(head)?, tail: near(tail)?, cons: cons + 1, nil }
+            }
+            _ => Form::JumpByList { from: near(from)?, head: SPARE, tail: SPARE, cons, nil },
+        },
+        Instr::Return(value) => match value.split() {
+            Ok(reg) => Form::Return(near(reg)?),
+            Err(word) => Form::ReturnConstant(word),
+        },
+        Instr::Select(ref selector) => either(selector, at).unwrap_or(Form::Select),
+        Instr::Routine(Routine::Return) => Form::Resume,
+        Instr::Fail | Instr::Routine(Routine::Backtrack) => Form::Backtrack,
+        _ => return None,
+    })
+}
+
+/// The moves that start at `pc`, up to two, and their number.
+fn moves_at<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<(Pc, Moves)> {
+    let (mut count, mut moves) = (0, Moves { to: [SPARE; 2], from: [SPARE; 2] });
+    while let (0 | 1, Some(&Instr::Move { to, from })) = (count, at(pc + count as Pc)) {
+        (moves.to[count], moves.from[count]) = (near(to)?, near(from)?);
+        count += 1;
+    }
+    Some((count as Pc, moves))
+}
+
+fn taken_apart(from: Reg, term: &Skeleton, otherwise: Pc) -> Option<Form> {
+    let &Skeleton::Object(header, ref parts) = term else { return None };
+    let register = |part: &Skeleton| match part {
+        Skeleton::First(reg) => near(*reg),
+        Skeleton::Void => Some(SPARE),
+        _ => None,
+    };
+    let (count, parts) = several(parts.iter().map(register)).filter(|_| header.shape() == Shape::Tuple)?;
+    Some(Form::Tuple { from: near(from)?, count, parts, otherwise, header })
+}
+
+fn either<'c>(selector: &Selector, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
+    let TwoClauses { starts: [first, second], list, output, only_cells } = selector.only_two()?;
+    let arity = near(selector.arity as Reg)?;
+    let Some(from) = list else { return Some(Form::Either { arity, first, second }) };
+    let output = output.map_or(Some(SPARE), near)?;
+    let on_list = |same| Some(Form::EitherOnList { arity, from: near(from)?, output, only_cells, same, first, second });
+    // The registers that the clause puts the first two items in, and all that it writes.
+    let (items, written) = match *at(first)? {
+        Instr::GetListWith { from: own, head, .. } if own == from => {
+            return on_list([near(head)?, SPARE]);
+        }
+        Instr::GetList { from: own, head, tail } if own == from => (vec![Some(head)], vec![head, tail]),
+        Instr::Get { from: own, ref term } if own == from => match &**term {
+            Skeleton::List(parts) if parts.iter().all(|part| matches!(part, Skeleton::First(_) | Skeleton::Void)) => {
+                let new = Vec::from_iter(
+                    parts.iter().map(|part| if let Skeleton::First(reg) = part { Some(*reg) } else { None }),
+                );
+                (new[..new.len() - 1].to_vec(), new.into_iter().flatten().collect())
+            }
+            _ => Default::default(),
+        },
+        _ => Default::default(),
+    };
+    let unified =
+        (first + 1..).map_while(|pc| if let Some(&Instr::Unify(a, b)) = at(pc) { Some((a, b)) } else { None });
+    let same = [0, 1].map(|index| {
+        let item = (*items.get(index)?)?;
+        unified
+            .clone()
+            .find_map(|(argument, other)| (other == item && !written.contains(&argument)).then(|| near(argument)))?
+    });
+    on_list(same.map(|reg| reg.unwrap_or(SPARE)))
+}

@@ -1,0 +1,236 @@
+//! The dense forms. Most are an instruction of the same name, with near registers.
+
+use super::template::Template;
+use crate::code::formula::Relation;
+use crate::code::instr::Pc;
+use crate::code::near::Near;
+use crate::syntax::ast::Operator;
+use crate::term::word::Word;
+
+#[derive(Debug)]
+pub struct Dense {
+    pub form: Form,
+    /// The place of the instruction.
+    pub pc: Pc,
+}
+
+const _: () = assert!(size_of::<Dense>() <= 32);
+
+#[derive(Debug)]
+#[repr(u8)]
+pub enum Form {
+    /// The instruction itself.
+    General,
+    Move {
+        to: Near,
+        from: Near,
+    },
+    Moves(Moves),
+    Load {
+        to: Near,
+        value: Word,
+    },
+    NewVariable(Near),
+    NewVariables(Near, Near),
+    PutList {
+        to: Near,
+        head: Near,
+        tail: Near,
+    },
+    Put {
+        to: Near,
+        term: Box<Template>,
+    },
+    Unify(Near, Near),
+    GetConstant {
+        from: Near,
+        value: Word,
+    },
+    GetList {
+        from: Near,
+        head: Near,
+        tail: Near,
+    },
+    GetListWith {
+        from: Near,
+        head: Near,
+        tail: Near,
+    },
+    /// With the template, for when it meets a variable.
+    Get {
+        from: Near,
+        term: Option<Box<Template>>,
+    },
+    /// A `Get` or a `Match` of a tuple whose parts are all new variables.
+    Tuple {
+        from: Near,
+        count: u8,
+        parts: [Near; 7],
+        otherwise: Pc,
+        header: Word,
+    },
+    MatchConstant {
+        from: Near,
+        next: Pc,
+        value: Word,
+    },
+    MatchList {
+        from: Near,
+        head: Near,
+        tail: Near,
+        next: Pc,
+    },
+
+    Offset {
+        to: Near,
+        from: Near,
+        by: Word,
+    },
+    Add {
+        to: Near,
+        a: Near,
+        b: Near,
+    },
+    Compute {
+        to: Near,
+        first: Near,
+        links: Box<[Link]>,
+    },
+    /// Goes on if the chain's value stands in the relation to 0, and else at `otherwise`.
+    Test {
+        first: Near,
+        relation: Relation,
+        otherwise: Pc,
+        links: Box<[Link]>,
+    },
+    /// Likewise if the bits of the integer `a` are in the run.
+    Compare {
+        a: Near,
+        otherwise: Pc,
+        run: Run,
+    },
+    /// Likewise for `a - b`.
+    CompareTwo {
+        a: Near,
+        b: Near,
+        otherwise: Pc,
+        run: Run,
+    },
+    /// Likewise for `a - b - c`.
+    CompareThree {
+        a: Near,
+        b: Near,
+        c: Near,
+        otherwise: Pc,
+        run: Run,
+    },
+    /// `==`, or unless that is `wanted` then `!=`, between two integers or two atoms.
+    Same {
+        a: Near,
+        b: Near,
+        wanted: bool,
+        otherwise: Pc,
+    },
+    IsAtom {
+        a: Near,
+        wanted: bool,
+        otherwise: Pc,
+        value: Word,
+    },
+
+    Save {
+        count: u8,
+        values: [Near; 6],
+        header: Word,
+    },
+    /// A `Save`, any moves after it, and then a `Jump`.
+    Call {
+        count: u8,
+        values: [Near; 6],
+        header: Word,
+        target: Pc,
+        moves: Moves,
+    },
+    Restore {
+        count: u8,
+        values: [Near; 6],
+        result: Near,
+    },
+    Jump(Pc),
+    MovingJump(Moves, Pc),
+    /// A jump to a `SelectList`, with the `GetList` that its clause for a list cell starts with, if any.
+    JumpByList {
+        from: Near,
+        head: Near,
+        tail: Near,
+        cons: Pc,
+        nil: Pc,
+    },
+    /// With the `Restore` that it returns to, as are the next two.
+    Return(Near),
+    ReturnConstant(Word),
+    Resume,
+
+    Select,
+    /// A `Select` that tells nothing from the arguments, between two clauses.
+    Either {
+        arity: u8,
+        first: Pc,
+        second: Pc,
+    },
+    /// One between two clauses that both take a list cell. The first also unifies the list's first items with `same`,
+    /// and is passed over without a choice point if they plainly differ. The argument `output` tells nothing while it
+    /// is a variable. With `only_cells`, no clause takes the empty list.
+    EitherOnList {
+        arity: u8,
+        from: Near,
+        output: Near,
+        only_cells: bool,
+        same: [Near; 2],
+        first: Pc,
+        second: Pc,
+    },
+    Backtrack,
+}
+
+/// Two moves, one after the other. One that is not wanted is of the spare register to itself.
+#[derive(Clone, Copy, Debug)]
+pub struct Moves {
+    pub to: [Near; 2],
+    pub from: [Near; 2],
+}
+
+/// The numbers that stand in some relation to a bound, as a run that may wrap round, so that one test serves for all.
+#[derive(Clone, Copy, Debug)]
+pub struct Run {
+    first: i64,
+    others: u64,
+}
+
+impl Run {
+    /// The bound is not the least or the greatest number.
+    pub fn new(relation: Relation, bound: i64) -> Run {
+        let (first, last) = match relation {
+            Relation::Less => (i64::MIN, bound - 1),
+            Relation::LessOrEqual => (i64::MIN, bound),
+            Relation::Equal => (bound, bound),
+            Relation::NotEqual => (bound + 1, bound - 1),
+            Relation::GreaterOrEqual => (bound, i64::MAX),
+            Relation::Greater => (bound + 1, i64::MAX),
+        };
+        Run { first, others: last.wrapping_sub(first) as u64 }
+    }
+
+    #[inline(always)]
+    pub fn has(&self, number: i64) -> bool {
+        number.wrapping_sub(self.first) as u64 <= self.others
+    }
+}
+
+/// One step of a chain: the value so far, combined with the sum of a register and a constant.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub operator: Operator,
+    pub reg: Near,
+    pub constant: i64,
+}

@@ -1,0 +1,13 @@
+//! The commonest instructions again, in a form that is quick to run: small operands in place, and neighbours fused.
+//!
+//! Each stands at the place of an instruction and does what that one, and any that it is fused with, would do in the
+//! common case. In any other case it does nothing, and the instruction itself runs. It uses the rest of `code`.
+
+mod arithmetic;
+mod encode;
+mod form;
+mod template;
+
+pub use encode::encode;
+pub use form::{Dense, Form, Link, Moves};
+pub use template::Template;

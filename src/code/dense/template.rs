@@ -1,0 +1,74 @@
+//! A skeleton of lists and tuples laid out flat, so that building it is one loop with no choice in it.
+
+use crate::code::near::{Near, SPARE, ZERO, near};
+use crate::code::skeleton::Skeleton;
+use crate::term::word::{Word, tag};
+
+/// The sum of some bits and a register. While a term is built, the spare register points to its first cell.
+#[derive(Clone, Copy, Debug)]
+pub struct Cell {
+    pub bits: u64,
+    pub plus: Near,
+}
+
+#[derive(Debug, Default)]
+pub struct Template {
+    pub cells: Vec<Cell>,
+    /// The registers of the new variables, and the bits that point to each from the first cell.
+    pub variables: Vec<(Near, u64)>,
+    /// That of the whole, which starts at the first cell.
+    pub tag: u64,
+}
+
+impl Cell {
+    fn constant(word: Word) -> Cell {
+        Cell { bits: word.bits(), plus: ZERO }
+    }
+
+    fn pointer(index: usize, tag: u64) -> Cell {
+        Cell { bits: Word::pointer(index, tag).bits(), plus: SPARE }
+    }
+}
+
+impl Template {
+    pub fn of(term: &Skeleton) -> Option<Box<Template>> {
+        let mut template = Template::default();
+        template.tag = template.add(term)?.bits;
+        Some(Box::new(template))
+    }
+
+    fn add(&mut self, term: &Skeleton) -> Option<Cell> {
+        let (start, unknown) = (self.cells.len(), Cell::constant(Word::NONE));
+        match term {
+            Skeleton::List(parts) => {
+                let items = parts.len() - 1;
+                self.cells.extend((1..=items).flat_map(|item| [unknown, Cell::pointer(start + 2 * item, tag::LIST)]));
+                for (index, part) in parts.iter().enumerate() {
+                    self.fill(start + 2 * index - usize::from(index == items), part)?;
+                }
+                Some(Cell::pointer(start, tag::LIST))
+            }
+            Skeleton::Object(header, parts) => {
+                self.cells.resize(start + 1 + parts.len(), Cell::constant(*header));
+                (start + 1..).zip(parts).try_for_each(|(index, part)| self.fill(index, part))?;
+                Some(Cell::pointer(start, tag::OBJECT))
+            }
+            _ => None,
+        }
+    }
+
+    fn fill(&mut self, index: usize, part: &Skeleton) -> Option<()> {
+        let variable = Cell::pointer(index, tag::VARIABLE);
+        self.cells[index] = match *part {
+            Skeleton::Void => variable,
+            Skeleton::First(reg) => {
+                self.variables.push((near(reg)?, variable.bits));
+                variable
+            }
+            Skeleton::Value(reg) => Cell { bits: 0, plus: near(reg)? },
+            Skeleton::Constant(word) => Cell::constant(word),
+            _ => self.add(part)?,
+        };
+        Some(())
+    }
+}
