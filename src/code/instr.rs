@@ -236,7 +236,7 @@ pub enum Instr {
     Return(Operand),
     Fail,
 
-    Select(Box<Selector>),
+    Select(Arc<Selector>),
     /// Goes straight to a clause if the argument is a list cell or `[]`, and else on to the `Select` that follows.
     SelectList(ListSwitch),
     /// Starts a procedure that encloses a goal. When that goal has no more answers, it goes on at `otherwise`.

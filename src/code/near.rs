@@ -9,8 +9,11 @@ pub const SPARE: Near = Near::MAX;
 /// A register that always holds 0, so that a constant can stand as the sum of itself and a register.
 pub const ZERO: Near = SPARE - 1;
 
+/// The registers from here up to those two hold the inner terms of a pattern while it is taken apart.
+pub const FIRST_RESERVED: Near = ZERO - 14;
+
 pub fn near(reg: Reg) -> Option<Near> {
-    Near::try_from(reg).ok().filter(|&reg| reg < ZERO)
+    Near::try_from(reg).ok().filter(|&reg| reg < FIRST_RESERVED)
 }
 
 /// How many registers there are, and they followed by the spare one, if there are at most `N` and all are near.

@@ -7,9 +7,11 @@ use smallvec::SmallVec;
 use super::formula::Relation;
 use super::indexes::Indexes;
 use super::instr::{Instr, ListSwitch, Pc, Reg};
+use super::near::{FIRST_RESERVED, Near, ZERO, near};
 use super::routine::Routine;
 use crate::term::cells::Cells;
 use crate::term::store::Store;
+use crate::term::store::private::Private;
 use crate::term::word::{Word, tag};
 
 /// A function of fewer rules tries them in turn.
@@ -20,15 +22,55 @@ const RULES_BETWEEN_LOOKS: usize = 8;
 /// The key of every list cell.
 pub const CONS: Word = Word::pointer(0, tag::LIST);
 
+/// What selection reads the arguments from: a store, or only its private cells.
+pub trait Terms {
+    /// The dereferenced term.
+    fn end_of(&self, word: Word) -> Option<Word>;
+    /// The header of an object, or the head of a list cell.
+    fn first_cell(&self, pointer: Word) -> Option<Word>;
+}
+
+impl Terms for Store {
+    #[inline(always)]
+    fn end_of(&self, word: Word) -> Option<Word> {
+        Some(self.deref(word))
+    }
+
+    #[inline(always)]
+    fn first_cell(&self, pointer: Word) -> Option<Word> {
+        Some(self.read(pointer.address()))
+    }
+}
+
+impl Terms for Private<'_> {
+    #[inline(always)]
+    fn end_of(&self, word: Word) -> Option<Word> {
+        self.deref(word)
+    }
+
+    #[inline(always)]
+    fn first_cell(&self, pointer: Word) -> Option<Word> {
+        self.cell(pointer)
+    }
+}
+
 /// A value's outermost part as a word, or `ANY` for a term that is not a value.
 #[inline(always)]
 pub fn key(store: &Store, word: Word) -> Word {
-    let word = store.deref(word);
-    match word.tag() {
-        tag::LIST => CONS,
-        tag::OBJECT => store.read(word.address()),
-        tag::VARIABLE | tag::NODE => Word::ANY,
-        _ => word,
+    try_key(store, word).unwrap_or(Word::ANY)
+}
+
+#[inline(always)]
+fn try_key(terms: &impl Terms, word: Word) -> Option<Word> {
+    let word = terms.end_of(word)?;
+    if !word.is_pointer() {
+        Some(word)
+    } else if word.is_open() {
+        Some(Word::ANY)
+    } else if word.tag() == tag::LIST {
+        Some(CONS)
+    } else {
+        terms.first_cell(word)
     }
 }
 
@@ -81,12 +123,28 @@ pub fn looks_before(rule: usize, count: usize) -> bool {
 pub struct Masks {
     all: u64,
     columns: Box<[Column]>,
-    tests: Box<[(u64, LeadingTest)]>,
+    tests: Vec<Test>,
+}
+
+/// The leading tests that compare the same two integers.
+#[derive(Debug)]
+struct Test {
+    sides: [Side; 2],
+    /// The clauses that are left if the first is less, equal or greater.
+    left: [u64; 3],
+}
+
+/// A register or the head of the list in it, plus a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Side {
+    reg: Near,
+    is_head: bool,
+    plus: i64,
 }
 
 #[derive(Debug)]
 struct Column {
-    argument: Reg,
+    argument: Near,
     /// The clauses that take any key.
     open: u64,
     keys: Box<[(Word, u64)]>,
@@ -105,15 +163,15 @@ pub fn selection(arity: usize, clauses: &[Clause], indexes: impl FnOnce() -> Ind
         Some(Instr::SelectList(ListSwitch { from: argument as Reg, cons, nil }))
     });
     let selector = Selector { arity, starts: clauses.iter().map(|clause| clause.start).collect(), method };
-    by_list.into_iter().chain([Instr::Select(Box::new(selector))]).collect()
+    by_list.into_iter().chain([Instr::Select(Arc::new(selector))]).collect()
 }
 
 /// The two clauses that every call could match, or that every call could whose argument `list` is a list cell.
 pub struct TwoClauses {
     pub starts: [Pc; 2],
-    pub list: Option<Reg>,
+    pub list: Option<Near>,
     /// The one other argument that could tell them apart.
-    pub output: Option<Reg>,
+    pub output: Option<Near>,
     /// No clause takes the empty list.
     pub only_cells: bool,
 }
@@ -157,43 +215,67 @@ impl Masks {
             keys.retain(|&key| key != Word::ANY);
             let open = with(Word::ANY);
             Column {
-                argument: argument as Reg,
+                argument: argument as Near,
                 open,
                 keys: keys.into_iter().map(|key| (key, with(key) | open)).collect(),
             }
         };
-        Masks {
-            all: numbered().map(|(bit, _)| bit).sum(),
-            columns: (0..arity).map(column).filter(|column| !column.keys.is_empty()).collect(),
-            tests: numbered().filter_map(|(bit, clause)| Some((bit, clause.test?))).collect(),
+        let mut tests: Vec<Test> = Vec::new();
+        for (bit, (a, relation, b)) in numbered().filter_map(|(bit, clause)| Some((bit, clause.test?))) {
+            let (Some(a), Some(b)) = (Side::of(a), Side::of(b)) else { continue };
+            let known = tests.iter().position(|test| test.sides == [a, b]).unwrap_or(tests.len());
+            tests.resize_with(tests.len().max(known + 1), || Test { sides: [a, b], left: [u64::MAX; 3] });
+            for (left, sign) in tests[known].left.iter_mut().zip(-1..) {
+                *left &= if relation.holds_of(sign) { u64::MAX } else { !bit };
+            }
         }
+        let columns = (0..arity.min(FIRST_RESERVED.into())).map(column).filter(|column| !column.keys.is_empty());
+        Masks { all: numbered().map(|(bit, _)| bit).sum(), columns: columns.collect(), tests }
     }
 
+    /// The clauses that a call could match, or `None` if `terms` cannot read what it takes to tell.
     #[inline(always)]
-    pub fn candidates(&self, store: &Store, argument: impl Fn(Reg) -> Word) -> u64 {
+    pub fn candidates(&self, terms: &impl Terms, argument: impl Fn(Near) -> Word) -> Option<u64> {
         let mut left = self.all;
         for column in &self.columns {
-            let key = key(store, argument(column.argument));
+            let key = try_key(terms, argument(column.argument))?;
             if key != Word::ANY {
                 left &= column.keys.iter().find(|entry| entry.0 == key).map_or(column.open, |entry| entry.1);
                 if left & left.wrapping_sub(1) == 0 {
-                    return left;
+                    return Some(left);
                 }
             }
         }
-        for &(bit, (a, relation, b)) in &self.tests {
-            let probe = |probe| match probe {
-                Probe::Constant(value) => Some(value),
-                Probe::Argument(reg) => store.deref(argument(reg)).as_int(),
-                Probe::HeadOf(reg) => {
-                    let list = Some(store.deref(argument(reg))).filter(|list| list.tag() == tag::LIST)?;
-                    store.deref(store.pair(list).0).as_int()
-                }
-            };
-            if probe(a).zip(probe(b)).is_some_and(|(a, b)| !relation.holds(a.cmp(&b))) {
-                left &= !bit;
+        for Test { sides: [a, b], left: by_order } in &self.tests {
+            let (first, second) = (a.term(terms, argument(a.reg))?, b.term(terms, argument(b.reg))?);
+            if first.is_int() && second.is_int() {
+                let (first, second) = (first.to_int() + a.plus, second.to_int() + b.plus);
+                left &= by_order[usize::from(first >= second) + usize::from(first > second)];
             }
         }
-        left
+        Some(left)
+    }
+}
+
+impl Side {
+    fn of(probe: Probe) -> Option<Side> {
+        Some(match probe {
+            Probe::Constant(plus) => Side { reg: ZERO, is_head: false, plus: Word::int(plus)?.to_int() },
+            Probe::Argument(reg) => Side { reg: near(reg)?, is_head: false, plus: 0 },
+            Probe::HeadOf(reg) => Side { reg: near(reg)?, is_head: true, plus: 0 },
+        })
+    }
+
+    /// The dereferenced term that it looks at in an argument, or `NONE`.
+    #[inline(always)]
+    fn term(&self, terms: &impl Terms, argument: Word) -> Option<Word> {
+        let word = terms.end_of(argument)?;
+        if !self.is_head {
+            Some(word)
+        } else if word.tag() == tag::LIST {
+            terms.end_of(terms.first_cell(word)?)
+        } else {
+            Some(Word::NONE)
+        }
     }
 }

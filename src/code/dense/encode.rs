@@ -1,10 +1,11 @@
 //! Choosing the dense form of an instruction.
 
 use super::arithmetic;
-use super::form::{Dense, Form, Moves};
+use super::form::{Dense, Form, Moves, TwoOnList};
+use super::pattern::{Pattern, Step};
 use super::template::Template;
 use crate::code::instr::{Instr, ListSwitch, Operand, Pc, Reg};
-use crate::code::near::{SPARE, near, several};
+use crate::code::near::{Near, SPARE, near, several};
 use crate::code::routine::Routine;
 use crate::code::select::{Selector, TwoClauses};
 use crate::code::skeleton::Skeleton;
@@ -37,10 +38,13 @@ fn form<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
             (Ok(head), Ok(tail)) => Form::PutList { to: near(to)?, head: near(head)?, tail: near(tail)? },
             _ => {
                 let part = |operand: Operand| operand.split().map_or_else(Skeleton::Constant, Skeleton::Value);
-                Form::Put { to: near(to)?, term: Template::of(&Skeleton::List(Box::new([part(head), part(tail)])))? }
+                Form::Put {
+                    to: near(to)?,
+                    term: Template::of(&Skeleton::List(Box::new([part(head), part(tail)])))?.into(),
+                }
             }
         },
-        Instr::Put { to, ref term } => Form::Put { to: near(to)?, term: Template::of(term)? },
+        Instr::Put { to, ref term } => Form::Put { to: near(to)?, term: Template::of(term)?.into() },
         Instr::Unify(a, b) => Form::Unify(near(a)?, near(b)?),
         Instr::GetConstant { from, value } => Form::GetConstant { from: near(from)?, value },
         Instr::GetList { from, head, tail } => {
@@ -49,10 +53,9 @@ fn form<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
         Instr::GetListWith { from, head, tail } => {
             Form::GetListWith { from: near(from)?, head: near(head)?, tail: near(tail)? }
         }
-        Instr::Get { from, ref term } => {
-            taken_apart(from, term, FAIL).or_else(|| Some(Form::Get { from: near(from)?, term: Template::of(term) }))?
-        }
-        Instr::Match { from, ref term, next } => taken_apart(from, term, next)?,
+        Instr::Get { from, ref term } => taken_apart(near(from)?, term, None)?,
+        Instr::Match { from, ref term, next } => taken_apart(near(from)?, term, Some(next))?,
+        Instr::Path { to, from, feature } => Form::Path { to: near(to)?, from: near(from)?, name: Word::atom(feature) },
         Instr::MatchConstant { from, value, next } => Form::MatchConstant { from: near(from)?, next, value },
         Instr::MatchList { from, head, tail, next } => {
             Form::MatchList { from: near(from)?, head: near(head)?, tail: near(tail)?, next }
@@ -87,7 +90,7 @@ fn form<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
             Ok(reg) => Form::Return(near(reg)?),
             Err(word) => Form::ReturnConstant(word),
         },
-        Instr::Select(ref selector) => either(selector, at).unwrap_or(Form::Select),
+        Instr::Select(ref selector) => either(selector, pc, at).unwrap_or_else(|| Form::Select(selector.clone())),
         Instr::Routine(Routine::Return) => Form::Resume,
         Instr::Fail | Instr::Routine(Routine::Backtrack) => Form::Backtrack,
         _ => return None,
@@ -104,23 +107,30 @@ fn moves_at<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<(Pc, Mo
     Some((count as Pc, moves))
 }
 
-fn taken_apart(from: Reg, term: &Skeleton, otherwise: Pc) -> Option<Form> {
-    let &Skeleton::Object(header, ref parts) = term else { return None };
-    let register = |part: &Skeleton| match part {
-        Skeleton::First(reg) => near(*reg),
-        Skeleton::Void => Some(SPARE),
-        _ => None,
-    };
-    let (count, parts) = several(parts.iter().map(register)).filter(|_| header.shape() == Shape::Tuple)?;
-    Some(Form::Tuple { from: near(from)?, count, parts, otherwise, header })
+/// The form of a `Get`, or with `next` of a `Match`.
+fn taken_apart(from: Near, term: &Skeleton, next: Option<Pc>) -> Option<Form> {
+    let (pattern, otherwise) = (Pattern::of(from, term), next.unwrap_or(FAIL));
+    if let Some(&[Step::Tuple(tuple, header)]) = pattern.as_ref().map(|pattern| &pattern.steps[..]) {
+        return Some(Form::Tuple { tuple, otherwise, header });
+    }
+    let ways = (pattern, if next.is_none() { Template::of(term) } else { None });
+    let is_any = ways.0.is_some() || ways.1.is_some();
+    is_any.then(|| Form::Pattern { from, is_match: next.is_some(), otherwise, ways: Box::new(ways) })
 }
 
-fn either<'c>(selector: &Selector, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
+fn either<'c>(selector: &Selector, pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
     let TwoClauses { starts: [first, second], list, output, only_cells } = selector.only_two()?;
     let arity = near(selector.arity as Reg)?;
-    let Some(from) = list else { return Some(Form::Either { arity, first, second }) };
-    let output = output.map_or(Some(SPARE), near)?;
-    let on_list = |same| Some(Form::EitherOnList { arity, from: near(from)?, output, only_cells, same, first, second });
+    let Some(list) = list else { return Some(Form::Either { arity, first, second }) };
+    let (from, output) = (Reg::from(list), output.unwrap_or(SPARE));
+    let only_walks = matches!(
+        (at(second), at(second + 1)),
+        (Some(&Instr::GetList { from: own, head, tail }), Some(&Instr::Jump { target, .. }))
+            if own == from && tail == from && head >= arity.into() && target == pc
+    );
+    let on_list = |same| {
+        Some(Form::EitherOnList(TwoOnList { arity, from: list, output, only_cells, same, only_walks, first, second }))
+    };
     // The registers that the clause puts the first two items in, and all that it writes.
     let (items, written) = match *at(first)? {
         Instr::GetListWith { from: own, head, .. } if own == from => {

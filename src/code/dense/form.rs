@@ -1,9 +1,13 @@
 //! The dense forms. Most are an instruction of the same name, with near registers.
 
+use std::sync::Arc;
+
+use super::pattern::{Pattern, Tuple};
 use super::template::Template;
 use crate::code::formula::Relation;
 use crate::code::instr::Pc;
 use crate::code::near::Near;
+use crate::code::select::Selector;
 use crate::syntax::ast::Operator;
 use crate::term::word::Word;
 
@@ -56,18 +60,23 @@ pub enum Form {
         head: Near,
         tail: Near,
     },
-    /// With the template, for when it meets a variable.
-    Get {
+    /// A `Get`, with its template for when it meets a variable, or else a `Match`.
+    Pattern {
         from: Near,
-        term: Option<Box<Template>>,
+        is_match: bool,
+        otherwise: Pc,
+        ways: Box<(Option<Pattern>, Option<Template>)>,
     },
-    /// A `Get` or a `Match` of a tuple whose parts are all new variables.
+    /// One of a tuple whose parts are all new variables.
     Tuple {
-        from: Near,
-        count: u8,
-        parts: [Near; 7],
+        tuple: Tuple,
         otherwise: Pc,
         header: Word,
+    },
+    Path {
+        to: Near,
+        from: Near,
+        name: Word,
     },
     MatchConstant {
         from: Near,
@@ -171,26 +180,32 @@ pub enum Form {
     ReturnConstant(Word),
     Resume,
 
-    Select,
+    Select(Arc<Selector>),
     /// A `Select` that tells nothing from the arguments, between two clauses.
     Either {
         arity: u8,
         first: Pc,
         second: Pc,
     },
-    /// One between two clauses that both take a list cell. The first also unifies the list's first items with `same`,
-    /// and is passed over without a choice point if they plainly differ. The argument `output` tells nothing while it
-    /// is a variable. With `only_cells`, no clause takes the empty list.
-    EitherOnList {
-        arity: u8,
-        from: Near,
-        output: Near,
-        only_cells: bool,
-        same: [Near; 2],
-        first: Pc,
-        second: Pc,
-    },
+    EitherOnList(TwoOnList),
     Backtrack,
+}
+
+/// A `Select` between two clauses that both take a list cell.
+#[derive(Debug)]
+pub struct TwoOnList {
+    pub arity: u8,
+    pub from: Near,
+    /// The argument that tells nothing while it is a variable.
+    pub output: Near,
+    /// No clause takes the empty list.
+    pub only_cells: bool,
+    /// The first clause unifies the list's first items with these, so it needs no choice point if they plainly differ.
+    pub same: [Near; 2],
+    /// All that the second does is to call the procedure again on the list's tail.
+    pub only_walks: bool,
+    pub first: Pc,
+    pub second: Pc,
 }
 
 /// Two moves, one after the other. One that is not wanted is of the spare register to itself.

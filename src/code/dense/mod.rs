@@ -6,8 +6,10 @@
 mod arithmetic;
 mod encode;
 mod form;
+mod pattern;
 mod template;
 
 pub use encode::encode;
-pub use form::{Dense, Form, Link, Moves};
+pub use form::{Dense, Form, Link, Moves, TwoOnList};
+pub use pattern::{Step, Tuple};
 pub use template::Template;

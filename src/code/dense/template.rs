@@ -31,10 +31,10 @@ impl Cell {
 }
 
 impl Template {
-    pub fn of(term: &Skeleton) -> Option<Box<Template>> {
+    pub fn of(term: &Skeleton) -> Option<Template> {
         let mut template = Template::default();
         template.tag = template.add(term)?.bits;
-        Some(Box::new(template))
+        Some(template)
     }
 
     fn add(&mut self, term: &Skeleton) -> Option<Cell> {

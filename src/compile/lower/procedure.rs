@@ -268,7 +268,7 @@ impl<'p> Compiler<'p> {
             for rule in (0..count).filter(|&rule| select::looks_before(rule, count)) {
                 let method = Method::Rules(table.clone(), rule as u32);
                 let selector = Selector { arity, starts: Box::default(), method };
-                *self.out.at(table.starts[rule] - 1) = Instr::Select(Box::new(selector));
+                *self.out.at(table.starts[rule] - 1) = Instr::Select(Arc::new(selector));
             }
         }
         if problems.is_empty() { Ok(entry) } else { Err(problems) }

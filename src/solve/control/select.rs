@@ -1,7 +1,6 @@
 //! Choosing the clause or the rule that a call goes on with.
 
-use crate::code::indexes::Indexes;
-use crate::code::instr::{Code, Instr, Pc, RuleHead};
+use crate::code::instr::{Code, Pc, RuleHead};
 use crate::code::select::{Method, RuleTable, Selector};
 use crate::solve::machine::choice::Kind;
 use crate::solve::machine::instantiate::{matches, unify_part};
@@ -11,49 +10,36 @@ use crate::term::cells::Cells;
 use crate::term::word::Word;
 
 /// The first clause that a call could match, leaving a choice point if there is another.
-#[inline(always)]
+#[inline(never)]
 pub fn first_clause(machine: &mut Machine, selector: &Selector, pc: Pc) -> Pc {
-    let masks = match &selector.method {
-        Method::Few(masks) => masks,
-        Method::Many(indexes) => return first_of_many(machine, selector, indexes, pc),
+    let (first, rest) = match &selector.method {
+        Method::Few(masks) => {
+            Kind::among_few(selector, masks.candidates(&machine.store, |reg| machine.regs.get(reg)).unwrap_or(0))
+        }
+        Method::Many(indexes) => {
+            Kind::among_many(selector, indexes.next_few(&machine.store, &machine.regs.first(selector.arity), 0))
+        }
         Method::Rules(table, from) => return next_rule(machine, table, selector.arity, *from),
     };
-    let candidates = masks.candidates(&machine.store, |reg| machine.regs[reg]);
-    let others = candidates & candidates.wrapping_sub(1);
-    if others != 0 {
-        let next = selector.starts[others.trailing_zeros() as usize];
-        machine.push_choice(Kind::FewClauses { next, rest: others & (others - 1) }, pc, selector.arity);
-    }
-    selector.starts.get(candidates.trailing_zeros() as usize).copied().unwrap_or(FAIL)
+    rest.into_iter().for_each(|rest| machine.push_choice(rest, pc, selector.arity));
+    first
 }
 
-#[inline(never)]
-fn first_of_many(machine: &mut Machine, selector: &Selector, indexes: &Indexes, pc: Pc) -> Pc {
-    let Some((first, rest)) = indexes.next_few(&machine.store, &machine.regs.first(selector.arity), 0) else {
-        return FAIL;
-    };
-    if !rest.is_empty() {
-        machine.push_choice(Kind::ManyClauses(rest), pc, selector.arity);
-    }
-    selector.starts[first as usize]
-}
-
-/// Goes back to the newest choice point, which is among many clauses, and on to the next of them.
-#[inline(never)]
-pub fn next_of_many(machine: &mut Machine, code: &Code) -> Pc {
-    let choice = machine.restore();
-    let (Kind::ManyClauses(left), Instr::Select(selector)) = (choice.kind, code.at(choice.pc)) else { return FAIL };
-    let found = match (left.take_first(), &selector.method) {
-        (Err(from), Method::Many(indexes)) => {
-            indexes.next_few(&machine.store, &machine.regs.first(selector.arity), from)
+/// The next of the clauses that are `left` at the newest choice point, which the machine has gone back to.
+pub fn next_clause(machine: &mut Machine, selector: &Selector, left: Kind) -> Pc {
+    let (next, rest) = match (left, &selector.method) {
+        (Kind::FewClauses { next, rest }, _) => (next, Kind::few(selector, rest)),
+        (Kind::ManyClauses(known), Method::Many(indexes)) => {
+            let search = |from| indexes.next_few(&machine.store, &machine.regs.first(selector.arity), from);
+            Kind::among_many(selector, known.take_first().map_or_else(search, Some))
         }
-        (known, _) => known.ok(),
+        _ => (FAIL, None),
     };
-    match (found, machine.choices.last_mut()) {
-        (Some((_, rest)), Some(kept)) if !rest.is_empty() => kept.kind = Kind::ManyClauses(rest),
-        _ => machine.drop_clauses(choice.saved),
+    match (rest, machine.choices.last_mut()) {
+        (Some(rest), Some(choice)) => choice.kind = rest,
+        _ => machine.pop_choice(),
     }
-    found.map_or(FAIL, |(number, _)| selector.starts[number as usize])
+    next
 }
 
 /// If no rule fits, the last is left to say so, as it would without the indexes.

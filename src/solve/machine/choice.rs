@@ -4,6 +4,8 @@ use super::Machine;
 use super::extra::{Best, Extra};
 use crate::code::indexes::Candidates;
 use crate::code::instr::{Enclosure, Pc};
+use crate::code::routine::Routine;
+use crate::code::select::Selector;
 use crate::term::store::Mark;
 use crate::term::word::Word;
 
@@ -23,6 +25,36 @@ pub enum Kind {
     /// Nothing, since its alternatives have been forked.
     Spent,
     Barrier(Barrier),
+}
+
+impl Kind {
+    /// The first of the clauses whose bits are in `candidates`, and what is then left to try.
+    #[inline(always)]
+    pub fn among_few(selector: &Selector, candidates: u64) -> (Pc, Option<Kind>) {
+        let first = selector.starts.get(candidates.trailing_zeros() as usize);
+        (
+            first.copied().unwrap_or(Routine::Backtrack.pc()),
+            Kind::few(selector, candidates & candidates.wrapping_sub(1)),
+        )
+    }
+
+    /// The clauses whose bits are in `candidates`, if there are any.
+    #[inline(always)]
+    pub fn few(selector: &Selector, candidates: u64) -> Option<Kind> {
+        if candidates == 0 {
+            return None;
+        }
+        let next = *selector.starts.get(candidates.trailing_zeros() as usize)?;
+        Some(Kind::FewClauses { next, rest: candidates & (candidates - 1) })
+    }
+
+    /// As `among_few`, for the clause with this number and the others of many.
+    #[inline(always)]
+    pub fn among_many(selector: &Selector, found: Option<(u32, Candidates)>) -> (Pc, Option<Kind>) {
+        let first = found.and_then(|(number, _)| selector.starts.get(number as usize));
+        let rest = found.map(|(_, rest)| rest).filter(|rest| !rest.is_empty());
+        (first.copied().unwrap_or(Routine::Backtrack.pc()), rest.map(Kind::ManyClauses))
+    }
 }
 
 /// A choice point that encloses a goal, so that what the goal did can be judged as a whole.
@@ -155,14 +187,6 @@ impl Machine {
         }
     }
 
-    /// Drops the newest choice point, which is among clauses and whose arguments start at `saved`.
-    #[inline(always)]
-    pub fn drop_clauses(&mut self, saved: usize) {
-        self.saved.shorten(saved);
-        self.choices.pop();
-        self.store.pop_mark();
-    }
-
     pub fn pop_choice(&mut self) {
         self.cut(self.choices.len() - 1);
     }
@@ -172,7 +196,7 @@ impl Machine {
     pub fn restore(&mut self) -> Choice {
         let choice = self.choices[self.choices.len() - 1];
         self.store.undo();
-        self.regs.restore(&self.saved, choice.saved);
+        self.regs.load(&self.saved[choice.saved..]);
         (self.frame, self.barrier) = (choice.frame, choice.barrier);
         choice
     }

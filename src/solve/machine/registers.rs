@@ -4,17 +4,17 @@ use std::borrow::Cow;
 use std::ops::{Index, IndexMut};
 
 use crate::code::instr::{Operand, Reg};
-use crate::code::near::{Near, SPARE, ZERO};
+use crate::code::near::{FIRST_RESERVED, Near, SPARE};
 use crate::term::stack::Stack;
 use crate::term::word::Word;
 
-const NEAR: usize = ZERO as usize;
+const NEAR: usize = FIRST_RESERVED as usize;
 const ALL_NEAR: usize = SPARE as usize + 1;
 /// So many arguments are saved and restored as one block.
-const FEW: usize = 4;
+const FEW: usize = 6;
 
 pub struct Registers {
-    /// Nearly all clauses use only these, which lie in the machine and take no bounds check. The last two are no clause's own.
+    /// Nearly all clauses use only these, which lie in the machine and take no bounds check. The last few are no clause's own.
     near: [Word; ALL_NEAR],
     far: Vec<Word>,
 }
@@ -95,13 +95,10 @@ impl Registers {
         saved.add(count).copy_from_slice(&self.first(count));
     }
 
-    /// Sets the first registers to what `saved` has from `from` on. The next few may change too.
+    /// The registers that are saved as one block, if they are at least `count`.
     #[inline(always)]
-    pub fn restore(&mut self, saved: &Stack<Word>, from: usize) {
-        match saved.window::<FEW>(from) {
-            Some(few) if saved.len() - from <= FEW => self.near[..FEW].copy_from_slice(few),
-            _ => self.load_many(&saved[from..]),
-        }
+    pub fn few(&mut self, count: usize) -> Option<&mut [Word; FEW]> {
+        self.near.first_chunk_mut().filter(|_| count <= FEW)
     }
 
     pub fn first(&self, count: usize) -> Cow<'_, [Word]> {

@@ -3,7 +3,7 @@
 mod audit;
 mod dense;
 mod instructions;
-mod operands;
+
 mod overtime;
 mod repeats;
 mod routines;

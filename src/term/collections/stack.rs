@@ -70,9 +70,8 @@ impl<T: Copy + Default> Stack<T> {
 
     #[inline(always)]
     fn above(&mut self, count: usize) -> &mut [T] {
-        // No stack is that long, and saying so spares a check for overflow.
-        let top = self.length & usize::MAX >> 1;
-        if top + count <= self.room.len() { &mut self.room[top..top + count] } else { &mut self.grow(count)[..count] }
+        let (top, end) = (self.length, self.length.wrapping_add(count));
+        if top <= end && end <= self.room.len() { &mut self.room[top..end] } else { &mut self.grow(count)[..count] }
     }
 
     #[cold]
@@ -82,6 +81,22 @@ impl<T: Copy + Default> Stack<T> {
         let wanted = needed + needed.clamp(LEAST_ADDED, MOST_ADDED);
         self.room.resize(if needed <= capacity { wanted.min(capacity) } else { wanted }, T::default());
         &mut self.room[self.length..]
+    }
+
+    /// The room, with space for `count` more items at least, and the number of items, for the caller to change.
+    #[inline(always)]
+    pub fn open(&mut self, count: usize) -> (&mut [T], &mut usize) {
+        self.above(count);
+        (&mut self.room, &mut self.length)
+    }
+
+    /// As `push_first`, unless that would take more room.
+    #[inline(always)]
+    pub fn try_push_first<const N: usize>(&mut self, count: usize, items: &[T; N]) -> Option<()> {
+        let top = self.length;
+        self.room.get_mut(top..top.wrapping_add(N))?.copy_from_slice(items);
+        self.length = top + count;
+        Some(())
     }
 
     /// Keeps the first `length` items. There are at least so many.

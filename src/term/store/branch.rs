@@ -240,18 +240,12 @@ impl Store {
         self.heap.add(words.len()).copy_from_slice(words);
     }
 
-    /// Pushes the first `count` of `words`, and gives a pointer to them with that tag.
+    /// Pushes `words`, and gives a pointer to them with that tag.
     #[inline(always)]
-    pub fn push_first<const N: usize>(&mut self, count: usize, words: [Word; N], tag: u64) -> Word {
+    pub(super) fn push_term<const N: usize>(&mut self, words: [Word; N], tag: u64) -> Word {
         let pointer = self.next_pointer(tag);
-        self.heap.push_first(count, words);
+        self.heap.push_first(N, words);
         pointer
-    }
-
-    /// Adds `count` cells, for the caller to fill.
-    #[inline(always)]
-    pub fn add_cells(&mut self, count: usize) -> &mut [Word] {
-        self.heap.add(count)
     }
 
     /// A pointer to the cell that is made next.

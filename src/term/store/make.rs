@@ -29,7 +29,7 @@ impl Store {
 
     #[inline(always)]
     pub fn cons(&mut self, head: Word, tail: Word) -> Word {
-        self.push_first(2, [head, tail], tag::LIST)
+        self.push_term([head, tail], tag::LIST)
     }
 
     pub fn list(&mut self, items: &[Word], tail: Word) -> Word {
@@ -50,7 +50,7 @@ impl Store {
 
     #[inline(always)]
     pub(super) fn node_with(&mut self, waiters: Word, kind: Word, runs: Word) -> Word {
-        self.push_first(4, [self.next_pointer(tag::NODE), waiters, kind, runs], tag::NODE)
+        self.push_term([self.next_pointer(tag::NODE), waiters, kind, runs], tag::NODE)
     }
 
     /// A new open term, which comes under the constraints of its sort.

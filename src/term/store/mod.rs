@@ -11,6 +11,7 @@ mod inbox;
 mod kinds;
 mod make;
 mod merged;
+pub mod private;
 mod restrict;
 mod seal;
 mod text;

@@ -15,10 +15,7 @@ use crate::term::value::atomic::Atomic;
 use crate::term::value::cells::{Cells, node};
 use crate::term::value::features::{self, Entry, Marks};
 use crate::term::value::symbol::Symbol;
-use crate::term::value::word::{Shape, Word, tag};
-
-/// An object of no more parts than this is read as one block.
-const FEW_PARTS: usize = 7;
+use crate::term::value::word::{Word, tag};
 
 #[derive(Default)]
 pub(super) struct UnifyScratch {
@@ -37,45 +34,6 @@ impl Store {
             None if !a.is_pointer() => b.tag() == tag::NODE && self.bind_node(b, a),
             None => self.unify_pointers(a, b),
         }
-    }
-
-    /// Whether two terms cannot unify for what they, or the parts of two tuples, are at the top. It writes nothing.
-    #[inline(always)]
-    pub fn plainly_differ(&self, a: Word, b: Word) -> bool {
-        let a = self.deref(a);
-        !a.is_open() && {
-            let b = self.deref(b);
-            match (a.tag(), b.tag()) {
-                (tag::OBJECT, tag::OBJECT) => self.objects_plainly_differ(a, b),
-                (tag::LIST, tag::LIST) => false,
-                _ => a != b && !b.is_open(),
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn objects_plainly_differ(&self, a: Word, b: Word) -> bool {
-        let (Some([header, ours @ ..]), Some([other, theirs @ ..])) =
-            (self.private::<{ FEW_PARTS + 1 }>(a), self.private::<{ FEW_PARTS + 1 }>(b))
-        else {
-            return false;
-        };
-        if header != other || header.shape() != Shape::Tuple {
-            return header != other;
-        }
-        for at in 0..FEW_PARTS {
-            if at == header.length() {
-                break;
-            }
-            // Only the first term's own constants are looked for, as a pattern has them.
-            if !ours[at].is_pointer() && ours[at] != theirs[at] {
-                let theirs = self.deref(theirs[at]);
-                if ours[at] != theirs && !theirs.is_open() {
-                    return true;
-                }
-            }
-        }
-        false
     }
 
     /// Unifies a term with a value that fits in a word.

@@ -31,7 +31,12 @@ impl Marks {
 
     #[inline(always)]
     pub fn of(cells: &(impl Cells + ?Sized), runs: Word) -> Marks {
-        if runs == Word::NIL { Marks::NONE } else { Marks(cells.read(runs.address()).name() as u8 & 3) }
+        if runs == Word::NIL { Marks::NONE } else { Marks::in_header(cells.read(runs.address())) }
+    }
+
+    #[inline(always)]
+    pub fn in_header(header: Word) -> Marks {
+        Marks(header.name() as u8 & 3)
     }
 
     #[inline(always)]

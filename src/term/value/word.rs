@@ -227,6 +227,11 @@ impl Word {
         SHAPES[(self.0 >> 4 & 15) as usize]
     }
 
+    #[inline(always)]
+    pub const fn has_shape(self, shape: Shape) -> bool {
+        self.0 as u8 == Word::header(shape, 0, 0).0 as u8
+    }
+
     /// The number of cells after this header.
     #[inline(always)]
     pub const fn length(self) -> usize {

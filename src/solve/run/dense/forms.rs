@@ -1,0 +1,176 @@
+//! What each dense form does.
+
+use super::quick::{Quick, keep_the_branch};
+use super::{choices, patterns};
+use crate::code::dense::{Dense, Form};
+use crate::code::instr::Pc;
+use crate::solve::machine::choice::Kind;
+use crate::term::word::{Word, tag};
+
+/// What is left to do. The loop does these in one place, since they are long and several forms end in them.
+pub enum Flow {
+    On,
+    Fails,
+    Unifies(Word, Word),
+    Returns(Word),
+}
+
+#[inline(always)]
+fn unless(quick: &mut Quick, holds: bool, otherwise: &Pc) {
+    if !holds {
+        keep_the_branch();
+        quick.go(*otherwise);
+    }
+}
+
+/// `None` if the instruction has to run itself.
+#[inline(always)]
+pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
+    match dense.form {
+        Form::General => return None,
+        Form::Move { to, from } => quick.regs.set(to, quick.regs.get(from)),
+        Form::Moves(ref moves) => {
+            quick.shift(moves);
+            quick.ahead.next();
+        }
+        Form::Load { to, value } => quick.regs.set(to, value),
+        Form::NewVariable(to) => {
+            quick.regs.set(to, quick.cells.push(1, [quick.cells.coming(0, tag::VARIABLE)], tag::VARIABLE)?)
+        }
+        Form::NewVariables(first, second) => {
+            let variables = [quick.cells.coming(0, tag::VARIABLE), quick.cells.coming(1, tag::VARIABLE)];
+            quick.regs.set(first, quick.cells.push(2, variables, tag::VARIABLE)?);
+            quick.regs.set(second, variables[1]);
+            quick.ahead.next();
+        }
+        Form::PutList { to, head, tail } => {
+            quick.regs.set(to, quick.cells.push(2, [quick.regs.get(head), quick.regs.get(tail)], tag::LIST)?)
+        }
+        Form::Put { ref to, ref term } => {
+            let built = patterns::build(quick, term)?;
+            quick.regs.set(*to, built)
+        }
+        Form::Unify(a, b) => return Some(Flow::Unifies(quick.regs.get(a), quick.regs.get(b))),
+        Form::GetConstant { from, value } => {
+            if !quick.cells.unify_constant(quick.regs.get(from), value)? {
+                return Some(Flow::Fails);
+            }
+        }
+        Form::GetList { from, head, tail } => quick.take_apart(quick.tagged(from, tag::LIST)?.ok()?, head, tail)?,
+        Form::GetListWith { from, ref head, ref tail } => {
+            let word = quick.term(from)?;
+            if word.is_open() {
+                let rest = quick.cells.coming(1, tag::VARIABLE);
+                let list = quick.cells.push(2, [quick.regs.get(*head), rest], tag::LIST)?;
+                quick.cells.bind(word, list)?;
+                quick.regs.set(*tail, rest);
+            } else if word.tag() == tag::LIST {
+                let (&[first, rest], item) = (quick.cells.block(word)?, quick.regs.get(*head));
+                quick.regs.set(*tail, rest);
+                return Some(Flow::Unifies(first, item));
+            } else {
+                return Some(Flow::Fails);
+            }
+        }
+        Form::Pattern { from, is_match, ref otherwise, ref ways } => match (quick.term(from)?, &**ways) {
+            (word, (_, Some(template))) if word.is_open() => {
+                return Some(Flow::Unifies(word, patterns::build(quick, template)?));
+            }
+            (word, (pattern, _)) => match patterns::take(quick, &pattern.as_ref()?.steps, is_match) {
+                Some(agrees) => unless(quick, agrees, otherwise),
+                None => {
+                    quick.regs.set(from, word);
+                    return None;
+                }
+            },
+        },
+        Form::Tuple { ref tuple, ref otherwise, header } => {
+            let agrees = patterns::take_tuple(quick, tuple, header)?;
+            unless(quick, agrees, otherwise)
+        }
+        Form::Path { to, from, name } => quick.regs.set(to, quick.cells.feature(quick.term(from)?, name)?),
+        Form::MatchConstant { from, next, value } => {
+            let word = quick.term(from)?;
+            unless(quick, word == value, &(next - u32::from(word.is_open())))
+        }
+        Form::MatchList { from, head, tail, next } => match quick.tagged(from, tag::LIST)? {
+            Ok(list) => quick.take_apart(list, head, tail)?,
+            Err(word) => quick.go(next - u32::from(word.is_open())),
+        },
+
+        Form::Offset { ref to, from, ref by } => {
+            let value = quick.bits(from)?.checked_add(by.bits() as i64)?;
+            quick.regs.set(*to, Word::from_bits(value as u64))
+        }
+        Form::Add { ref to, a, ref b } => {
+            let value = quick.bits(a)?.checked_add(quick.bits(*b)?)?;
+            quick.regs.set(*to, Word::from_bits(value as u64))
+        }
+        Form::Compute { ref to, first, ref links } => {
+            let value = Word::int(quick.compute(first, links)?)?;
+            quick.regs.set(*to, value)
+        }
+        Form::Test { first, ref relation, ref otherwise, ref links } => {
+            let value = quick.compute(first, links)?;
+            unless(quick, relation.holds_of(value), otherwise)
+        }
+        Form::Compare { a, ref otherwise, ref run } => {
+            let value = quick.bits(a)?;
+            unless(quick, run.has(value), otherwise)
+        }
+        Form::CompareTwo { a, ref b, ref otherwise, ref run } => {
+            let value = quick.bits(a)?.checked_sub(quick.bits(*b)?)?;
+            unless(quick, run.has(value), otherwise)
+        }
+        Form::CompareThree { a, ref b, ref c, ref otherwise, ref run } => {
+            let value = quick.bits(a)?.checked_sub(quick.bits(*b)?)?.checked_sub(quick.bits(*c)?)?;
+            unless(quick, run.has(value), otherwise)
+        }
+        Form::Same { a, b, wanted, ref otherwise } => {
+            let plain = |reg| quick.term(reg).filter(|word| matches!(word.tag(), tag::INT | tag::ATOM));
+            let is_same = plain(a)? == plain(b)?;
+            unless(quick, is_same == wanted, otherwise)
+        }
+        Form::IsAtom { a, wanted, ref otherwise, value } => {
+            let word = quick.term(a).filter(|word| !word.is_pointer())?;
+            unless(quick, (word == value) == wanted, otherwise)
+        }
+
+        Form::Save { count, ref values, header } => quick.save(count, values, header)?,
+        Form::Call { count, ref values, header, ref target, ref moves } => {
+            quick.may_call()?;
+            quick.save(count, values, header)?;
+            quick.shift(moves);
+            quick.call(*target)
+        }
+        Form::Restore { count, ref values, ref result } => {
+            quick.restore(*quick.frame, count, values)?;
+            quick.regs.set(*result, *quick.result)
+        }
+        Form::Jump(target) => quick.may_call().map(|()| quick.call(target))?,
+        Form::MovingJump(ref moves, ref target) => {
+            quick.may_call()?;
+            quick.shift(moves);
+            quick.call(*target)
+        }
+        Form::JumpByList { from, ref head, ref tail, ref cons, ref nil } => {
+            quick.may_call()?;
+            match quick.tagged(from, tag::LIST)? {
+                Ok(list) => quick.take_apart(list, *head, *tail).map(|()| quick.call(*cons))?,
+                Err(word) => (word == Word::NIL).then(|| quick.call(*nil))?,
+            }
+        }
+        Form::Return(value) => return (*quick.fuel >= 0).then(|| Flow::Returns(quick.regs.get(value))),
+        Form::ReturnConstant(value) => return (*quick.fuel >= 0).then_some(Flow::Returns(value)),
+        Form::Resume => return Some(Flow::Returns(*quick.result)),
+
+        Form::Select(ref selector) => choices::select(quick, selector, dense.pc)?,
+        Form::Either { arity, ref first, second } => {
+            choices::push(quick, Kind::FewClauses { next: second, rest: 0 }, dense.pc, arity.into())?;
+            quick.go(*first)
+        }
+        Form::EitherOnList(ref two) => choices::select_on_list(quick, two, dense.pc)?,
+        Form::Backtrack => return Some(Flow::Fails),
+    }
+    Some(Flow::On)
+}

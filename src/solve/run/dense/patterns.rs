@@ -1,0 +1,79 @@
+//! Building a term from its template, and taking one apart by the steps of a pattern.
+
+use super::quick::Quick;
+use crate::code::dense::{Step, Template, Tuple};
+use crate::code::near::SPARE;
+use crate::term::cells::node;
+use crate::term::store::private::BLOCK;
+use crate::term::word::{Word, tag};
+
+#[inline(always)]
+pub fn build(quick: &mut Quick, template: &Template) -> Option<Word> {
+    let (start, regs) = (quick.cells.coming(0, 0).bits(), &mut *quick.regs);
+    let cells = quick.cells.add(template.cells.len(), template.cells.len())?;
+    regs.set(SPARE, Word::from_bits(start));
+    for &(reg, bits) in &template.variables {
+        regs.set(reg, Word::from_bits(start + bits));
+    }
+    for (cell, made) in cells.iter_mut().zip(&template.cells) {
+        *cell = Word::from_bits(made.bits + regs.get(made.plus).bits());
+    }
+    Some(Word::from_bits(start + template.tag))
+}
+
+/// Puts the parts of a tuple in their registers. False if the term is some other value.
+#[inline(always)]
+pub fn take_tuple(quick: &mut Quick, tuple: &Tuple, header: Word) -> Option<bool> {
+    let word = match quick.tagged(tuple.from, tag::OBJECT)? {
+        Ok(word) => word,
+        Err(word) => return (!word.is_open()).then_some(false),
+    };
+    let [own, cells @ ..] = quick.cells.block::<BLOCK>(word)?;
+    if *own != header {
+        return Some(false);
+    }
+    // What lies past the tuple goes to the spare register.
+    (0..3).for_each(|index| quick.regs.set(tuple.parts[index], cells[index]));
+    if tuple.count > 3 {
+        (3..BLOCK - 1).for_each(|index| quick.regs.set(tuple.parts[index], cells[index]));
+    }
+    Some(true)
+}
+
+/// Whether the term agrees with a pattern. A match binds nothing.
+#[inline(always)]
+pub fn take(quick: &mut Quick, steps: &[Step], is_match: bool) -> Option<bool> {
+    for step in steps {
+        match *step {
+            Step::Tuple(ref tuple, header) => {
+                if !take_tuple(quick, tuple, header)? {
+                    return Some(false);
+                }
+            }
+            Step::List { from, head, tail } => match quick.tagged(from, tag::LIST)? {
+                Ok(list) => quick.take_apart(list, head, tail)?,
+                Err(word) => return (!word.is_open()).then_some(false),
+            },
+            Step::Sort { from, kind } => {
+                let record = quick.term(from).filter(|word| word.tag() == tag::NODE)?;
+                quick.cells.block::<{ node::SIZE }>(record).filter(|cells| cells[node::KIND] == kind)?;
+            }
+            Step::Feature { from, to, name } => quick.regs.set(to, quick.cells.feature(quick.term(from)?, name)?),
+            Step::Constant { from, value } => match quick.term(from)? {
+                word if word == value => {}
+                word if !word.is_open() => return Some(false),
+                _ if is_match => return None,
+                word => quick.cells.bind(word, value)?,
+            },
+            Step::Same(a, b) => {
+                let (a, b) = (quick.term(a)?, quick.term(b)?);
+                if is_match && a != b {
+                    return None;
+                } else if !quick.cells.unify_leaves(a, b)? {
+                    return Some(false);
+                }
+            }
+        }
+    }
+    Some(true)
+}
