@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::code::dense::{self, Dense, Form};
+use crate::code::formula::Formula;
 use crate::code::instr::{Instr, Pc};
 use crate::syntax::problem::Span;
 use crate::term::chain::Chain;
@@ -71,6 +72,12 @@ impl Code {
     pub fn has_dense_form(&self, pc: Pc) -> bool {
         let dense = self.main.dense.get(pc as usize).or_else(|| self.prelude.dense.get((pc ^ PRELUDE_START) as usize));
         dense.is_some_and(|dense| !matches!(dense.form, Form::General))
+    }
+
+    /// That of a goal which sleeps at `pc`, unless that is a query's own.
+    #[inline(always)]
+    pub fn formula_at(&self, pc: Pc) -> Option<&Formula> {
+        self.main().get(pc as usize).or_else(|| self.prelude().get((pc ^ PRELUDE_START) as usize))?.formula()
     }
 
     #[inline(always)]

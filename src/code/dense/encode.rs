@@ -92,6 +92,8 @@ fn form<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
         },
         Instr::Select(ref selector) => either(selector, pc, at).unwrap_or_else(|| Form::Select(selector.clone())),
         Instr::Routine(Routine::Return) => Form::Resume,
+        Instr::Routine(Routine::UnifyResult) => Form::UnifyResult,
+        Instr::Settle(_) => Form::Settle,
         Instr::Fail | Instr::Routine(Routine::Backtrack) => Form::Backtrack,
         _ => return None,
     })

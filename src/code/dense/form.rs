@@ -179,6 +179,10 @@ pub enum Form {
     Return(Near),
     ReturnConstant(Word),
     Resume,
+    /// The routine of that name.
+    UnifyResult,
+    /// A `Settle` with nothing to settle.
+    Settle,
 
     Select(Arc<Selector>),
     /// A `Select` that tells nothing from the arguments, between two clauses.
@@ -189,6 +193,13 @@ pub enum Form {
     },
     EitherOnList(TwoOnList),
     Backtrack,
+}
+
+impl Form {
+    #[inline(always)]
+    pub fn is_call(&self) -> bool {
+        matches!(self, Form::Call { .. } | Form::Jump(_) | Form::MovingJump(..) | Form::JumpByList { .. })
+    }
 }
 
 /// A `Select` between two clauses that both take a list cell.

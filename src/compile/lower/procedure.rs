@@ -12,7 +12,7 @@ use super::patterns::small_int;
 use super::variables::{Occurrences, as_params};
 use crate::code::Program;
 use crate::code::formula::Relation;
-use crate::code::instr::{Code, Instr, Pc, Reg, Role, RuleHead, Site, Wording};
+use crate::code::instr::{Code, Instr, Operand, Pc, Reg, Role, RuleHead, Site, Wording};
 use crate::code::limits::no_room;
 use crate::code::names::{Names, Scope};
 use crate::code::routine::Routine;
@@ -25,6 +25,7 @@ use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::problem::{MOST_PROBLEMS, Problem, Span};
 use crate::term::sorts::Hierarchy;
 use crate::term::symbol::Symbol;
+use crate::term::word::{Word, tag};
 
 pub struct ClauseText<'e> {
     pub params: &'e [Expr],
@@ -188,6 +189,24 @@ impl<'p> Compiler<'p> {
         })
     }
 
+    /// A fact whose arguments are just their `keys`. Large programs are mostly these, which need no registers allocated.
+    fn plain_fact(&mut self, text: &ClauseText, keys: &[Word]) -> Option<Pc> {
+        let is_plain = |(param, key): (&Expr, &Word)| {
+            matches!(param.kind, ExprKind::Name(_) | ExprKind::Atom(_) | ExprKind::Int(_) | ExprKind::Text(_))
+                && matches!(key.tag(), tag::INT | tag::ATOM | tag::TEXT)
+        };
+        if text.body.is_some() || !text.params.iter().zip(keys).all(is_plain) {
+            return None;
+        }
+        let start = self.out.here();
+        self.out.needs(keys.len() + 1);
+        for (from, (param, &value)) in (0..).zip(text.params.iter().zip(keys)) {
+            self.out.push(Instr::GetConstant { from, value }, param.span);
+        }
+        self.out.push(Instr::Return(Operand::constant(Word::TRUE)), text.span);
+        Some(start)
+    }
+
     pub fn clauses<'e>(
         &mut self,
         arity: usize,
@@ -199,11 +218,12 @@ impl<'p> Compiler<'p> {
             heads.push(text.params);
             self.scope = text.scope;
             span.get_or_insert(text.span);
-            match self.clause(text.params, text.body.as_slice(), text.span) {
-                Ok(start) => {
-                    let keys = text.params.iter().map(|param| keys::key(param, self.sorts)).collect();
-                    clauses.push(select::Clause { start, keys, test: leading_test(&text) });
-                }
+            let keys: SmallVec<_> = text.params.iter().map(|param| keys::key(param, self.sorts)).collect();
+            match self
+                .plain_fact(&text, &keys)
+                .map_or_else(|| self.clause(text.params, text.body.as_slice(), text.span), Ok)
+            {
+                Ok(start) => clauses.push(select::Clause { start, keys, test: leading_test(&text) }),
                 Err(_) if problems.len() == MOST_PROBLEMS => break,
                 Err(problem) => problems.push(problem),
             }

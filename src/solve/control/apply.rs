@@ -11,13 +11,13 @@ use crate::code::routine::Routine;
 use crate::compile::Compiler;
 use crate::solve::machine::choice::Kind;
 use crate::solve::machine::extra::Extra;
-use crate::solve::machine::{FAIL, Machine, Next, RETURN};
+use crate::solve::machine::{Applied, FAIL, Machine, Next, RETURN};
 use crate::solve::wait::sleep;
 use crate::syntax::ast::{Expr, Name};
 use crate::syntax::patr;
 use crate::syntax::problem::{Problem, Span};
 use crate::term::cells::{Cells, View};
-use crate::term::word::{Shape, Word};
+use crate::term::word::{Shape, Word, tag};
 
 /// About what the code for a text of `patr` takes. It is kept as long as the query is.
 const BYTES_PER_NOTATION: usize = 1024;
@@ -33,19 +33,45 @@ fn fault_of(problem: Problem) -> Fault {
 
 pub fn apply(machine: &mut Machine, code: &Code, site: &Site, pc: Pc) -> Next {
     let (function, count) = (machine.store.deref(machine.regs[0]), site.values.len() - 1);
-    let mut args: SmallVec<[Word; 8]> = SmallVec::new();
+    let remembered = &machine.applied[pc as usize % machine.applied.len()];
+    let label = if machine.store.shape_of(function) == Some(Shape::Closure) {
+        machine.store.read(function.address()).name()
+    } else if (remembered.pc, remembered.name) == (pc, function) {
+        remembered.label
+    } else {
+        let Some(label) = named(machine, code, function, count, pc)? else {
+            return Ok(sleep::at(machine, pc, site, &[function]));
+        };
+        if function.as_atom().is_some() {
+            machine.applied[pc as usize % machine.applied.len()] = Applied { pc, name: function, label };
+        }
+        label
+    };
+    let given = if function.tag() == tag::OBJECT { machine.store.object(function).1 } else { &[] };
+    let Some(target) = code.at(label).site() else { return Ok(FAIL) };
+    if given.len() + count > target.values.len() {
+        let takes = target.values.len() - given.len();
+        return Err(Fault::new(format!("this function takes {takes} more, but is given {count} arguments")));
+    }
+    machine.regs.replace_first(given, count);
+    if given.len() + count < target.values.len() {
+        machine.result = machine.store.new_object(Shape::Closure, label, &machine.regs.first(given.len() + count));
+        return Ok(RETURN);
+    } else if !target.has_result {
+        machine.push_frame(Routine::ReturnTrue.pc(), &[]);
+    }
+    Ok(label + 1)
+}
+
+/// The label of the function that a term names, or `None` if it is too soon to tell.
+#[inline(never)]
+fn named(machine: &Machine, code: &Code, function: Word, count: usize, pc: Pc) -> Result<Option<Pc>, Fault> {
     // The name of a sort stands for a term of that sort, which is applied as the name would be.
     let sort = machine.store.kind(function).as_sort();
     let name = sort.filter(|&sort| machine.setting.program.names.find(Scope::Main, sort, count).is_some());
-    let label = match name.map_or_else(|| machine.store.view(function), View::Atom) {
-        View::Variable | View::Lazy(..) => return Ok(sleep::at(machine, pc, site, &[function])),
-        View::Open if machine.store.runs(function) == Word::NIL => {
-            return Ok(sleep::at(machine, pc, site, &[function]));
-        }
-        View::Closure(label, given) => {
-            args.extend_from_slice(given);
-            label
-        }
+    Ok(Some(match name.map_or_else(|| machine.store.view(function), View::Atom) {
+        View::Variable | View::Lazy(..) => return Ok(None),
+        View::Open if machine.store.runs(function) == Word::NIL => return Ok(None),
         View::Atom(symbol) => {
             let names = &machine.setting.program.names;
             let as_written = || names.find(names.views.of_source(code.span(pc).source), symbol, count);
@@ -67,24 +93,16 @@ pub fn apply(machine: &mut Machine, code: &Code, site: &Site, pc: Pc) -> Next {
                 describe(&machine.store, function)
             )));
         }
-    };
-    args.extend((1..=count as Reg).map(|reg| machine.regs[reg]));
-    let Some(target) = code.at(label).site() else { return Ok(FAIL) };
-    if args.len() > target.values.len() {
-        let takes = target.values.len() + count - args.len();
-        return Err(Fault::new(format!("this function takes {takes} more, but is given {count} arguments")));
-    } else if args.len() < target.values.len() {
-        machine.result = machine.store.new_object(Shape::Closure, label, &args);
-        return Ok(RETURN);
-    } else if !target.has_result {
-        machine.push_frame(Routine::ReturnTrue.pc(), &[]);
-    }
-    machine.regs.load(&args);
-    Ok(label + 1)
+    }))
 }
 
+#[inline(always)]
 fn arguments(machine: &Machine, arity: usize) -> SmallVec<[Word; 8]> {
-    (0..arity as Reg).map(|reg| machine.store.deref(machine.regs[reg])).collect()
+    let argument = |reg: usize| machine.store.deref(machine.regs[reg as Reg]);
+    let mut few = [Word::NONE; 8];
+    let Some(wanted) = few.get_mut(..arity) else { return (0..arity).map(argument).collect() };
+    wanted.iter_mut().enumerate().for_each(|(reg, word)| *word = argument(reg));
+    SmallVec::from_buf_and_len(few, arity)
 }
 
 pub fn relation(machine: &mut Machine, native: &Native, site: &Site, pc: Pc) -> Next {

@@ -19,10 +19,12 @@ pub fn begin_collecting(machine: &mut Machine) {
 
 pub fn leave_enclosure(machine: &mut Machine, code: &Code, item: Word, pc: Pc) -> Next {
     let (barrier, mark) = (machine.barrier, machine.mark_of(machine.barrier));
-    let choice = machine.choices[barrier as usize - 1];
-    match choice.purpose() {
+    match machine.choices[barrier as usize - 1].purpose() {
         Some(Purpose::Enclosed(Enclosure::All)) => {
-            return refuse_waiting(machine, code, "`all` cannot list").and_then(|()| collect_answer(machine, item));
+            if machine.store.has_goals_since(mark) {
+                refuse_waiting(machine, code, "`all` cannot list")?;
+            }
+            return collect_answer(machine, item);
         }
         Some(Purpose::Enclosed(Enclosure::Must)) => {
             if let Some(record) = first_waiting(machine) {
@@ -93,11 +95,14 @@ fn collect_answer(machine: &mut Machine, item: Word) -> Next {
     let (item, index) = (machine.store.deref(item), machine.barrier as usize - 1);
     let position = machine.extras.partition_point(|(owner, _)| *owner < index);
     if let Some((_, Extra::Collected(collected))) = machine.extras.get_mut(position) {
-        let graph = item.is_pointer().then(|| Graph::new(&machine.store, &[item], &[]));
         // The list that is made at the end takes two more words for each.
-        let bytes = 3 * size_of::<Word>() + graph.as_ref().map_or(0, |graph| 2 * graph.bytes_in_use());
-        collected.items.push(if graph.is_some() { Word::NONE } else { item });
-        collected.graphs.extend(graph);
+        let mut bytes = 3 * size_of::<Word>();
+        if item.is_pointer() {
+            let graph = Graph::new(&machine.store, &[item], &[]);
+            bytes += 2 * graph.bytes_in_use();
+            collected.graphs.push(graph);
+        }
+        collected.items.push(if item.is_pointer() { Word::NONE } else { item });
         collected.bytes += bytes;
         machine.extra_bytes += bytes;
     }

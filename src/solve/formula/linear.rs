@@ -81,7 +81,7 @@ impl Split {
     /// The same for a slope of 1 or -1, and an offset that can be negated.
     #[inline(always)]
     pub fn of_unit(slope: i64, offset: i64, relation: Relation) -> Split {
-        let [less, equal, greater] = [-1, 0, 1].map(|sign| relation.holds_of(sign));
+        let (less, equal, greater) = (relation.holds_of(-1), relation.holds_of(0), relation.holds_of(1));
         if slope > 0 {
             Split { root: -offset, holds: [less, equal, greater] }
         } else {

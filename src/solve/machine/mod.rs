@@ -9,4 +9,4 @@ pub mod registers;
 mod state;
 pub mod watcher;
 
-pub use self::state::{Audit, Entry, FAIL, Finish, Machine, Next, Outcome, RETURN, Task};
+pub use self::state::{Applied, Audit, Entry, FAIL, Finish, Machine, Next, Outcome, RETURN, Task};

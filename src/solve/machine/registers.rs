@@ -13,6 +13,7 @@ const ALL_NEAR: usize = SPARE as usize + 1;
 /// So many arguments are saved and restored as one block.
 const FEW: usize = 6;
 
+#[repr(C)]
 pub struct Registers {
     /// Nearly all clauses use only these, which lie in the machine and take no bounds check. The last few are no clause's own.
     near: [Word; ALL_NEAR],
@@ -79,6 +80,17 @@ impl Registers {
     #[inline(never)]
     fn load_many(&mut self, words: &[Word]) {
         self.first_mut(words.len()).zip(words).for_each(|(reg, &word)| *reg = word);
+    }
+
+    /// Puts `words` in the place of the first register, and moves the next `count` to follow them.
+    #[inline(always)]
+    pub fn replace_first(&mut self, words: &[Word], count: usize) {
+        let mut shift = |index: usize| self[(words.len() + index) as Reg] = self[1 + index as Reg];
+        if words.is_empty() {
+            return (0..count).for_each(shift);
+        }
+        (0..count).rev().for_each(&mut shift);
+        self.load(words);
     }
 
     /// Adds the first registers to `saved`.

@@ -60,7 +60,18 @@ pub struct Audit {
     pub has_guessed: bool,
 }
 
+/// The function that an atom named when it was last applied at `pc`.
+#[derive(Clone, Copy, Default)]
+pub struct Applied {
+    pub pc: Pc,
+    pub name: Word,
+    pub label: Pc,
+}
+
+// With the registers first, the loop reaches them and all else from one address.
+#[repr(C)]
 pub struct Machine {
+    pub regs: Registers,
     pub store: Store,
     pub setting: Setting,
     /// The caller's words. The collector keeps these up to date, and no others.
@@ -71,7 +82,6 @@ pub struct Machine {
     pub pause_at: u64,
     pub observer: Option<Box<dyn Watcher>>,
     pub audit: Option<Audit>,
-    pub regs: Registers,
     /// The frame to return to.
     pub frame: Word,
     /// What the last function returned.
@@ -103,6 +113,7 @@ pub struct Machine {
     pub collect_at: usize,
     /// The code for each text that `patr` has read.
     pub notations: FxHashMap<String, Pc>,
+    pub applied: [Applied; 8],
     pub tables: Option<Box<Tables>>,
     /// How many more calls get a frame that tells of them: see `run::repeats`.
     pub calls_to_mark: u32,
@@ -141,6 +152,7 @@ impl Machine {
             granted: 0,
             collect_at: crate::solve::machine::meter::FIRST_COLLECTION,
             notations: FxHashMap::default(),
+            applied: Default::default(),
             tables: None,
             calls_to_mark: 0,
         }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::constraint::{self, Posting, propagate};
-use super::{lazy, sleep};
+use super::{lazy, quick_wake, sleep};
 use crate::code::fault::Fault;
 use crate::code::formula::{Formula, Relation, Tree, Unary};
 use crate::code::instr::{Conditional, Pc, Reg};
@@ -187,8 +187,15 @@ pub fn want(machine: &mut Machine, unknowns: &[Word], is_term: bool) {
     }
 }
 
+/// Tries a sleeping formula again. False if it fails.
 #[inline(never)]
-pub fn wake_slowly(machine: &mut Machine, formula: &Formula, record: Word, result: Word) -> Result<bool, Fault> {
+pub fn wake(machine: &mut Machine, formula: &Formula, record: Word) -> Result<bool, Fault> {
+    if machine.observer.is_none()
+        && let Some(holds) = quick_wake::wake(&mut machine.store.lend(), formula, record)
+    {
+        return Ok(holds);
+    }
+    let result = machine.store.read(record.address() + goal::RESULT);
     let values: Values =
         machine.store.object(record).1[goal::VALUES - 1..].iter().map(|&word| machine.store.deref(word)).collect();
     match advance(machine, formula, &values, result, machine.goal_pc(record))? {

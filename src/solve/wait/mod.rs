@@ -11,7 +11,7 @@ pub mod finish;
 pub mod formula;
 pub mod lazy;
 pub mod predicate;
-mod quick_wake;
+pub mod quick_wake;
 pub mod reconsider;
 pub mod scheduler;
 pub mod sleep;

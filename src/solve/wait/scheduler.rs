@@ -6,12 +6,13 @@
 //! A formula stays on its lists until it is done, and is tried at once, without a frame. Any other goal is retired
 //! when it wakes, runs as a procedure, and makes a new record if it has to sleep again.
 
-use super::{agenda, expectation, formula, lazy, quick_wake, sleep, unproven};
+use super::{agenda, expectation, formula, lazy, sleep, unproven};
 use crate::code::fault::{Cause, Fault};
 use crate::code::formula::Formula;
 use crate::code::instr::{Code, Enclosure, Instr, Pc};
 use crate::code::routine::Routine;
 use crate::solve::machine::choice::Purpose;
+use crate::solve::machine::registers::Registers;
 use crate::solve::machine::{FAIL, Machine, Next, RETURN, Task};
 use crate::term::cells::{Cells, goal};
 use crate::term::store::{Delta, Event};
@@ -67,7 +68,17 @@ pub fn wake_goals(machine: &mut Machine, code: &Code, save: impl FnOnce(&mut Mac
     }
     save(machine);
     while let Some(task) = machine.ready.pop() {
-        sleep::push_task(machine, task);
+        match task {
+            // The first to run needs no frame.
+            Task::Goal(record) if machine.ready.is_empty() && machine.fuel > 0 && machine.observer.is_none() => {
+                machine.fuel -= 1;
+                let (header, cells) = machine.store.object(record);
+                let (result, values) = (cells[goal::RESULT - 1], &cells[goal::VALUES - 1..]);
+                let count = load_goal(&mut machine.regs, code, header.name(), values);
+                return go_on(machine, code, header.name(), result, count).map(Some);
+            }
+            _ => sleep::push_task(machine, task),
+        }
     }
     Ok(Some(machine.return_pc()))
 }
@@ -107,11 +118,10 @@ fn wake_list(machine: &mut Machine, code: &Code, mut waiters: Word, delta: Delta
     while waiters != Word::NIL {
         let record;
         (record, waiters) = machine.store.pair(waiters);
-        let cells @ [header, state, ..] = machine.store.fields::<6>(record);
-        if state != goal::WAITING {
+        if !machine.store.is_waiting(record) {
             continue;
         }
-        let priority = priority(code.at(header.name()), machine.propagates);
+        let priority = priority(code.at(machine.goal_pc(record)), machine.propagates);
         if machine.observer.is_some() && !matches!(priority, Priority::Constraint) {
             machine.tell_observer(move |observer, machine| observer.wake(machine, code, record));
         }
@@ -120,7 +130,7 @@ fn wake_list(machine: &mut Machine, code: &Code, mut waiters: Word, delta: Delta
                 machine.woken.push(record);
                 continue;
             }
-            Priority::Formula(formula) => match quick_wake::wake(machine, formula, record, cells) {
+            Priority::Formula(formula) => match formula::wake(machine, formula, record) {
                 Ok(true) => continue,
                 Ok(false) => return Ok(false),
                 // It runs again as a task, and so gives its error only if no formula has failed meanwhile.
@@ -169,12 +179,23 @@ fn is_outside_guess(machine: &Machine, record: Word) -> bool {
 pub fn run_goal(machine: &mut Machine, code: &Code) -> Next {
     let (pc, result, count) = machine.pop_frame_with(|values, regs| {
         let pc = values[0].to_int() as Pc;
-        match code.at(pc).site() {
-            Some(site) => site.values.iter().zip(&values[2..]).for_each(|(&reg, &word)| regs[reg] = word),
-            None => regs.load(&values[2..]),
-        }
-        (pc, values[1], values.len() - 2)
+        (pc, values[1], load_goal(regs, code, pc, &values[2..]))
     });
+    go_on(machine, code, pc, result, count)
+}
+
+/// Puts the values of a goal that slept at `pc` in their registers, and counts them.
+#[inline(always)]
+fn load_goal(regs: &mut Registers, code: &Code, pc: Pc, values: &[Word]) -> usize {
+    match code.at(pc).site() {
+        Some(site) => site.values.iter().zip(values).for_each(|(&reg, &word)| regs[reg] = word),
+        None => regs.load(values),
+    }
+    values.len()
+}
+
+#[inline(always)]
+fn go_on(machine: &mut Machine, code: &Code, pc: Pc, result: Word, count: usize) -> Next {
     if let Some(formula) = code.at(pc).formula() {
         let values = machine.regs.first(count).to_vec();
         let holds = formula::post(machine, formula, &values, result, pc).map_err(|fault| fault.at(code.span(pc)))?;

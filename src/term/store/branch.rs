@@ -195,7 +195,7 @@ impl Store {
 
     /// `N` cells from the one that `pointer` points to, unless they are shared. Any past its term mean nothing.
     #[inline(always)]
-    pub fn private<const N: usize>(&self, pointer: Word) -> Option<&[Word; N]> {
+    fn private<const N: usize>(&self, pointer: Word) -> Option<&[Word; N]> {
         self.heap.window(self.index(pointer))
     }
 
@@ -203,19 +203,6 @@ impl Store {
     #[inline(always)]
     fn index(&self, pointer: Word) -> usize {
         usize::try_from(Word::from_bits(pointer.bits().wrapping_sub(self.origin)).payload()).unwrap_or(usize::MAX)
-    }
-
-    /// The first `N` cells of a node or a goal as they are now, with anything in the place of those that it lacks.
-    #[inline(always)]
-    pub fn fields<const N: usize>(&self, pointer: Word) -> [Word; N] {
-        self.private(pointer).copied().unwrap_or_else(|| self.load_fields(pointer))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn load_fields<const N: usize>(&self, pointer: Word) -> [Word; N] {
-        let size = if pointer.tag() == tag::NODE { node::SIZE } else { 1 + self.read(pointer.address()).length() };
-        std::array::from_fn(|at| if at < size { self.load(pointer.address() + at) } else { Word::NONE })
     }
 
     pub fn shared_cells(&self) -> usize {

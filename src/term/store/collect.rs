@@ -13,6 +13,8 @@ struct Live {
     bits: Vec<u64>,
     /// The number of live cells before each block of bits.
     before: Vec<usize>,
+    /// All cells below this are live or shared, and stay where they are.
+    settled: Address,
 }
 
 impl Live {
@@ -23,10 +25,12 @@ impl Live {
 
     #[inline(always)]
     fn moved(&self, address: Address) -> Address {
-        address.checked_sub(self.base).map_or(address, |index| {
-            let lower = self.bits[index / 64] & ((1 << (index % 64)) - 1);
-            self.base + self.before[index / 64] + lower.count_ones() as usize
-        })
+        if address < self.settled {
+            return address;
+        }
+        let index = address - self.base;
+        let lower = self.bits[index / 64] & ((1 << (index % 64)) - 1);
+        self.base + self.before[index / 64] + lower.count_ones() as usize
     }
 
     #[inline(always)]
@@ -41,7 +45,8 @@ impl Store {
     pub fn collect(&mut self, roots: &mut [&mut Word], weak: &mut [Word]) {
         self.tidy_log();
         self.tidy_goals();
-        let mut live = Live { base: self.base, bits: vec![0; self.heap.len() / 64 + 1], before: Vec::new() };
+        let mut live =
+            Live { base: self.base, bits: vec![0; self.heap.len() / 64 + 1], before: Vec::new(), settled: self.base };
         let mut pending: Vec<Word> = roots.iter().map(|root| **root).collect();
         pending.extend(self.recent.values().chain(&self.goals));
         pending.extend(self.log.iter().filter(|change| change.field() != Field::Link).map(|change| change.old));
@@ -49,6 +54,7 @@ impl Store {
 
         let mut count = 0;
         live.before = live.bits.iter().map(|bits| (count, count += bits.count_ones() as usize).0).collect();
+        live.settled += 64 * live.bits.iter().take_while(|&&bits| bits == u64::MAX).count();
         self.retain_log(|_, change| {
             let moved = || Change::new(live.moved(change.address()), change.field(), live.forward(change.old));
             live.has(change.address()).then(moved)
@@ -56,10 +62,10 @@ impl Store {
         for word in weak.iter_mut().filter(|word| word.is_pointer()) {
             *word = if live.has(word.address()) { live.forward(*word) } else { Word::NONE };
         }
-        let mut kept = 0;
+        let (mut kept, cells) = (0, &mut self.heap[..]);
         for (block, &bits) in live.bits.iter().enumerate() {
             for bit in crate::term::value::cover::ones(bits) {
-                self.heap[kept] = live.forward(self.heap[block * 64 + bit as usize]);
+                cells[kept] = live.forward(cells[block * 64 + bit as usize]);
                 kept += 1;
             }
         }
@@ -71,7 +77,7 @@ impl Store {
     }
 
     fn mark_live(&mut self, live: &mut Live, mut pending: Vec<Word>) {
-        let mut hosts = FxHashSet::default();
+        let (mut hosts, cells) = (FxHashSet::default(), &self.heap[..]);
         while let Some(word) = pending.pop() {
             let Some(index) = word.address().checked_sub(self.base).filter(|_| word.is_pointer()) else { continue };
             let size = match word.tag() {
@@ -79,7 +85,7 @@ impl Store {
                 tag::LIST => 2,
                 _ if live.has(word.address()) => continue,
                 tag::NODE => node::SIZE,
-                _ => 1 + self.heap[index].length(),
+                _ => 1 + cells[index].length(),
             };
             if !self.host_values.is_empty()
                 && self.shape_of(word) == Some(Shape::Host)
@@ -92,8 +98,8 @@ impl Store {
                 let (block, bit) = (&mut live.bits[at / 64], 1 << (at % 64));
                 if *block & bit == 0 {
                     *block |= bit;
-                    if self.heap[at].is_pointer() {
-                        pending.push(self.heap[at]);
+                    if cells[at].is_pointer() {
+                        pending.push(cells[at]);
                     }
                 }
             }

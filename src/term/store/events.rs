@@ -78,16 +78,21 @@ impl Store {
     /// Tells the scheduler that `node` has changed.
     #[inline(always)]
     pub fn wake(&mut self, node: Word, delta: Delta) {
-        self.wake_list(self.load(node.address() + node::WAITERS), delta);
-    }
-
-    #[inline(always)]
-    pub(super) fn wake_list(&mut self, waiters: Word, delta: Delta) {
-        match self.events.last_mut() {
-            _ if waiters == Word::NIL => {}
-            // Several predicates in a row often narrow the same node.
-            Some(Event::Wake(last, earlier)) if *last == waiters => *earlier = delta.max(*earlier),
-            _ => self.events.push(Event::Wake(waiters, delta)),
+        let waiters = self.load(node.address() + node::WAITERS);
+        if !is_told(&mut self.events, waiters, delta) {
+            self.events.push(Event::Wake(waiters, delta));
         }
     }
+}
+
+/// Whether a change to a node with these waiting goals needs no event of its own.
+#[inline(always)]
+pub(super) fn is_told(events: &mut [Event], waiters: Word, delta: Delta) -> bool {
+    match events.last_mut() {
+        _ if waiters == Word::NIL => {}
+        // Several predicates in a row often narrow the same node.
+        Some(Event::Wake(last, earlier)) if *last == waiters => *earlier = delta.max(*earlier),
+        _ => return false,
+    }
+    true
 }

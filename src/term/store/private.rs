@@ -5,7 +5,8 @@
 //! has done by then is part of what the store would do.
 
 use super::branch::{Change, Field, Mark, Store};
-use super::events::{Delta, Event};
+use super::events::{Delta, Event, is_told};
+use crate::term::sort::domain::Remainder;
 use crate::term::value::cells::goal;
 use crate::term::value::features::{Marks, SHORT};
 use crate::term::value::word::{Address, Shape, Word, tag};
@@ -160,11 +161,36 @@ impl Private<'_> {
             return self.link(open, value);
         }
         let &[_, waiters, Word::ANY, Word::NIL] = self.block(open)? else { return None };
-        // The store joins two events for one node.
-        let is_pending = matches!(self.events.last(), Some(&Event::Wake(last, _)) if last == waiters);
-        with_room(self.events).filter(|_| !is_pending && waiters != Word::NIL)?;
-        self.link(open, value)?;
-        with_room(self.events)?.push(Event::Wake(waiters, Delta::Bound));
+        self.change(open, Field::Link, open, value, (waiters, Delta::Bound))
+    }
+
+    /// Narrows a disjunction of small naturals, which has the `kind` that is given, to some of its members.
+    #[inline(always)]
+    pub fn narrow(&mut self, node: Word, kind: Word, left: Remainder) -> Option<bool> {
+        let &[_, waiters] = self.block(node)?;
+        let (field, old, new, delta) = match left {
+            Remainder::Nothing => return Some(false),
+            Remainder::Value(value) => (Field::Link, node, value, Delta::Bound),
+            Remainder::Kind(left) => (Field::Kind, kind, left, Delta::Refined),
+        };
+        self.change(node, field, old, new, (waiters, delta)).map(|()| true)
+    }
+
+    /// Writes a field of a node, and tells the scheduler.
+    #[inline(always)]
+    fn change(
+        &mut self,
+        node: Word,
+        field: Field,
+        old: Word,
+        new: Word,
+        (waiters, delta): (Word, Delta),
+    ) -> Option<()> {
+        with_room(self.events)?;
+        self.write(Word::from_bits(node.bits() + place(field as usize)), field, old, new)?;
+        if !is_told(self.events, waiters, delta) {
+            with_room(self.events)?.push(Event::Wake(waiters, delta));
+        }
         Some(())
     }
 
@@ -247,6 +273,17 @@ impl Private<'_> {
     #[inline(always)]
     pub fn has_events(&self) -> bool {
         !self.events.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn events(&mut self) -> &mut Vec<Event> {
+        self.events
+    }
+
+    /// Whether any goal has gone to sleep since the numbered mark.
+    #[inline(always)]
+    pub fn has_goals_since(&self, mark: usize) -> Option<bool> {
+        Some(self.goals.len() > self.marks.get(mark)?.goals)
     }
 
     /// Makes a mark, if `also` makes what goes with it.

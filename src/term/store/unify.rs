@@ -104,13 +104,12 @@ impl Store {
         let mut walk = Walk::default();
         let unified = loop {
             let Some((first, second)) = self.scratch.pending.pop() else { break true };
-            let (a, b) = (self.deref(first), self.deref(second));
-            let agrees = match self.unify_leaves(a, b) {
-                Some(agrees) => agrees,
-                None if a.tag() == b.tag() && a.tag() != tag::NODE && !self.scratch.merged.merge(&mut walk, a, b) => {
-                    true
-                }
-                None => self.unify_outermost(a, b),
+            let agrees = if first.tag() == second.tag() && first.tag() != tag::NODE {
+                !self.scratch.merged.merge(&mut walk, first, second) || self.unify_outermost(first, second)
+            } else {
+                // A node may have been bound while the pair waited.
+                let (a, b) = (self.deref(first), self.deref(second));
+                if (a, b) == (first, second) { self.unify_outermost(a, b) } else { self.unify_soon(a, b) }
             };
             if !agrees {
                 self.scratch.pending.clear();
@@ -167,7 +166,7 @@ impl Store {
     /// Unifies an unbound node with a dereferenced value.
     #[inline(never)]
     fn bind_node(&mut self, node: Word, value: Word) -> bool {
-        let [_, waiters, kind, runs] = self.fields(node);
+        let (kind, runs) = (self.kind(node), self.runs(node));
         if kind != Word::ANY {
             if self.is_lazy(node) {
                 self.events.push(Event::Delayed { lazy: node, other: value });
@@ -180,7 +179,7 @@ impl Store {
             return false;
         }
         self.link(node, value);
-        self.wake_list(waiters, Delta::Bound);
+        self.wake(node, Delta::Bound);
         true
     }
 

@@ -51,7 +51,10 @@ impl Answers for Counter {
         let small = low.as_int().and_then(|low| Word::int(low + offset.to_int()));
         let bits = call.setting.budget.integer_bits();
         let value = small.map_or_else(|| number::binary(call.store, Operator::Add, low, offset, bits), Ok)?;
-        let more = number::compare(call.store, "between", value, high)?.is_lt();
+        let more = match small.zip(high.as_int()) {
+            Some((value, high)) => value.to_int() < high,
+            None => number::compare(call.store, "between", value, high)?.is_lt(),
+        };
         Ok(Attempt { succeeded: call.store.unify(call.args[2], value), more })
     }
 }

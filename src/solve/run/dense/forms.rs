@@ -72,18 +72,19 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
                 return Some(Flow::Fails);
             }
         }
-        Form::Pattern { from, is_match, ref otherwise, ref ways } => match (quick.term(from)?, &**ways) {
-            (word, (_, Some(template))) if word.is_open() => {
+        Form::Pattern { from, is_match, ref otherwise, ref ways } => {
+            let (word, (pattern, template)) = (quick.regs.get(from), &**ways);
+            if let Some(template) = template
+                && quick.cells.deref(word)?.is_open()
+            {
                 return Some(Flow::Unifies(word, patterns::build(quick, template)?));
             }
-            (word, (pattern, _)) => match patterns::take(quick, &pattern.as_ref()?.steps, is_match) {
-                Some(agrees) => unless(quick, agrees, otherwise),
-                None => {
-                    quick.regs.set(from, word);
-                    return None;
-                }
-            },
-        },
+            let Some(agrees) = patterns::take(quick, &pattern.as_ref()?.steps, is_match) else {
+                quick.regs.set(from, word);
+                return None;
+            };
+            unless(quick, agrees, otherwise)
+        }
         Form::Tuple { ref tuple, ref otherwise, header } => {
             let agrees = patterns::take_tuple(quick, tuple, header)?;
             unless(quick, agrees, otherwise)
@@ -163,6 +164,21 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
         Form::Return(value) => return (*quick.fuel >= 0).then(|| Flow::Returns(quick.regs.get(value))),
         Form::ReturnConstant(value) => return (*quick.fuel >= 0).then_some(Flow::Returns(value)),
         Form::Resume => return Some(Flow::Returns(*quick.result)),
+
+        Form::UnifyResult => {
+            let frame = *quick.frame;
+            let &[_, below, expected] = quick.cells.block(frame)?;
+            quick.go(quick.cells.cell(below)?.name());
+            quick.cells.release(frame, 3);
+            *quick.frame = below;
+            return Some(Flow::Unifies(*quick.result, expected));
+        }
+        Form::Settle => {
+            if quick.cells.has_events() || quick.cells.has_goals_since((*quick.barrier as usize).wrapping_sub(1))? {
+                return None;
+            }
+            quick.ahead.next();
+        }
 
         Form::Select(ref selector) => choices::select(quick, selector, dense.pc)?,
         Form::Either { arity, ref first, second } => {

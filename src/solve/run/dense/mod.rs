@@ -16,13 +16,16 @@ use crate::code::fault::Fault;
 use crate::code::instr::{Code, Pc};
 use crate::code::routine::Routine;
 use crate::solve::machine::{FAIL, Machine};
+use crate::solve::wait::quick_wake;
 use crate::term::word::Word;
 
 /// Why the dense forms stopped.
 enum Stop {
     /// This instruction has to run itself.
     At(Pc),
-    /// All that is left of this one is a unification that takes the store.
+    /// The goals that have been woken come before this call.
+    Woken(Pc),
+    /// They go on here after a unification that takes the store.
     Unify(Pc, Word, Word),
 }
 
@@ -35,13 +38,16 @@ pub fn run(machine: &mut Machine, code: &Code) -> Result<(), Fault> {
         pc = match stop {
             Stop::At(pc) if pc == Routine::Yield.pc() => return Ok(()),
             Stop::At(pc) => run_instructions(machine, code, pc)?,
-            Stop::Unify(pc, a, b) => {
-                if machine.store.unify(a, b) {
-                    pc + 1
-                } else {
+            Stop::Woken(pc) => match if machine.propagates { None } else { quick_wake::take_events(machine, code) } {
+                Some(true) => pc,
+                Some(false) => {
+                    machine.fuel -= 1;
                     FAIL
                 }
-            }
+                None => run_instructions(machine, code, pc)?,
+            },
+            Stop::Unify(next, a, b) if machine.store.unify(a, b) => next,
+            Stop::Unify(..) => FAIL,
         };
     }
 }
@@ -66,9 +72,10 @@ fn run_forms(mut quick: Quick) -> Stop {
             Some(Flow::Fails) => true,
             Some(Flow::Unifies(a, b)) => match quick.cells.unify(a, b) {
                 Some(unified) => !unified,
-                None => return Stop::Unify(dense.pc, a, b),
+                None => return Stop::Unify(quick.ahead.next().map_or(quick.elsewhere, |next| next.pc), a, b),
             },
             Some(Flow::Returns(result)) if quick.give_back(result).is_some() => false,
+            None if quick.cells.has_events() && dense.form.is_call() => return Stop::Woken(dense.pc),
             Some(Flow::Returns(_)) | None => return Stop::At(dense.pc),
         };
         if fails && choices::backtrack(&mut quick).is_none() {
