@@ -67,6 +67,15 @@ fn table(count: usize) -> String {
         + &format!("follow(N) -> if N == {count} then N else follow(f(N)). main(follow(0)).")
 }
 
+/// A predicate waits for a list that becomes known an item at a time.
+fn predicate(count: usize) -> String {
+    format!(
+        "total([]) -> 0. total([X | T]) -> X + total(T).
+         feed(N, L) :- if N == 0 then L = [] else (L = [1 | T], feed(N - 1, T)).
+         main(ok) :- total(L) > 0, feed({count}, L)."
+    )
+}
+
 /// A string grows at both ends.
 fn text(count: usize) -> String {
     format!(
@@ -164,6 +173,7 @@ fn main() {
         ("exclusions", exclusions, 20_000),
         ("labelling", labelling, 10_000),
         ("distinct", distinct, 50_000),
+        ("predicate", predicate, 50_000),
         ("constraints", constraints, 10_000),
     ];
     for (name, program, size) in growing.into_iter().filter(|(name, ..)| is_wanted(name)) {

@@ -68,6 +68,8 @@ pub struct Barrier {
     pub answered: bool,
     /// This barrier or one around it is asking its waiting conditionals again.
     pub is_reconsidering: bool,
+    /// The low bits of the machine's count of steps when it was made.
+    pub began: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,7 +136,8 @@ impl Machine {
         let own = self.choices.len() as u32 + 1;
         let condition = if purpose == Purpose::Enclosed(Enclosure::Condition) { own } else { self.condition() };
         let is_reconsidering = self.is_reconsidering(self.barrier);
-        self.push_choice(Kind::Barrier(Barrier { purpose, condition, answered: false, is_reconsidering }), pc, arity);
+        let barrier = Barrier { purpose, condition, answered: false, is_reconsidering, began: self.own_steps() };
+        self.push_choice(Kind::Barrier(barrier), pc, arity);
         self.barrier = own;
     }
 

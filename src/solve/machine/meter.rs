@@ -41,7 +41,14 @@ impl Machine {
     pub fn count_steps(&mut self) -> Result<(), Fault> {
         let steps = self.granted - self.fuel;
         self.granted = self.fuel;
+        self.counted = self.counted.wrapping_add(steps as u32);
         self.setting.budget.spend(steps as u64)
+    }
+
+    /// The low bits of the number of steps that this machine has taken, whatever others share its budget.
+    #[inline(always)]
+    pub fn own_steps(&self) -> u32 {
+        self.counted.wrapping_add((self.granted - self.fuel) as u32)
     }
 
     /// Has the upkeep done at the next call or return.

@@ -109,6 +109,10 @@ pub struct Machine {
     /// The steps left before the next look at limits and memory, out of `granted`.
     pub fuel: i64,
     pub granted: i64,
+    /// The low bits of the steps that it has charged to the budget.
+    pub counted: u32,
+    /// How often a long run of a predicate has been taken back.
+    pub long_retakes: u32,
     /// The number of private cells at which to collect.
     pub collect_at: usize,
     /// The code for each text that `patr` has read.
@@ -150,6 +154,8 @@ impl Machine {
             ready: Vec::new(),
             fuel: 0,
             granted: 0,
+            counted: 0,
+            long_retakes: 0,
             collect_at: crate::solve::machine::meter::FIRST_COLLECTION,
             notations: FxHashMap::default(),
             applied: Default::default(),

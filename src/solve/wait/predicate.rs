@@ -1,5 +1,5 @@
 //! Predicates that call functions. One runs behind a barrier; if it would wait, that is taken back and it sleeps as a
-//! whole, after it has been tried on each member of its one unknown, if that is a disjunction.
+//! whole, after it has been tried on each member of its one unknown, if that is a disjunction. Only long runs are kept.
 
 use super::formula::MOST_TRIALS;
 use super::reconsider::{self, HOLDS_CONDITIONAL};
@@ -13,6 +13,10 @@ use crate::solve::machine::{FAIL, Machine, Next, RETURN};
 use crate::term::atomic::Atomic;
 use crate::term::cells::{Cells, goal};
 use crate::term::word::Word;
+
+/// A predicate that has taken so many steps is long, and a query takes back only so many such runs.
+const LONG_RUN: u32 = 256;
+const MOST_LONG_RETAKES: u32 = 64;
 
 pub fn check(machine: &mut Machine, site: &Site, pc: Pc) -> Pc {
     let mut is_atomic = true;
@@ -66,7 +70,7 @@ pub fn checked(machine: &mut Machine, code: &Code) -> Next {
         machine.pass_barrier();
         return Ok(RETURN);
     }
-    if machine.propagates && constraint::is_worth_keeping(machine, code, mark) {
+    if (machine.propagates && constraint::is_worth_keeping(machine, code, mark)) || is_too_long_to_repeat(machine) {
         machine.pass_barrier();
         return Ok(RETURN);
     }
@@ -96,6 +100,21 @@ pub fn checked(machine: &mut Machine, code: &Code) -> Next {
     machine.extra_bytes += bytes;
     machine.weigh()?;
     try_next_member(machine, code)
+}
+
+/// Whether the running predicate should keep what it has done, and wait in parts that each go on from where they are.
+/// Otherwise one over a list that becomes known piece by piece would walk it again for each piece. Only as a whole can
+/// it narrow a disjunction, so one that has any stays whole.
+fn is_too_long_to_repeat(machine: &mut Machine) -> bool {
+    let choice = machine.choices[machine.barrier as usize - 1];
+    if choice.as_barrier().is_none_or(|barrier| machine.own_steps().wrapping_sub(barrier.began) < LONG_RUN) {
+        return false;
+    }
+    machine.long_retakes = machine.long_retakes.saturating_add(1);
+    machine.long_retakes > MOST_LONG_RETAKES
+        && !unknowns_beneath(&machine.store, &machine.saved[choice.saved..])
+            .iter()
+            .any(|&unknown| machine.store.is_disjunction(unknown) || machine.store.is_lazy(unknown))
 }
 
 /// The state is that of the trials' choice point, which is the newest.

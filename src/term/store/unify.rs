@@ -185,7 +185,7 @@ impl Store {
 
     #[inline(never)]
     fn unify_nodes(&mut self, old: Word, young: Word) -> bool {
-        let before = [old, young].map(|node| (self.kind(node), self.runs(node)));
+        let before = [(self.kind(old), self.runs(old)), (self.kind(young), self.runs(young))];
         let [(old_kind, old_runs), (young_kind, young_runs)] = before;
         if old_kind.is_pointer() || young_kind.is_pointer() {
             for (lazy, other) in [(old, young), (young, old)] {
