@@ -134,9 +134,10 @@ impl Sum {
     /// The sum over dereferenced inputs, if they are small integers.
     #[inline(always)]
     pub fn total(&self, [a, b, c]: [Word; 3]) -> Option<i64> {
-        let total =
-            || self.signs[0] * a.to_int() + self.signs[1] * b.to_int() + self.signs[2] * c.to_int() + self.constant;
-        Word::from_bits(a.bits() | b.bits() | c.bits()).is_int().then(total)
+        if !Word::from_bits(a.bits() | b.bits() | c.bits()).is_int() {
+            return None;
+        }
+        Some(self.signs[0] * a.to_int() + self.signs[1] * b.to_int() + self.signs[2] * c.to_int() + self.constant)
     }
 }
 

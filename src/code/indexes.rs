@@ -28,6 +28,7 @@ const MOST_KEPT_FOR_SORTS: usize = 256;
 const AHEAD: usize = 3;
 /// Stands for no clause.
 const NONE: u32 = u32::MAX;
+const UNKNOWN: u32 = NONE - 1;
 
 /// The keys of all the heads of a procedure.
 #[derive(Debug, Default)]
@@ -89,9 +90,8 @@ struct Table {
 /// search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Candidates {
+    /// After them stands `NONE`, or `UNKNOWN` if the search stopped at the last.
     next: [u32; AHEAD],
-    /// The search stopped at the last of them.
-    may_go_on: bool,
 }
 
 impl Candidates {
@@ -104,11 +104,8 @@ impl Candidates {
     #[inline(always)]
     pub fn take_first(self) -> Result<(u32, Candidates), u32> {
         let [first, second, third] = self.next;
-        if self.may_go_on && second == NONE {
-            Err(first)
-        } else {
-            Ok((first, Candidates { next: [second, third, NONE], ..self }))
-        }
+        let end = third.max(UNKNOWN);
+        if second == UNKNOWN { Err(first) } else { Ok((first, Candidates { next: [second, third, end] })) }
     }
 }
 
@@ -140,7 +137,7 @@ impl Indexes {
     #[inline(always)]
     pub fn next_few(&self, store: &Store, arguments: &[Word], from: u32) -> Option<(u32, Candidates)> {
         let [first, next @ ..] = self.search::<{ AHEAD + 1 }>(store, arguments, from);
-        (first != NONE).then_some((first, Candidates { next, may_go_on: next[AHEAD - 1] != NONE }))
+        (first != NONE).then_some((first, Candidates { next }))
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::code::dense::{self, Dense, Form};
+use crate::code::dense::{self, Dense};
 use crate::code::formula::Formula;
 use crate::code::instr::{Instr, Pc};
 use crate::syntax::problem::Span;
@@ -69,9 +69,9 @@ impl Code {
     }
 
     #[inline(always)]
-    pub fn has_dense_form(&self, pc: Pc) -> bool {
+    pub fn is_way_into_dense(&self, pc: Pc) -> bool {
         let dense = self.main.dense.get(pc as usize).or_else(|| self.prelude.dense.get((pc ^ PRELUDE_START) as usize));
-        dense.is_some_and(|dense| !matches!(dense.form, Form::General))
+        dense.is_some_and(|dense| dense.is_way_in)
     }
 
     /// That of a goal which sleeps at `pc`, unless that is a query's own.

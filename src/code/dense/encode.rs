@@ -7,7 +7,7 @@ use super::template::Template;
 use crate::code::instr::{Instr, ListSwitch, Operand, Pc, Reg};
 use crate::code::near::{Near, SPARE, near, several};
 use crate::code::routine::Routine;
-use crate::code::select::{Selector, TwoClauses};
+use crate::code::select::{Method, Selector, TwoClauses};
 use crate::code::skeleton::Skeleton;
 use crate::term::word::{Shape, Word};
 
@@ -15,7 +15,14 @@ const FAIL: Pc = Routine::Backtrack.pc();
 
 /// The dense form of the instruction at `pc`. `at` gives any instruction of the program.
 pub fn encode<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Dense {
-    Dense { form: form(pc, at).unwrap_or(Form::General), pc }
+    let form = form(pc, at).unwrap_or(Form::General);
+    let is_way_in = match &form {
+        Form::Select(selector) => matches!(selector.method, Method::Few(_)),
+        Form::Return(_) | Form::ReturnConstant(_) | Form::Resume | Form::UnifyResult => true,
+        Form::Either { .. } | Form::EitherOnList(_) | Form::Backtrack => true,
+        form => form.is_call(),
+    };
+    Dense { form, pc, is_way_in }
 }
 
 fn form<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {

@@ -16,6 +16,9 @@ pub struct Dense {
     pub form: Form,
     /// The place of the instruction.
     pub pc: Pc,
+    /// It goes somewhere else. Going back to dense forms takes as long as several instructions, so once one has had to run
+    /// itself, so do the others up to such a place.
+    pub is_way_in: bool,
 }
 
 const _: () = assert!(size_of::<Dense>() <= 32);

@@ -10,8 +10,6 @@ use crate::term::word::Word;
 
 const NEAR: usize = FIRST_RESERVED as usize;
 const ALL_NEAR: usize = SPARE as usize + 1;
-/// So many arguments are saved and restored as one block.
-const FEW: usize = 6;
 
 #[repr(C)]
 pub struct Registers {
@@ -96,21 +94,13 @@ impl Registers {
     /// Adds the first registers to `saved`.
     #[inline(always)]
     pub fn save(&self, count: usize, saved: &mut Stack<Word>) {
-        match self.near.first_chunk::<FEW>() {
-            Some(&few) if count <= FEW => saved.push_first(count, few),
-            _ => self.save_many(count, saved),
-        }
+        (0..count).for_each(|reg| saved.push(self[reg as Reg]));
     }
 
-    #[inline(never)]
-    fn save_many(&self, count: usize, saved: &mut Stack<Word>) {
-        saved.add(count).copy_from_slice(&self.first(count));
-    }
-
-    /// The registers that are saved as one block, if they are at least `count`.
+    /// The first registers, which most calls have all their arguments in.
     #[inline(always)]
-    pub fn few(&mut self, count: usize) -> Option<&mut [Word; FEW]> {
-        self.near.first_chunk_mut().filter(|_| count <= FEW)
+    pub fn few<const N: usize>(&mut self) -> Option<&mut [Word; N]> {
+        self.near.first_chunk_mut()
     }
 
     pub fn first(&self, count: usize) -> Cow<'_, [Word]> {

@@ -51,27 +51,17 @@ impl<T: Copy + Default> Stack<T> {
         self.length = top + 1;
     }
 
-    /// Pushes the first `count` of `items`.
-    #[inline(always)]
-    pub fn push_first<const N: usize>(&mut self, count: usize, items: [T; N]) {
-        let top = self.length;
-        self.above(N).copy_from_slice(&items);
-        self.length = top + count;
-    }
-
     /// Adds `count` items, for the caller to fill.
     #[inline(always)]
     pub fn add(&mut self, count: usize) -> &mut [T] {
-        let top = self.length;
-        self.above(count);
-        self.length = top + count;
-        &mut self.room[top..top + count]
-    }
-
-    #[inline(always)]
-    fn above(&mut self, count: usize) -> &mut [T] {
         let (top, end) = (self.length, self.length.wrapping_add(count));
-        if top <= end && end <= self.room.len() { &mut self.room[top..end] } else { &mut self.grow(count)[..count] }
+        if top <= end && end <= self.room.len() {
+            self.length = end;
+            return &mut self.room[top..end];
+        }
+        self.grow(count);
+        self.length = end;
+        &mut self.room[top..end]
     }
 
     #[cold]
@@ -86,17 +76,18 @@ impl<T: Copy + Default> Stack<T> {
     /// The room, with space for `count` more items at least, and the number of items, for the caller to change.
     #[inline(always)]
     pub fn open(&mut self, count: usize) -> (&mut [T], &mut usize) {
-        self.above(count);
+        if self.length + count > self.room.len() {
+            self.grow(count);
+        }
         (&mut self.room, &mut self.length)
     }
 
-    /// As `push_first`, unless that would take more room.
+    /// Adds `count` items and gives the `N` places that they start, unless that would take more room.
     #[inline(always)]
-    pub fn try_push_first<const N: usize>(&mut self, count: usize, items: &[T; N]) -> Option<()> {
-        let top = self.length;
-        self.room.get_mut(top..top.wrapping_add(N))?.copy_from_slice(items);
-        self.length = top + count;
-        Some(())
+    pub fn try_add<const N: usize>(&mut self, count: usize) -> Option<&mut [T; N]> {
+        let places = self.room.get_mut(self.length..self.length.wrapping_add(N))?.first_chunk_mut()?;
+        self.length += count;
+        Some(places)
     }
 
     /// Keeps the first `length` items. There are at least so many.
@@ -145,7 +136,8 @@ mod tests {
     fn only_the_items_that_count_are_kept() {
         let (mut stack, mut plain) = (Stack::default(), Vec::new());
         for round in 0..3000_usize {
-            stack.push_first(round % 5, [round, 1, 2, 3]);
+            stack.open(4);
+            *stack.try_add(round % 5).unwrap() = [round, 1, 2, 3];
             plain.extend(&[round, 1, 2, 3][..round % 5]);
             stack.push(7);
             stack.add(round % 3).fill(8);

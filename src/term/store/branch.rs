@@ -231,7 +231,7 @@ impl Store {
     #[inline(always)]
     pub(super) fn push_term<const N: usize>(&mut self, words: [Word; N], tag: u64) -> Word {
         let pointer = self.next_pointer(tag);
-        self.heap.push_first(N, words);
+        self.extend(&words);
         pointer
     }
 

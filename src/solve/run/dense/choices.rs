@@ -1,5 +1,7 @@
 //! Choice points among clauses, as dense forms make them and come back to them.
 
+use std::sync::atomic::{Ordering, compiler_fence};
+
 use super::quick::Quick;
 use crate::code::dense::{Form, TwoOnList};
 use crate::code::instr::Pc;
@@ -10,12 +12,28 @@ use crate::solve::machine::choice::{Choice, Kind};
 use crate::term::store::private::with_room;
 use crate::term::word::{Word, tag};
 
+/// So many arguments are saved and restored as one block.
+const FEW: usize = 6;
+
+/// Copies at least `count` words. They go one by one, since a wide load of words that were just stored stalls.
+#[inline(always)]
+fn copy(from: &[Word; FEW], to: &mut [Word; FEW], count: usize) {
+    let mut copy_one = |index: usize| {
+        to[index] = from[index];
+        compiler_fence(Ordering::SeqCst);
+    };
+    (0..FEW / 2).for_each(&mut copy_one);
+    if count > FEW / 2 {
+        (FEW / 2..FEW).for_each(copy_one);
+    }
+}
+
 #[inline(always)]
 pub fn push(quick: &mut Quick, kind: Kind, pc: Pc, arity: usize) -> Option<()> {
     let choice = Choice { kind, pc, barrier: *quick.barrier, saved: quick.saved.len(), frame: *quick.frame };
     quick.cells.push_mark(|| {
-        with_room(quick.choices)?;
-        quick.saved.try_push_first(arity, quick.regs.few(arity)?)?;
+        with_room(quick.choices).filter(|_| arity <= FEW)?;
+        copy(quick.regs.few()?, quick.saved.try_add(arity)?, arity);
         with_room(quick.choices).map(|choices| choices.push(choice))
     })
 }
@@ -79,8 +97,8 @@ pub fn backtrack(quick: &mut Quick) -> Option<()> {
         Kind::ManyClauses(known) => Kind::among_many(selector()?, Some(known.take_first().ok()?)),
         _ => return None,
     };
-    let saved = choice.saved;
-    *quick.regs.few(quick.saved.len() - saved)? = *quick.saved.window(saved)?;
+    let (saved, arity) = (choice.saved, quick.saved.len() - choice.saved);
+    copy(quick.saved.window(saved).filter(|_| arity <= FEW)?, quick.regs.few()?, arity);
     (*quick.frame, *quick.barrier) = (choice.frame, choice.barrier);
     quick.cells.undo()?;
     if let (Some(rest), Some(choice)) = (rest, quick.choices.last_mut()) {

@@ -32,33 +32,35 @@ enum Stop {
 /// Runs until the machine yields.
 #[inline(never)]
 pub fn run(machine: &mut Machine, code: &Code) -> Result<(), Fault> {
-    let mut pc = machine.pc;
+    let (main, mut pc) = (code.dense()[0], machine.pc);
     loop {
-        let stop = run_forms(Quick::new(machine, code, pc));
+        let stop = run_forms(Quick::new(machine, code, main, pc));
         pc = match stop {
-            Stop::At(pc) if pc == Routine::Yield.pc() => return Ok(()),
-            Stop::At(pc) => run_instructions(machine, code, pc)?,
-            Stop::Woken(pc) => match if machine.propagates { None } else { quick_wake::take_events(machine, code) } {
-                Some(true) => pc,
-                Some(false) => {
-                    machine.fuel -= 1;
-                    FAIL
+            Stop::At(pc) => pc,
+            Stop::Woken(call) => match if machine.propagates { None } else { quick_wake::take_events(machine, code) } {
+                Some(holds) => {
+                    machine.fuel -= i64::from(!holds);
+                    pc = if holds { call } else { FAIL };
+                    continue;
                 }
-                None => run_instructions(machine, code, pc)?,
+                None => call,
             },
-            Stop::Unify(next, a, b) if machine.store.unify(a, b) => next,
-            Stop::Unify(..) => FAIL,
+            Stop::Unify(next, a, b) => {
+                pc = if machine.store.unify(a, b) { next } else { FAIL };
+                continue;
+            }
         };
-    }
-}
-
-/// Runs the instruction at `pc`, and those after it that have no dense form.
-#[inline(never)]
-fn run_instructions(machine: &mut Machine, code: &Code, mut pc: Pc) -> Result<Pc, Fault> {
-    loop {
-        pc = instructions::step(machine, code, pc).or_else(|fault| upkeep::recover(machine, code, fault, pc))?;
-        if code.has_dense_form(pc) || pc == Routine::Yield.pc() {
-            return Ok(pc);
+        loop {
+            if pc == Routine::Yield.pc() {
+                return Ok(());
+            }
+            pc = match instructions::step(machine, code, pc) {
+                Ok(next) => next,
+                Err(fault) => upkeep::recover(machine, code, fault, pc)?,
+            };
+            if code.is_way_into_dense(pc) {
+                break;
+            }
         }
     }
 }

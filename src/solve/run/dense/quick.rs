@@ -39,9 +39,9 @@ pub fn keep_the_branch() {
 
 impl<'m> Quick<'m> {
     #[inline(always)]
-    pub fn new(machine: &'m mut Machine, code: &'m Code, pc: Pc) -> Quick<'m> {
+    pub fn new(machine: &'m mut Machine, code: &'m Code, main: &'m [Dense], pc: Pc) -> Quick<'m> {
         let Machine { store, regs, frame, result, fuel, choices, saved, barrier, .. } = machine;
-        let (ahead, main, cells) = ([].iter(), code.dense()[0], store.lend());
+        let (ahead, cells) = ([].iter(), store.lend());
         let mut quick =
             Quick { ahead, elsewhere: pc, main, code, cells, regs, frame, result, fuel, choices, saved, barrier };
         quick.go(pc);
