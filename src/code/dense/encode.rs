@@ -1,7 +1,7 @@
 //! Choosing the dense form of an instruction.
 
 use super::arithmetic;
-use super::form::{Dense, Form, Moves, TwoOnList};
+use super::form::{ByList, Call, Dense, Form, Moves, TwoOnList};
 use super::pattern::{Pattern, Step};
 use super::template::Template;
 use crate::code::instr::{Instr, ListSwitch, Operand, Pc, Reg};
@@ -78,7 +78,7 @@ fn form<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
             let ((count, values), (moved, moves)) =
                 (several(values.iter().map(|&reg| near(reg)))?, moves_at(pc + 1, at)?);
             match jump_at(pc + 1 + moved) {
-                Some(target) => Form::Call { count, values, header, target, moves },
+                Some(target) => Form::Call(Call { count, values, header, target, moves }),
                 None => Form::Save { count, values, header },
             }
         }
@@ -88,10 +88,14 @@ fn form<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
         }
         Instr::Jump { target, switch: None, .. } => Form::Jump(target),
         Instr::Jump { switch: Some(ListSwitch { from, cons, nil }), .. } => match at(cons) {
-            Some(&Instr::GetList { from: own, head, tail }) if own == from => {
-                Form::JumpByList { from: near(from)?, head: near(head)?, tail: near(tail)?, cons: cons + 1, nil }
-            }
-            _ => Form::JumpByList { from: near(from)?, head: SPARE, tail: SPARE, cons, nil },
+            Some(&Instr::GetList { from: own, head, tail }) if own == from => Form::JumpByList(ByList {
+                from: near(from)?,
+                head: near(head)?,
+                tail: near(tail)?,
+                cons: cons + 1,
+                nil,
+            }),
+            _ => Form::JumpByList(ByList { from: near(from)?, head: SPARE, tail: SPARE, cons, nil }),
         },
         Instr::Return(value) => match value.split() {
             Ok(reg) => Form::Return(near(reg)?),

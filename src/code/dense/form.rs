@@ -155,14 +155,7 @@ pub enum Form {
         values: [Near; 6],
         header: Word,
     },
-    /// A `Save`, any moves after it, and then a `Jump`.
-    Call {
-        count: u8,
-        values: [Near; 6],
-        header: Word,
-        target: Pc,
-        moves: Moves,
-    },
+    Call(Call),
     Restore {
         count: u8,
         values: [Near; 6],
@@ -170,14 +163,7 @@ pub enum Form {
     },
     Jump(Pc),
     MovingJump(Moves, Pc),
-    /// A jump to a `SelectList`, with the `GetList` that its clause for a list cell starts with, if any.
-    JumpByList {
-        from: Near,
-        head: Near,
-        tail: Near,
-        cons: Pc,
-        nil: Pc,
-    },
+    JumpByList(ByList),
     /// With the `Restore` that it returns to, as are the next two.
     Return(Near),
     ReturnConstant(Word),
@@ -201,8 +187,30 @@ pub enum Form {
 impl Form {
     #[inline(always)]
     pub fn is_call(&self) -> bool {
-        matches!(self, Form::Call { .. } | Form::Jump(_) | Form::MovingJump(..) | Form::JumpByList { .. })
+        matches!(self, Form::Call(_) | Form::Jump(_) | Form::MovingJump(..) | Form::JumpByList(_))
     }
+}
+
+/// A `Save`, any moves after it, and then a `Jump`.
+// Packed, so that it fits beside the tag of its form.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, packed)]
+pub struct Call {
+    pub count: u8,
+    pub values: [Near; 6],
+    pub header: Word,
+    pub target: Pc,
+    pub moves: Moves,
+}
+
+/// A jump to a `SelectList`, with the `GetList` that its clause for a list cell starts with, if any.
+#[derive(Debug)]
+pub struct ByList {
+    pub from: Near,
+    pub head: Near,
+    pub tail: Near,
+    pub cons: Pc,
+    pub nil: Pc,
 }
 
 /// A `Select` between two clauses that both take a list cell.

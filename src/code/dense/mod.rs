@@ -10,6 +10,6 @@ mod pattern;
 mod template;
 
 pub use encode::encode;
-pub use form::{Dense, Form, Link, Moves, TwoOnList};
+pub use form::{ByList, Call, Dense, Form, Link, Moves, TwoOnList};
 pub use pattern::{Step, Tuple};
 pub use template::Template;

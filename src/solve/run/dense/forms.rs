@@ -1,5 +1,6 @@
 //! What each dense form does.
 
+use super::endings::{self, call_if_next, return_if_next};
 use super::quick::{Quick, keep_the_branch};
 use super::{choices, patterns};
 use crate::code::dense::{Dense, Form};
@@ -28,35 +29,53 @@ fn unless(quick: &mut Quick, holds: bool, otherwise: &Pc) {
 pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
     match dense.form {
         Form::General => return None,
-        Form::Move { to, from } => quick.regs.set(to, quick.regs.get(from)),
+        Form::Move { to, from } => {
+            quick.regs.set(to, quick.regs.get(from));
+            call_if_next(quick)
+        }
         Form::Moves(ref moves) => {
             quick.shift(moves);
             quick.ahead.next();
+            call_if_next(quick)
         }
-        Form::Load { to, value } => quick.regs.set(to, value),
+        Form::Load { to, value } => {
+            quick.regs.set(to, value);
+            call_if_next(quick)
+        }
         Form::NewVariable(to) => {
-            quick.regs.set(to, quick.cells.push(1, [quick.cells.coming(0, tag::VARIABLE)], tag::VARIABLE)?)
+            quick.regs.set(to, quick.cells.push(1, [quick.cells.coming(0, tag::VARIABLE)], tag::VARIABLE)?);
+            call_if_next(quick)
         }
         Form::NewVariables(first, second) => {
             let variables = [quick.cells.coming(0, tag::VARIABLE), quick.cells.coming(1, tag::VARIABLE)];
             quick.regs.set(first, quick.cells.push(2, variables, tag::VARIABLE)?);
             quick.regs.set(second, variables[1]);
             quick.ahead.next();
+            call_if_next(quick)
         }
         Form::PutList { to, head, tail } => {
-            quick.regs.set(to, quick.cells.push(2, [quick.regs.get(head), quick.regs.get(tail)], tag::LIST)?)
+            quick.regs.set(to, quick.cells.push(2, [quick.regs.get(head), quick.regs.get(tail)], tag::LIST)?);
+            return_if_next(quick)
         }
         Form::Put { ref to, ref term } => {
             let built = patterns::build(quick, term)?;
-            quick.regs.set(*to, built)
+            quick.regs.set(*to, built);
+            return_if_next(quick)
         }
         Form::Unify(a, b) => return Some(Flow::Unifies(quick.regs.get(a), quick.regs.get(b))),
         Form::GetConstant { from, value } => {
             if !quick.cells.unify_constant(quick.regs.get(from), value)? {
                 return Some(Flow::Fails);
             }
+            return_if_next(quick)
         }
-        Form::GetList { from, head, tail } => quick.take_apart(quick.tagged(from, tag::LIST)?.ok()?, head, tail)?,
+        Form::GetList { from, head, tail } => {
+            quick.take_apart(quick.tagged(from, tag::LIST)?.ok()?, head, tail)?;
+            if let Some(&Form::Unify(a, b)) = quick.next_form() {
+                quick.ahead.next();
+                return Some(Flow::Unifies(quick.regs.get(a), quick.regs.get(b)));
+            }
+        }
         Form::GetListWith { from, ref head, ref tail } => {
             let word = quick.term(from)?;
             if word.is_open() {
@@ -64,6 +83,7 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
                 let list = quick.cells.push(2, [quick.regs.get(*head), rest], tag::LIST)?;
                 quick.cells.bind(word, list)?;
                 quick.regs.set(*tail, rest);
+                call_if_next(quick)
             } else if word.tag() == tag::LIST {
                 let (&[first, rest], item) = (quick.cells.block(word)?, quick.regs.get(*head));
                 quick.regs.set(*tail, rest);
@@ -101,15 +121,18 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
 
         Form::Offset { ref to, from, ref by } => {
             let value = quick.bits(from)?.checked_add(by.bits() as i64)?;
-            quick.regs.set(*to, Word::from_bits(value as u64))
+            quick.regs.set(*to, Word::from_bits(value as u64));
+            call_if_next(quick)
         }
         Form::Add { ref to, a, ref b } => {
             let value = quick.bits(a)?.checked_add(quick.bits(*b)?)?;
-            quick.regs.set(*to, Word::from_bits(value as u64))
+            quick.regs.set(*to, Word::from_bits(value as u64));
+            return_if_next(quick)
         }
         Form::Compute { ref to, first, ref links } => {
             let value = Word::int(quick.compute(first, links)?)?;
-            quick.regs.set(*to, value)
+            quick.regs.set(*to, value);
+            return_if_next(quick)
         }
         Form::Test { first, ref relation, ref otherwise, ref links } => {
             let value = quick.compute(first, links)?;
@@ -117,7 +140,8 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
         }
         Form::Compare { a, ref otherwise, ref run } => {
             let value = quick.bits(a)?;
-            unless(quick, run.has(value), otherwise)
+            unless(quick, run.has(value), otherwise);
+            return_if_next(quick)
         }
         Form::CompareTwo { a, ref b, ref otherwise, ref run } => {
             let value = quick.bits(a)?.checked_sub(quick.bits(*b)?)?;
@@ -137,32 +161,24 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
             unless(quick, (word == value) == wanted, otherwise)
         }
 
-        Form::Save { count, ref values, header } => quick.save(count, values, header)?,
-        Form::Call { count, ref values, header, ref target, ref moves } => {
-            quick.may_call()?;
+        Form::Save { count, ref values, header } => {
             quick.save(count, values, header)?;
-            quick.shift(moves);
-            quick.call(*target)
+            call_if_next(quick)
         }
+        Form::Call(ref call) => endings::call(quick, call)?,
         Form::Restore { count, ref values, ref result } => {
             quick.restore(*quick.frame, count, values)?;
             quick.regs.set(*result, *quick.result)
         }
-        Form::Jump(target) => quick.may_call().map(|()| quick.call(target))?,
+        Form::Jump(target) => endings::jump(quick, target)?,
         Form::MovingJump(ref moves, ref target) => {
             quick.may_call()?;
             quick.shift(moves);
             quick.call(*target)
         }
-        Form::JumpByList { from, ref head, ref tail, ref cons, ref nil } => {
-            quick.may_call()?;
-            match quick.tagged(from, tag::LIST)? {
-                Ok(list) => quick.take_apart(list, *head, *tail).map(|()| quick.call(*cons))?,
-                Err(word) => (word == Word::NIL).then(|| quick.call(*nil))?,
-            }
-        }
-        Form::Return(value) => return (*quick.fuel >= 0).then(|| Flow::Returns(quick.regs.get(value))),
-        Form::ReturnConstant(value) => return (*quick.fuel >= 0).then_some(Flow::Returns(value)),
+        Form::JumpByList(ref jump) => endings::jump_by_list(quick, jump)?,
+        Form::Return(value) => return Some(Flow::Returns(quick.regs.get(value))),
+        Form::ReturnConstant(value) => return Some(Flow::Returns(value)),
         Form::Resume => return Some(Flow::Returns(*quick.result)),
 
         Form::UnifyResult => {

@@ -5,6 +5,7 @@
 //! in the processor's registers. That is also why all of it is inlined.
 
 mod choices;
+mod endings;
 mod forms;
 mod patterns;
 mod quick;
@@ -12,6 +13,7 @@ mod quick;
 use self::forms::Flow;
 use self::quick::Quick;
 use super::{instructions, upkeep};
+use crate::code::dense::Form;
 use crate::code::fault::Fault;
 use crate::code::instr::{Code, Pc};
 use crate::code::routine::Routine;
@@ -72,9 +74,9 @@ fn run_forms(mut quick: Quick) -> Stop {
         let fails = match forms::step(&mut quick, dense) {
             Some(Flow::On) => false,
             Some(Flow::Fails) => true,
-            Some(Flow::Unifies(a, b)) => match quick.cells.unify(a, b) {
-                Some(unified) => !unified,
-                None => return Stop::Unify(quick.ahead.next().map_or(quick.elsewhere, |next| next.pc), a, b),
+            Some(Flow::Unifies(a, b)) => match unify_all(&mut quick, a, b) {
+                Ok(unified) => !unified,
+                Err((a, b)) => return Stop::Unify(quick.ahead.next().map_or(quick.elsewhere, |next| next.pc), a, b),
             },
             Some(Flow::Returns(result)) if quick.give_back(result).is_some() => false,
             None if quick.cells.has_events() && dense.form.is_call() => return Stop::Woken(dense.pc),
@@ -84,4 +86,18 @@ fn run_forms(mut quick: Quick) -> Stop {
             return Stop::At(FAIL);
         }
     }
+}
+
+/// Unifies two terms, and those of the forms that follow. The error is a pair that takes the store.
+#[inline(always)]
+fn unify_all(quick: &mut Quick, mut a: Word, mut b: Word) -> Result<bool, (Word, Word)> {
+    while quick.cells.unify(a, b).ok_or((a, b))? {
+        let Some(&Form::Unify(first, second)) = quick.next_form() else {
+            endings::return_if_next(quick);
+            return Ok(true);
+        };
+        (a, b) = (quick.regs.get(first), quick.regs.get(second));
+        quick.ahead.next();
+    }
+    Ok(false)
 }

@@ -60,6 +60,11 @@ impl<'m> Quick<'m> {
     }
 
     #[inline(always)]
+    pub fn next_form(&self) -> Option<&'m Form> {
+        self.ahead.as_slice().first().map(|dense| &dense.form)
+    }
+
+    #[inline(always)]
     pub fn form_at(&self, pc: Pc) -> Option<&'m Form> {
         let dense = self.main.get(pc as usize).or_else(|| self.code.dense()[1].get((pc ^ PRELUDE_START) as usize));
         dense.map(|dense| &dense.form)
@@ -159,9 +164,9 @@ impl<'m> Quick<'m> {
     /// Returns `result`, and runs the `Restore` that it comes back to, if any.
     #[inline(always)]
     pub fn give_back(&mut self, result: Word) -> Option<()> {
-        let frame = *self.frame;
+        let frame = Some(*self.frame).filter(|_| *self.fuel >= 0)?;
         self.go(self.cells.block::<BLOCK>(frame)?[0].name());
-        if let Some(Dense { form: Form::Restore { count, values, result: to }, .. }) = self.ahead.as_slice().first() {
+        if let Some(Form::Restore { count, values, result: to }) = self.next_form() {
             self.restore(frame, *count, values)?;
             self.regs.set(*to, result);
             self.ahead.next();
