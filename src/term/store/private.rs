@@ -286,11 +286,13 @@ impl Private<'_> {
         Some(self.goals.len() > self.marks.get(mark)?.goals)
     }
 
-    /// Makes a mark, if `also` makes what goes with it.
     #[inline(always)]
-    pub fn push_mark(&mut self, also: impl FnOnce() -> Option<()>) -> Option<()> {
-        with_room(self.marks)?;
-        also()?;
+    pub fn has_room_for_mark(&mut self) -> bool {
+        with_room(self.marks).is_some()
+    }
+
+    #[inline(always)]
+    pub fn push_mark(&mut self) -> Option<()> {
         with_room(self.marks)?.push(Mark { top: address(self.top), log: self.log.len(), goals: self.goals.len() });
         self.boundary = self.top;
         Some(())

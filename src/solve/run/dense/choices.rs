@@ -31,17 +31,20 @@ fn copy(from: &[Word; FEW], to: &mut [Word; FEW], count: usize) {
 #[inline(always)]
 pub fn push(quick: &mut Quick, kind: Kind, pc: Pc, arity: usize) -> Option<()> {
     let choice = Choice { kind, pc, barrier: *quick.barrier, saved: quick.saved.len(), frame: *quick.frame };
-    quick.cells.push_mark(|| {
-        with_room(quick.choices).filter(|_| arity <= FEW)?;
-        copy(quick.regs.few()?, quick.saved.try_add(arity)?, arity);
-        with_room(quick.choices).map(|choices| choices.push(choice))
-    })
+    with_room(quick.choices)?;
+    if arity > FEW || !quick.cells.has_room_for_mark() {
+        return None;
+    }
+    copy(quick.regs.few()?, quick.saved.try_add(arity)?, arity);
+    with_room(quick.choices)?.push(choice);
+    quick.cells.push_mark()
 }
 
 #[inline(always)]
 pub fn select(quick: &mut Quick, selector: &Selector, pc: Pc) -> Option<()> {
     let Method::Few(masks) = &selector.method else { return None };
-    let (first, rest) = Kind::among_few(selector, masks.candidates(&quick.cells, |reg| quick.regs.get(reg))?);
+    let regs = &*quick.regs;
+    let (first, rest) = Kind::among_few(selector, masks.candidates(&quick.cells, move |reg| regs.get(reg))?);
     if let Some(rest) = rest {
         push(quick, rest, pc, selector.arity)?;
     }
@@ -54,7 +57,11 @@ pub fn select_on_list(quick: &mut Quick, two: &TwoOnList, pc: Pc) -> Option<()> 
     loop {
         let list = match quick.tagged(two.from, tag::LIST)? {
             Ok(list) => list,
-            Err(word) => return (two.only_cells && word == Word::NIL).then(|| quick.go(FAIL)),
+            Err(Word::NIL) if two.only_cells => {
+                quick.go(FAIL);
+                return Some(());
+            }
+            Err(_) => return None,
         };
         let &[head, tail] = quick.cells.block(list)?;
         if two.output != SPARE && quick.term(two.output)?.tag() != tag::VARIABLE {
@@ -86,15 +93,20 @@ fn starts_otherwise(quick: &Quick, head: Word, tail: Word, same: &[Near; 2]) -> 
     }
 }
 
+#[inline(always)]
+fn selector<'m>(quick: &Quick<'m>, choice: &Choice) -> Option<&'m Selector> {
+    if let Form::Select(selector) = quick.form_at(choice.pc)? { Some(selector) } else { None }
+}
+
 /// Goes back to the newest choice point, if it is among clauses and knows the next of them.
 #[inline(always)]
 pub fn backtrack(quick: &mut Quick) -> Option<()> {
     let choice = quick.choices.last().filter(|_| *quick.fuel > 0)?;
-    let selector = || if let Form::Select(selector) = quick.form_at(choice.pc)? { Some(selector) } else { None };
+
     let (next, rest) = match choice.kind {
         Kind::FewClauses { next, rest: 0 } => (next, None),
-        Kind::FewClauses { next, rest } => (next, Kind::few(selector()?, rest)),
-        Kind::ManyClauses(known) => Kind::among_many(selector()?, Some(known.take_first().ok()?)),
+        Kind::FewClauses { next, rest } => (next, Kind::few(selector(quick, choice)?, rest)),
+        Kind::ManyClauses(known) => Kind::among_many(selector(quick, choice)?, Some(known.take_first().ok()?)),
         _ => return None,
     };
     let (saved, arity) = (choice.saved, quick.saved.len() - choice.saved);

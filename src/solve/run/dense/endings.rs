@@ -17,16 +17,23 @@ pub fn call(quick: &mut Quick, call: &Call) -> Option<()> {
 
 #[inline(always)]
 pub fn jump(quick: &mut Quick, target: Pc) -> Option<()> {
-    quick.may_call().map(|()| quick.call(target))
+    quick.may_call()?;
+    quick.call(target);
+    Some(())
 }
 
 #[inline(always)]
 pub fn jump_by_list(quick: &mut Quick, jump: &ByList) -> Option<()> {
     quick.may_call()?;
     match quick.tagged(jump.from, tag::LIST)? {
-        Ok(list) => quick.take_apart(list, jump.head, jump.tail).map(|()| quick.call(jump.cons)),
-        Err(word) => (word == Word::NIL).then(|| quick.call(jump.nil)),
+        Ok(list) => {
+            quick.take_apart(list, jump.head, jump.tail)?;
+            quick.call(jump.cons);
+        }
+        Err(Word::NIL) => quick.call(jump.nil),
+        Err(_) => return None,
     }
+    Some(())
 }
 
 #[inline(always)]

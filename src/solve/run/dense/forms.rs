@@ -152,8 +152,8 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
             unless(quick, run.has(value), otherwise)
         }
         Form::Same { a, b, wanted, ref otherwise } => {
-            let plain = |reg| quick.term(reg).filter(|word| matches!(word.tag(), tag::INT | tag::ATOM));
-            let is_same = plain(a)? == plain(b)?;
+            let is_plain = |word: &Word| matches!(word.tag(), tag::INT | tag::ATOM);
+            let is_same = quick.term(a).filter(is_plain)? == quick.term(b).filter(is_plain)?;
             unless(quick, is_same == wanted, otherwise)
         }
         Form::IsAtom { a, wanted, ref otherwise, value } => {

@@ -2,7 +2,8 @@
 //! not cover to `instructions`. A watched query runs only `instructions`, so the tests compare the two.
 //!
 //! `forms` says what each does. They run on a [`Quick`] machine, which never calls out, so that the compiler can keep it
-//! in the processor's registers. That is also why all of it is inlined.
+//! in the processor's registers. That is also why all of it is inlined, and why few closures borrow it: one that was not
+//! inlined would put it back in memory.
 
 mod choices;
 mod endings;

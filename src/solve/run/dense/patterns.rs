@@ -33,9 +33,13 @@ pub fn take_tuple(quick: &mut Quick, tuple: &Tuple, header: Word) -> Option<bool
         return Some(false);
     }
     // What lies past the tuple goes to the spare register.
-    (0..3).for_each(|index| quick.regs.set(tuple.parts[index], cells[index]));
+    for index in 0..3 {
+        quick.regs.set(tuple.parts[index], cells[index]);
+    }
     if tuple.count > 3 {
-        (3..BLOCK - 1).for_each(|index| quick.regs.set(tuple.parts[index], cells[index]));
+        for index in 3..BLOCK - 1 {
+            quick.regs.set(tuple.parts[index], cells[index]);
+        }
     }
     Some(true)
 }

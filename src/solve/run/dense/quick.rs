@@ -66,7 +66,8 @@ impl<'m> Quick<'m> {
 
     #[inline(always)]
     pub fn form_at(&self, pc: Pc) -> Option<&'m Form> {
-        let dense = self.main.get(pc as usize).or_else(|| self.code.dense()[1].get((pc ^ PRELUDE_START) as usize));
+        let (code, own) = (self.code, self.main.get(pc as usize));
+        let dense = own.or_else(move || code.dense()[1].get((pc ^ PRELUDE_START) as usize));
         dense.map(|dense| &dense.form)
     }
 
@@ -141,9 +142,13 @@ impl<'m> Quick<'m> {
         let frame = self.cells.coming(0, tag::OBJECT);
         let cells = self.cells.add(2 + usize::from(count), BLOCK)?;
         (cells[0], cells[1]) = (header, std::mem::replace(self.frame, frame));
-        (0..2).for_each(|index| cells[2 + index] = self.regs.get(values[index]));
+        for index in 0..2 {
+            cells[2 + index] = self.regs.get(values[index]);
+        }
         if count > 2 {
-            (2..6).for_each(|index| cells[2 + index] = self.regs.get(values[index]));
+            for index in 2..6 {
+                cells[2 + index] = self.regs.get(values[index]);
+            }
         }
         Some(())
     }
@@ -152,9 +157,13 @@ impl<'m> Quick<'m> {
     pub fn restore(&mut self, frame: Word, count: u8, values: &[Near; 6]) -> Option<()> {
         let [_, below, saved @ ..] = self.cells.block::<BLOCK>(frame)?;
         // What lies past the frame goes to the spare register.
-        (0..2).for_each(|index| self.regs.set(values[index], saved[index]));
+        for index in 0..2 {
+            self.regs.set(values[index], saved[index]);
+        }
         if count > 2 {
-            (2..6).for_each(|index| self.regs.set(values[index], saved[index]));
+            for index in 2..6 {
+                self.regs.set(values[index], saved[index]);
+            }
         }
         *self.frame = *below;
         self.cells.release(frame, 2 + usize::from(count));
@@ -164,7 +173,7 @@ impl<'m> Quick<'m> {
     /// Returns `result`, and runs the `Restore` that it comes back to, if any.
     #[inline(always)]
     pub fn give_back(&mut self, result: Word) -> Option<()> {
-        let frame = Some(*self.frame).filter(|_| *self.fuel >= 0)?;
+        let frame = if *self.fuel >= 0 { *self.frame } else { return None };
         self.go(self.cells.block::<BLOCK>(frame)?[0].name());
         if let Some(Form::Restore { count, values, result: to }) = self.next_form() {
             self.restore(frame, *count, values)?;
