@@ -47,12 +47,12 @@ pub(super) fn relations(record: &Value, id: &str) -> Result<(String, Vec<Relatio
     Ok((id.to_owned(), items.iter().map(relation).collect::<Result<_, _>>()?))
 }
 
-fn fields(value: &Value) -> Result<&Fields, String> {
+pub(super) fn fields(value: &Value) -> Result<&Fields, String> {
     value.as_object().ok_or_else(|| format!("expected a JSON object in braces, found {}", excerpt(value)))
 }
 
 /// The value under a key written in any case. A null counts as absent.
-fn field<'a>(fields: &'a Fields, key: &str) -> Option<&'a Value> {
+pub(super) fn field<'a>(fields: &'a Fields, key: &str) -> Option<&'a Value> {
     let found = fields.iter().find(|(written, _)| written.trim().eq_ignore_ascii_case(key));
     found.map(|(_, value)| value).filter(|value| !value.is_null())
 }
@@ -82,13 +82,18 @@ fn object(value: &Value) -> Result<Object, String> {
     })
 }
 
-fn group(value: &Value) -> Result<Group, String> {
-    let fields = fields(value)?;
+/// The indices under `strokes`.
+pub(super) fn strokes_of(fields: &Fields) -> Result<Vec<usize>, String> {
     let index = |value: &Value| {
         let index = number(value).ok().filter(|index| *index >= 0.0 && index.fract() == 0.0);
         index.map(|index| index as usize).ok_or_else(|| format!("{} is not the index of a stroke", excerpt(value)))
     };
-    let strokes = list(field(fields, "strokes").ok_or("it has no `strokes`")?, index)?;
+    list(field(fields, "strokes").ok_or("it has no `strokes`")?, index)
+}
+
+fn group(value: &Value) -> Result<Group, String> {
+    let fields = fields(value)?;
+    let strokes = strokes_of(fields)?;
     let cost = match (field(fields, "cost"), field(fields, "score").map(number).transpose()?) {
         (Some(cost), _) => number(cost)?,
         (None, Some(score @ 0.0..=1.0)) => -score.max(f64::MIN_POSITIVE).ln(),
@@ -147,7 +152,7 @@ fn scored(label: &Value, score: Option<&Value>) -> Result<Candidate, String> {
     Ok(Candidate::new(text.trim(), score.filter(|score| !score.is_null()).map(number).transpose()?))
 }
 
-fn word(value: &Value) -> Result<String, String> {
+pub(super) fn word(value: &Value) -> Result<String, String> {
     name(value).ok_or_else(|| format!("{} is not a string or a number", excerpt(value)))
 }
 
@@ -164,7 +169,11 @@ fn list<T>(value: &Value, item: impl Fn(&Value) -> Result<T, String>) -> Result<
 }
 
 /// A list whose errors name the item by its index.
-fn numbered<T>(value: &Value, noun: &str, item: impl Fn(&Value) -> Result<T, String>) -> Result<Vec<T>, String> {
+pub(super) fn numbered<T>(
+    value: &Value,
+    noun: &str,
+    item: impl Fn(&Value) -> Result<T, String>,
+) -> Result<Vec<T>, String> {
     let items = value.as_array().ok_or_else(|| format!("the `{noun}s` {} are not a list", excerpt(value)))?;
     items.iter().enumerate().map(|(at, value)| item(value).map_err(|cause| format!("{noun} {at}: {cause}"))).collect()
 }

@@ -14,6 +14,7 @@ pub mod pdf;
 mod records;
 mod silhouette;
 mod svg;
+mod truth;
 pub(crate) mod xml;
 
 use std::collections::VecDeque;
@@ -27,6 +28,7 @@ use crate::formats::text::Lines;
 use crate::notation::scene::{Relation, Scene};
 use embedded::Drawing;
 use records::{Record, is_cut_short, records};
+pub use truth::Truth;
 
 /// A scene or a record that cannot be read. Those after it still are.
 #[derive(Clone, Debug, PartialEq)]
@@ -102,10 +104,36 @@ pub fn read_relations<R: Read>(
     file: &str,
     max_bytes: usize,
 ) -> impl Iterator<Item = Result<(String, Vec<Relation>), BadScene>> + use<R> {
+    read_records(reader, file, max_bytes, json::relations)
+}
+
+/// As [`read_relations`], with the `symbols` of bare strokes too. A record needs either list.
+///
+/// ```
+/// let text = r#"{"id": 7, "symbols": [{"id": "a", "label": "=", "strokes": [0, 1]}]}"#;
+/// let (id, truth) = fpatr::formats::scenes::read_truth(text.as_bytes(), "truth.jsonl", 1 << 20).next().unwrap()?;
+/// assert_eq!((id.as_str(), truth.relations), ("7", None));
+/// assert_eq!(truth.symbols, [fpatr::Symbol::new("a", "=", [0, 1])]);
+/// # Ok::<(), fpatr::formats::scenes::BadScene>(())
+/// ```
+pub fn read_truth<R: Read>(
+    reader: R,
+    file: &str,
+    max_bytes: usize,
+) -> impl Iterator<Item = Result<(String, Truth), BadScene>> + use<R> {
+    read_records(reader, file, max_bytes, truth::truth)
+}
+
+fn read_records<R: Read, T>(
+    reader: R,
+    file: &str,
+    max_bytes: usize,
+    read: fn(&Value, &str) -> Result<T, String>,
+) -> impl Iterator<Item = Result<T, BadScene>> + use<R, T> {
     let (name, mut position) = (file.to_owned(), 0);
     Pieces::new(reader, max_bytes).map(move |piece| {
         let cause = match piece {
-            Piece::Json(record) => return of_record(record, &name, &mut position, json::relations),
+            Piece::Json(record) => return of_record(record, &name, &mut position, read),
             Piece::Xml(_) => "relations are given in JSON, and this is XML".into(),
             Piece::Excalidraw(_) => "relations are given in JSON, and this is a drawing".into(),
             Piece::Unreadable(cause) => cause,

@@ -123,7 +123,7 @@ fn merged(mut groups: Vec<Group>, spellings: &Spellings) -> Vec<Group> {
 
 fn recognise(model: &Model, strokes: &mut [Stroke], memory: &mut Memory) -> Vec<Group> {
     let points: Vec<Vec<Point>> = strokes.iter().map(|stroke| stroke.points.to_vec()).collect();
-    let offers = model.offers(&points, &[], memory);
+    let offers = model.offers(&points, memory);
     strokes.iter_mut().zip(offers.stray).for_each(|(stroke, cost)| stroke.stray = cost.into());
     let candidate =
         |&(label, cost): &(usize, f32)| Candidate::new(&model.labels()[label], Some(f64::from(-cost).exp()));

@@ -12,7 +12,6 @@ mod plan;
 pub(crate) mod prior;
 mod ruler;
 mod section;
-#[allow(dead_code, unused_imports)]
 pub(crate) mod strokes;
 
 pub(crate) use file::Fitted;

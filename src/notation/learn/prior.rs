@@ -48,7 +48,6 @@ impl Tally {
 
 impl Prior {
     /// Counts the examples, on top of an earlier prior. A formula that many people copied counts once.
-    #[allow(dead_code)]
     pub fn fit(examples: &[Example], earlier: Option<&Prior>, credit: &str) -> Prior {
         let triples = |Example { labels, relations, .. }: &Example| {
             let reached: BTreeSet<usize> = relations.iter().map(|&(_, _, to)| to).collect();

@@ -55,6 +55,14 @@ pub struct Symbol {
     pub is_pinned: bool,
 }
 
+impl Symbol {
+    /// A symbol that is known for certain, to [fit](crate::Costs::fit_strokes) a model to. Its box is empty.
+    pub fn new(id: impl Into<String>, label: impl Into<String>, strokes: impl Into<Vec<usize>>) -> Symbol {
+        let (id, label, strokes, rect) = (id.into(), label.into(), strokes.into(), Rect::from([0.0; 4]));
+        Symbol { id, label, strokes, rect, confidence: 1.0, alternatives: Vec::new(), is_pinned: false }
+    }
+}
+
 impl Serialize for Symbol {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (Rect { left, top, right, bottom }, rounded) = (self.rect, |chance: f64| (chance * 1e4).round() / 1e4);

@@ -1,5 +1,6 @@
 //! Bare strokes: groups that compete, the built-in models, and sketches.
 
+mod fitting;
 mod hand;
 mod models;
 mod rivals;

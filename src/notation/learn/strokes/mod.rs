@@ -5,6 +5,7 @@
 //! shape and its surroundings. The labels are those of the examples that it was fitted on (`fit` and the rest).
 
 mod distort;
+mod examples;
 mod fit;
 mod groups;
 mod lesson;
@@ -16,6 +17,6 @@ mod scribble;
 mod shape;
 mod trace;
 
+pub(crate) use examples::{examples, objects};
 pub(crate) use fit::fit;
-pub(crate) use lesson::Example;
-pub(crate) use model::{Memory, Model, Offer, Offers};
+pub(crate) use model::{Memory, Model};

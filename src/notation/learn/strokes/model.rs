@@ -2,7 +2,7 @@
 
 use std::hash::Hasher;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use siphasher::sip::SipHasher13;
 
 use super::groups::Bonds;
@@ -81,9 +81,8 @@ impl Model {
         &self.labels
     }
 
-    /// What strokes may be, given in the order of drawing with finite coordinates. The groups of `wanted` are offered
-    /// too, however unlikely.
-    pub fn offers(&self, strokes: &[Vec<Point>], wanted: &[Vec<usize>], memory: &mut Memory) -> Offers {
+    /// What strokes may be, given in the order of drawing with finite coordinates.
+    pub fn offers(&self, strokes: &[Vec<Point>], memory: &mut Memory) -> Offers {
         let inked: Vec<usize> = (0..strokes.len()).filter(|&stroke| !strokes[stroke].is_empty()).collect();
         let points: Vec<&[Point]> = inked.iter().map(|&stroke| &strokes[stroke][..]).collect();
         let mut page = Page::default();
@@ -98,13 +97,6 @@ impl Model {
         let context = network::relate(&mut tape, &page, shapes);
         let bonds = Bonds::new(&page, tape.numbers(context.together));
         groups.extend(bonds.groups(MOST_DOUBT).into_iter().take(GROUPS_FOR_STROKE * inked.len()));
-        let mut known: FxHashSet<Vec<usize>> = groups.iter().cloned().collect();
-        for group in wanted {
-            let mut group: Vec<usize> = group.iter().filter_map(|stroke| inked.binary_search(stroke).ok()).collect();
-            group.sort_unstable();
-            group.dedup();
-            groups.extend((!group.is_empty() && known.insert(group.clone())).then_some(group));
-        }
         let shapes = eye.see(&mut tape, &groups);
         let verdicts = network::judge(&mut tape, &page, &context, &groups, shapes);
 
