@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::hand::{Writing, flowchart, row};
 use super::{found, library};
-use crate::shell::run;
+use crate::shell::{folder_with, run};
 
 fn group(strokes: &[usize], label: &str, cost: f64) -> Group {
     Group::new(strokes, [Candidate::new(label, None)], cost)
@@ -135,6 +135,21 @@ fn the_command_takes_groups_and_names_what_is_wrong_with_them() {
     ] {
         let (output, code) = parse(json!([group]));
         assert!(code == 2 && output.contains(cause), "{output}");
+    }
+}
+
+#[test]
+fn a_truth_is_compared_by_its_strokes_and_labels_and_not_by_its_ids() {
+    let groups = json!([{"strokes": [0], "label": "2"}, {"strokes": [1, 2], "label": "x"}]);
+    let scene = json!({"id": "g", "strokes": row("2 x").strokes(), "groups": groups}).to_string();
+    for (label, code, verdict) in [("x", 0, "1 of 1 scenes exact"), ("y", 1, "missed [s1 symbol y {1, 2}]")] {
+        let symbols =
+            json!([{"id": "a", "label": "2", "strokes": [0]}, {"id": "b", "label": label, "strokes": [2, 1]}]);
+        let truth = json!({"id": "g", "symbols": symbols, "relations": [["a", "right", "b"]]}).to_string();
+        let folder = folder_with("stroke_truth", &[("truth.jsonl", &truth)]);
+        let (output, status) =
+            run(&folder, &["parse", "math", "--expect", "truth.jsonl", "--misses", "misses"], &scene);
+        assert!(status == code && output.contains(verdict), "{output}");
     }
 }
 

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use fpatr::{Diagram, Finding, Notation, Relation, Scene};
+use fpatr::{Diagram, Finding, Notation, Scene};
 use miette::miette;
 
 use super::each;
+use super::expect::scored;
 use super::outcome::{Outcome, one_line};
 use crate::cli::commands::parse::flags::{Args, warn_of_idle_flags};
 use crate::cli::status::{Abort, Status};
@@ -34,8 +35,7 @@ pub fn run(notation: &Notation, args: &Args) -> Result<Status, Abort> {
     each::each(args, format, |scene, truth, number| {
         let readings = notation.readings(scene, most)?;
         let (diagram, account) = (&readings[0], if args.why { notation.explain(scene)? } else { Vec::new() });
-        let mut relations: Vec<Relation> = diagram.relations().collect();
-        relations.sort_unstable();
+        let relations = scored(diagram.relations().collect(), diagram.symbols());
         let notes = stray_ids(scene)
             .chain(each::set_aside(diagram.set_aside()))
             .chain(account)

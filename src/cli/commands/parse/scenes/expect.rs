@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::Write;
 use std::path::Path;
 
-use fpatr::Relation;
-use fpatr::formats::scenes::read_relations;
+use fpatr::formats::scenes;
+use fpatr::{Relation, Symbol};
 use miette::miette;
 
 use super::folder::Folder;
@@ -22,16 +22,30 @@ pub fn read_truth<'a>(paths: impl IntoIterator<Item = &'a Path>, max_bytes: usiz
     for path in paths {
         let name = path.display().to_string();
         let file = files::open(path).map_err(|error| miette!("cannot read `{name}`: {error}"))?;
-        for record in read_relations(file, &name, max_bytes) {
-            let (id, mut relations) = record.map_err(|bad| miette!("{bad}"))?;
-            relations.sort_unstable();
-            relations.dedup();
+        for record in scenes::read_truth(file, &name, max_bytes) {
+            let (id, own) = record.map_err(|bad| miette!("{bad}"))?;
+            let relations = scored(own.relations.unwrap_or_default(), &own.symbols);
             if truth.insert(id.clone(), relations).is_some() {
                 return Err(miette!("{name}: the relations of scene `{id}` are given twice"));
             }
         }
     }
     Ok(truth)
+}
+
+/// What is compared, sorted. Symbols of bare strokes are named as a reading names them, whatever their ids, and each
+/// adds a relation `symbol` to its label and strokes.
+pub fn scored(relations: Vec<Relation>, symbols: &[Symbol]) -> Vec<Relation> {
+    let (mut names, mut all) = (HashMap::new(), BTreeSet::new());
+    for symbol in symbols {
+        let strokes: BTreeSet<usize> = symbol.strokes.iter().copied().collect();
+        let Some(name) = strokes.first().map(|first| format!("s{first}")) else { continue };
+        all.insert(Relation::new(&name, "symbol", format!("{} {strokes:?}", symbol.label)));
+        names.insert(&symbol.id, name);
+    }
+    let named = |id: String| names.get(&id).cloned().unwrap_or(id);
+    all.extend(relations.into_iter().map(|one| Relation::new(named(one.from), one.name, named(one.to))));
+    all.into_iter().collect()
 }
 
 pub struct Score<'a> {

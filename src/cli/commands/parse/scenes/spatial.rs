@@ -4,6 +4,7 @@ use fpatr::{Grammar, Object, Reading, Rect, Scene, Traced};
 use serde_json::{Map, Value, json};
 
 use super::each;
+use super::expect::scored;
 use super::outcome::Outcome;
 use crate::cli::clock::Clock;
 use crate::cli::commands::parse::flags::Args;
@@ -36,8 +37,8 @@ pub fn run(mut grammar: Grammar, args: &Args) -> Result<Status, Abort> {
                 written(&readings, &clock, line)?.concat() + "\n"
             }
         };
-        let miss =
-            truth.filter(|&truth| truth != best.relations()).map(|truth| best.to_svg(Some(truth))).transpose()?;
+        let relations = scored(best.relations().to_vec(), best.symbols());
+        let miss = truth.filter(|&truth| truth != relations).map(|truth| best.to_svg(Some(truth))).transpose()?;
         let fails = args.scenes.strict && !(best.left_over().is_empty() && best.doubts().is_empty());
         let mut notes = left_over(best);
         if args.why && !notes.is_empty() && (best.tree().is_some() || best.term().is_none()) {
@@ -47,7 +48,7 @@ pub fn run(mut grammar: Grammar, args: &Args) -> Result<Status, Abort> {
         }
         notes.extend(each::set_aside(best.set_aside()));
         notes.extend(doubts(best));
-        Ok(Outcome { text, notes, relations: best.relations().to_vec(), miss, fails })
+        Ok(Outcome { text, notes, relations, miss, fails })
     })
 }
 
