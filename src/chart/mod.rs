@@ -1,8 +1,8 @@
 //! The chart parser, for strings and for covers, and its forests.
 //!
 //! [`fill`] makes a chart, asking [`rules`] what each rule makes of each category, and [`forest`] draws trees from it.
-//! A [`parse`] holds one input's chart, of which [`listing`], `count` and [`explain`] ask their questions. The chart
-//! knows no geometry and no file format. It may use the engine, from `term` to `solve`.
+//! A [`parse`] holds one input's chart, of which [`listing`], `count`, [`explain`] and [`misses`] ask their questions.
+//! The chart knows no geometry and no file format. It may use the engine, from `term` to `solve`.
 
 mod count;
 pub mod explain;
@@ -10,6 +10,7 @@ pub mod extents;
 pub mod fill;
 pub mod forest;
 pub mod listing;
+pub mod misses;
 pub mod parse;
 pub mod rules;
 #[cfg(test)]

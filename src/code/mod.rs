@@ -26,6 +26,7 @@ pub mod rules;
 pub mod select;
 pub mod skeleton;
 pub mod stored;
+pub mod typed;
 pub mod wanted;
 
 pub use self::program::Program;

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::instr::Pc;
 use super::quick_check::{PathId, QuickCheck, Signature};
+use super::typed::TypedRules;
 use crate::syntax::ast::Name;
 use crate::syntax::problem::Span;
 use crate::term::atomic::Atomic;
@@ -120,6 +121,7 @@ pub struct Rules {
     pub is_monotone: bool,
     /// The features whose values can make a rule fail, or `None` if any may.
     pub checked_features: Option<FxHashSet<Symbol>>,
+    pub typed: Option<Box<TypedRules>>,
 }
 
 impl Rules {

@@ -30,7 +30,7 @@ impl Prelude {
         natives.for_each(|native| define_native(Scope::Prelude, &Arc::new(native), &mut out, &mut names));
         let groups = gather(modules, &mut out, &mut names, &mut problems);
         names.applied = applied::find(&groups, &names);
-        let sorts = sorts::hierarchy(std::iter::empty(), &Refinements::default(), usize::MAX)?;
+        let sorts = sorts::hierarchy(std::iter::empty(), &Refinements::default(), usize::MAX, None)?;
         let (mut compiler, mut code) = (Compiler::new(&sorts, &names, out, usize::MAX), Code::default());
         compiler.definitions(&groups, &mut problems);
         compiler.link(&mut code);

@@ -10,9 +10,10 @@ use super::lower::refinement::Refinements;
 use super::prelude::Prelude;
 use super::scope::definitions::{Group, define_native, gather};
 use super::scope::module::{Module, views};
+use super::scope::shapes::shapes;
 use super::scope::sorts::hierarchy;
 use super::scope::stored;
-use super::scope::{applied, hygiene};
+use super::scope::{applied, hygiene, types};
 use crate::code::Program;
 use crate::code::expectation::Expectation;
 use crate::code::instr::Instr;
@@ -54,13 +55,22 @@ fn lower(
     let statements =
         modules.iter().zip(&scopes).flat_map(|(module, &scope)| module.statements.iter().map(move |one| (scope, one)));
     let refinements = Refinements::of(statements.clone())?;
-    let mut sorts = hierarchy(statements.clone().map(|(_, statement)| statement), &refinements, room)?;
-    sorts.tracks_given = audits || (sorts.has_constraints() && statements.clone().any(|(_, one)| has_expectation(one)));
+    let mut grammars = modules.iter().filter_map(|module| module.typed.as_ref());
+    let typed = grammars.next();
+    if let Some(second) = grammars.next() {
+        return Err(vec![Problem::new(second.span, "a program can use only one TDL grammar, and this is a second")]);
+    }
+    let mut problems = typed.map_or(Vec::new(), |grammar| grammar.problems.clone());
+    let own = typed.map(|grammar| (&**grammar, &mut problems));
+    let sorts = hierarchy(statements.clone().map(|(_, statement)| statement), &refinements, room, own);
+    let mut sorts = sorts.map_err(|found| [problems.clone(), found].concat())?;
+    sorts.tracks_given = audits || (sorts.has_goals() && statements.clone().any(|(_, one)| has_expectation(one)));
     sorts.has_own_object = taken.contains(&Symbol::OBJECT);
 
-    let (mut out, mut problems) = (Output::default(), Vec::new());
+    let mut out = Output::default();
     Routine::ALL.iter().for_each(|&routine| out.push(Instr::Routine(routine), Span::default()));
     refinements.declare(&mut sorts, &mut out)?;
+    sorts.shapes = shapes(statements.clone().map(|(_, statement)| statement), &sorts);
     natives.iter().for_each(|(scope, native)| define_native(*scope, native, &mut out, &mut names));
     let mut groups = gather(&modules, &mut out, &mut names, &mut problems);
     names.applied = applied::find(&groups, &names);
@@ -75,7 +85,10 @@ fn lower(
     (compiler.audits, compiler.implies) = (audits, audits);
     compiler.definitions(&groups, &mut problems);
     let clauses = stored::redirect(&groups, &mut compiler.out, &mut problems);
-    let rules = Rules::compile(statements.clone(), &mut compiler, &mut problems);
+    let mut rules = Rules::compile(statements.clone(), typed.is_some(), &mut compiler, &mut problems);
+    if let Some(grammar) = typed.filter(|grammar| types::expand(grammar, &sorts, room, &mut problems)) {
+        rules.add_typed(grammar, &sorts, &mut problems);
+    }
     compiler.implies = sorts.tracks_given;
     refinements.compile(&mut compiler, &mut problems);
     let (mut constraints, mut outlines) = (Vec::new(), Outlines::default());

@@ -5,6 +5,8 @@ pub mod bounds;
 pub mod problem;
 mod read;
 pub mod suggest;
+#[cfg_attr(not(feature = "formats"), allow(dead_code))]
+pub mod typed;
 mod write;
 
 pub use self::read::again::Earlier;

@@ -11,5 +11,5 @@ mod value;
 
 pub use self::collections::{chain, components, map, ordered, stack};
 pub use self::graph::{snapshot, subsume};
-pub use self::sort::{domain, hierarchy as sorts, intervals};
+pub use self::sort::{domain, hierarchy as sorts, intervals, structure};
 pub use self::value::{atomic, by_address, cells, cover, features, symbol, word};

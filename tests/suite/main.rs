@@ -35,3 +35,4 @@ mod shell;
 mod slips;
 mod strokes;
 mod tables;
+mod tdl;

@@ -10,8 +10,9 @@ use crate::api::error::Result;
 use crate::api::query::watch::Reason;
 use crate::api::value::parts::Value;
 use crate::api::value::state::State;
-use crate::chart::explain::{Closest, Reach};
+use crate::chart::explain::{Closest, Findings, Reach};
 use crate::chart::extents::{Extent, Layout};
+use crate::chart::misses::Account;
 use crate::code::rules::StageId;
 use crate::explain::{Explanation, Note};
 use crate::term::graph::Graph;
@@ -34,7 +35,8 @@ const MOST_WORDS: usize = 12;
 pub struct ParseFailure {
     unknown: Vec<usize>,
     largest: Vec<(Value, Vec<usize>)>,
-    closest: Option<Reason>,
+    /// The nearest miss first. Only a typed grammar has several.
+    closest: Vec<Reason>,
     lines: Vec<String>,
 }
 
@@ -51,7 +53,7 @@ impl ParseFailure {
 
     /// The rule that came closest, and what stopped it.
     pub fn closest(&self) -> Option<&Reason> {
-        self.closest.as_ref()
+        self.closest.first()
     }
 }
 
@@ -67,7 +69,12 @@ impl Forest {
     pub fn explain(&self) -> Result<ParseFailure> {
         let home = &self.grammar.home;
         self.work(|parse| {
-            let findings = parse.explain()?;
+            let (findings, names, misses) = match parse.account()? {
+                Some(Account { unknown, largest, names, misses }) => {
+                    (Findings { unknown, largest, closest: None }, names, misses)
+                }
+                None => (parse.explain()?, Vec::new(), Vec::new()),
+            };
             let leaves = parse.leaves.iter().map(|&leaf| value_of(home, parse.automaton.categories.graph(leaf)));
             let (leaves, ids): (Vec<_>, Vec<_>) =
                 leaves.map(|leaf| (leaf_name(&leaf), leaf.feature("id").and_then(|id| id.as_string()))).unzip();
@@ -85,19 +92,18 @@ impl Forest {
                 })
                 .collect();
             let found = findings.largest.iter();
-            lines.extend(
-                found.clone().map(|(category, extent)| {
-                    format!("found {} over {}", teller.term(category), teller.input(*extent))
-                }),
-            );
+            lines.extend(found.clone().enumerate().map(|(at, (category, extent))| {
+                // A sign of a typed grammar would fill pages.
+                let what = names.get(at).map_or_else(|| teller.term(category), |name| format!("`{name}`"));
+                format!("found {what} over {}", teller.input(*extent))
+            }));
             lines.extend(lines.is_empty().then(|| "no rule applies".to_owned()));
+            let closest = findings.closest.map(|closest| teller.closest(closest, &parse.start));
             Ok(ParseFailure {
                 largest: found
                     .map(|(category, extent)| (value_of(home, category), teller.layout.members(*extent)))
                     .collect(),
-                closest: findings
-                    .closest
-                    .map(|closest| Reason::of(&teller.closest(closest, &parse.start), &home.0.sources)),
+                closest: closest.iter().chain(&misses).map(|one| Reason::of(one, &home.0.sources)).collect(),
                 unknown: findings.unknown,
                 lines,
             })

@@ -14,12 +14,17 @@ use crate::code::fault::Fault;
 use crate::code::limits::{Budget, Limits};
 use crate::code::native::Setting;
 use crate::code::rules::Rules;
+use crate::code::typed::lexicon::expanded;
 use crate::notation::learn::Fitted;
+use crate::syntax::problem::MOST_PROBLEMS;
+use crate::syntax::typed::{Role, folded};
 use crate::syntax::unparse::write_name;
 use crate::term::atomic::{Atomic, MAX_BYTES};
 use crate::term::cells::{Cells, HostValue};
 use crate::term::graph::Graph;
+use crate::term::store::Store;
 use crate::term::symbol::Symbol;
+use crate::term::word::{Word, tag};
 
 /// What a thread has learned about the rules is forgotten once it is this large, so memory does not grow with a corpus.
 const REMEMBERED_BYTES: usize = 48 << 20;
@@ -84,16 +89,39 @@ impl Engine {
                 .with_help("a rule reads `s --> np, vp.`, or with `==>` for scenes"));
         }
         let (restrictor, techniques) = (rules.options.restrictor.clone(), Techniques::default());
-        let (start, costs, conventions, idle) = Default::default();
+        let start =
+            rules.typed.as_ref().filter(|_| rules.options.start.is_none()).and_then(|typed| typed.start.clone());
+        // The first of a typed grammar's rules is no better a guess than any other.
+        let anything = || {
+            Arc::new(Graph::of_cells(
+                [Word::pointer(0, tag::VARIABLE)].into(),
+                [Word::pointer(0, tag::VARIABLE)].into(),
+            ))
+        };
+        let has_no_start =
+            rules.options.start.is_none() && rules.typed.as_ref().is_some_and(|typed| typed.first_rule == 0);
+        let start = start.or_else(|| has_no_start.then(anything));
+        let (costs, conventions, idle) = Default::default();
         Ok(Grammar { home, start, restrictor, techniques, limits: self.limits, costs, conventions, idle })
     }
 }
 
 impl Grammar {
-    /// Sets the category that a whole input must have: the name of a sort, or a term such as `np[case: nom]`.
+    /// Sets the category that a whole input must have: the name of a sort, or a term such as `np[case: nom]`. In a TDL
+    /// grammar it may be the name of a root.
     pub fn start(mut self, category: &str) -> Result<Grammar> {
         let refusal = || Error::new(ErrorKind::Input, format!("no rule makes the category `{category}`"));
         let program = &self.home.0.program;
+        let typed = program.rules.typed.as_ref().map(|typed| (&typed.grammar, folded(category)));
+        if let Some((grammar, name)) = &typed
+            && let Some(root) =
+                grammar.instances.iter().find(|one| one.role == Role::Other && folded(&one.name) == *name)
+        {
+            let start = expanded(root, grammar, &mut Store::apart(program.sorts.clone()));
+            let start = start
+                .map_err(|problem| problem.map_or_else(refusal, |one| Error::of_problem(one, &self.home.0.sources)))?;
+            return Ok(Grammar { start: Some(Arc::new(start)), ..self });
+        }
         let made = program.rules.rules.iter().filter_map(|rule| rule.sort);
         let mut goal = String::from("Start = ");
         match made.chain(program.sorts.names().iter().copied()).find(|sort| sort.as_str().trim_end() == category) {
@@ -124,8 +152,16 @@ impl Grammar {
     /// ```
     #[must_use]
     pub fn restrict(mut self, feature: &str) -> Grammar {
-        self.restrictor.extend(Symbol::existing(feature));
+        self.restrictor.extend(self.feature(feature));
         Grammar { idle: Arc::default(), ..self }
+    }
+
+    /// A TDL grammar's features are in capitals, however they are written.
+    fn feature(&self, name: &str) -> Option<Symbol> {
+        let features = self.home.0.program.sorts.structures.as_ref().map(|all| &all.features);
+        let typed =
+            features.and_then(|all| Symbol::existing(&name.to_uppercase()).filter(|&name| all.get(name).is_some()));
+        typed.or_else(|| Symbol::existing(name))
     }
 
     /// Turns an economy off.
@@ -170,6 +206,34 @@ impl Grammar {
     /// Whether some rule may take this word.
     pub fn knows(&self, word: &str) -> bool {
         self.rules().words.as_ref().is_none_or(|words| word.len() <= MAX_BYTES && words.contains(&Atomic::text(word)))
+            || self.rules().typed.as_ref().is_some_and(|typed| typed.knows(word))
+    }
+
+    /// The words of a sentence, to be given to [`parse`](Grammar::parse): as the tokeniser of a TDL grammar cuts it, or
+    /// else at white space.
+    ///
+    /// ```
+    /// let mut engine = fpatr::Engine::new();
+    /// engine.load("tiny.fpatr", r#"s --> "kim", "sleeps"."#)?;
+    /// assert_eq!(engine.grammar()?.tokens(" kim  sleeps")?, ["kim", "sleeps"]);
+    /// # Ok::<(), fpatr::Error>(())
+    /// ```
+    pub fn tokens(&self, sentence: &str) -> Result<Vec<String>> {
+        match self.rules().typed.as_ref().and_then(|typed| typed.grammar.settings.tokenizer.as_ref()) {
+            Some(tokenizer) => tokenizer(sentence).map_err(|message| Error::new(ErrorKind::SizeLimit, message)),
+            None => Ok(sentence.split_whitespace().map(str::to_owned).collect()),
+        }
+    }
+
+    /// Whether it was read from TDL.
+    pub fn is_typed(&self) -> bool {
+        self.rules().typed.is_some()
+    }
+
+    /// What a TDL grammar has that may not work as its author meant, such as a setting that is not supported.
+    pub fn warnings(&self) -> Vec<Error> {
+        let problems = self.rules().typed.iter().flat_map(|typed| &typed.grammar.warnings).take(MOST_PROBLEMS);
+        problems.map(|one| Error::of_problem(one.clone(), &self.home.0.sources).with_kind(ErrorKind::Warning)).collect()
     }
 
     /// What an automaton learns with a context holds for that context alone.
@@ -191,8 +255,12 @@ impl Grammar {
     pub(crate) fn give_back(&self, automaton: Automaton) {
         let setting = &automaton.runner.setting;
         let is_small = automaton.bytes_in_use() < REMEMBERED_BYTES.min(setting.budget.memory() / 4);
-        if is_small && setting.context.is_none() && self.techniques.sharing && self.idle().len() < MOST_IDLE {
+        if setting.context.is_some() || self.idle().len() >= MOST_IDLE {
+        } else if is_small && self.techniques.sharing {
             self.idle().push(automaton);
+        } else if self.is_typed() {
+            let fresh = automaton.afresh(self.restrictor.clone());
+            self.idle().push(fresh);
         }
     }
 

@@ -9,6 +9,7 @@ use crate::api::source::Place;
 use crate::api::value::parts::Value;
 use crate::api::value::state::State;
 use crate::chart::forest::unpack::{self, TreeNode, Visit};
+use crate::syntax::typed::Instance;
 
 /// A node of a parse tree, with all beneath it. It is cheap to clone, and displays in brackets as the Penn Treebank
 /// has them, with `-LRB-` and `-RRB-` for brackets in words and `_` for a space.
@@ -44,9 +45,13 @@ impl Tree {
         Tree { at, ..self.clone() }
     }
 
-    /// Its sort, or the word.
+    /// Its sort, or the word. In a TDL grammar it is the name of its rule or its entry.
     pub fn label(&self) -> String {
-        label_of(&self.home, &self.node().category)
+        self.instance().map_or_else(|| label_of(&self.home, &self.node().category), |one| one.name.to_string())
+    }
+
+    fn instance(&self) -> Option<&Instance> {
+        self.home.0.program.rules.typed.as_ref()?.instance(self.node().instance)
     }
 
     /// Its category as its own daughters made it, or the word as a string. What its mother adds is not there.
@@ -83,7 +88,8 @@ impl Tree {
 
     /// The rule that made it.
     pub fn rule(&self) -> Option<Place> {
-        self.home.0.sources.place(self.home.0.program.rules.rules[self.node().rule? as usize].span)
+        let rule = &self.home.0.program.rules.rules[self.node().rule? as usize];
+        self.home.0.sources.place(self.instance().map_or(rule.span, |instance| instance.span))
     }
 
     /// Its daughters, in the rule's order.
@@ -104,7 +110,7 @@ impl fmt::Display for Tree {
             match visit {
                 Visit::Enter(at, depth) => {
                     out.extend([if depth > 0 { " " } else { "" }, if nodes[at].rule.is_some() { "(" } else { "" }]);
-                    for c in label_of(&self.home, &nodes[at].category).chars() {
+                    for c in self.part(at).label().chars() {
                         match c {
                             '(' => out.push_str("-LRB-"),
                             ')' => out.push_str("-RRB-"),

@@ -73,7 +73,8 @@ impl Texts {
     /// Adds files and all that they use, each after what it uses.
     pub fn add(&mut self, files: &[(&str, &str)], resolver: Option<&Resolver>) -> Vec<Problem> {
         let mut problems = Vec::new();
-        let read = Vec::from_iter(files.iter().map(|(name, text)| self.read(name, text, None, &mut problems)));
+        let read =
+            Vec::from_iter(files.iter().map(|(name, text)| self.read(name, text, None, resolver, &mut problems)));
         for mut file in read {
             file.module.scope = Scope::Main;
             for statement in file.module.statements.iter() {
@@ -97,11 +98,21 @@ impl Texts {
     }
 
     /// A file starts apart from the others.
-    fn read(&mut self, name: &str, text: &str, library: Option<Scope>, problems: &mut Vec<Problem>) -> Open {
+    fn read(
+        &mut self,
+        name: &str,
+        text: &str,
+        library: Option<Scope>,
+        resolver: Option<&Resolver>,
+        problems: &mut Vec<Problem>,
+    ) -> Open {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         let source = self.sources.add(name, text);
         if library.is_none() {
             self.files.insert(plain_path(Path::new(name)), Some(source));
+        }
+        if let Some(module) = self.read_tdl(name, source, resolver, problems) {
+            return Open { name: name.to_owned(), module, next: 0 };
         }
         let bounds = if library.is_none() { self.bounds } else { Bounds::DEFAULT };
         let (statements, found) = match self.earlier.remove(name).filter(|earlier| earlier.bounds == self.bounds) {
@@ -116,6 +127,39 @@ impl Texts {
             module: Module::new(source, library.unwrap_or(Scope::Apart(source)), statements),
             next: 0,
         }
+    }
+
+    /// A grammar in TDL and all its files, if the name is that of one.
+    #[cfg(feature = "formats")]
+    fn read_tdl(
+        &mut self,
+        name: &str,
+        source: SourceId,
+        resolver: Option<&Resolver>,
+        problems: &mut Vec<Problem>,
+    ) -> Option<Module> {
+        use crate::formats::grammar::tdl::{self, File};
+        let file = |sources: &Sources, name: &str, source| {
+            let text = sources.get(source).map(|source| source.inner().clone()).unwrap_or_default();
+            File { name: plain_path(Path::new(name)), source, text }
+        };
+        let top = tdl::is_tdl(name).then(|| file(&self.sources, name, source))?;
+        let mut open = |from: &File, path: &str| {
+            let name = plain_path(&Path::new(&from.name).parent().unwrap_or(Path::new("")).join(path));
+            let resolve =
+                resolver.ok_or_else(|| format!("cannot read `{name}`, because this engine may not read files"))?;
+            let text = resolve(&name).map_err(|error| format!("cannot read `{name}`: {error}"))?;
+            let source = self.sources.add(&name, text.strip_prefix('\u{feff}').unwrap_or(&text));
+            Ok(file(&self.sources, &name, source))
+        };
+        let read = tdl::read(&top, self.bounds, &mut open).map_err(|found| problems.extend(found));
+        let (statements, typed) = read.ok().map(|(statements, typed)| (statements, Arc::new(typed))).unzip();
+        Some(Module { typed, ..Module::new(source, Scope::Apart(source), statements.unwrap_or_default()) })
+    }
+
+    #[cfg(not(feature = "formats"))]
+    fn read_tdl(&mut self, _: &str, _: SourceId, _: Option<&Resolver>, _: &mut Vec<Problem>) -> Option<Module> {
+        None
     }
 
     fn follow(&mut self, first: Open, resolver: Option<&Resolver>, problems: &mut Vec<Problem>) {
@@ -160,7 +204,7 @@ impl Texts {
         self.libraries.insert(name.symbol).then(|| {
             let scope = Scope::Library(name.symbol);
             self.natives.extend((library.natives)().into_iter().map(|native| (scope, Arc::new(native))));
-            self.read(library.path, library.text, Some(scope), problems)
+            self.read(library.path, library.text, Some(scope), None, problems)
         })
     }
 
@@ -176,7 +220,7 @@ impl Texts {
         }
         self.files.insert(name.to_owned(), None);
         let problem = match resolver.filter(|_| self.files.len() <= MOST_FILES).map(|resolve| resolve(name)) {
-            Some(Ok(text)) => return Some(self.read(name, &text, None, problems)),
+            Some(Ok(text)) => return Some(self.read(name, &text, None, resolver, problems)),
             Some(Err(error)) => Problem::new(span, format!("cannot read `{name}`: {error}")),
             None if resolver.is_some() => {
                 Problem::new(span, format!("a program has a fixed limit of {MOST_FILES} files"))

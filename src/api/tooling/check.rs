@@ -72,11 +72,20 @@ impl Engine {
         errors
     }
 
+    /// What a TDL grammar has wrong that does not keep it from loading: entries that cannot be expanded, and warnings.
+    fn latent_errors(&self) -> Vec<Error> {
+        let Ok(program) = self.program() else { return Vec::new() };
+        let problems = program.rules.typed.iter().flat_map(|typed| typed.latent_problems(&program.sorts));
+        let errors = problems.take(MOST_PROBLEMS).map(|problem| Error::of_problem(problem, &self.texts.sources));
+        errors.chain(self.grammar().iter().flat_map(|grammar| grammar.warnings())).collect()
+    }
+
     /// The errors of the queries, or `Err` with those of the program. The compiler stops at the first of a statement.
     pub(super) fn compile_errors(&self, texts: Texts, asked: &[&Question]) -> Result<Vec<Error>, Vec<Error>> {
         let mut engine = self.clone();
         engine.adopt(texts, Vec::new()).map_err(Error::into_all)?;
-        Ok(asked.iter().filter(|one| one.goal.is_ok()).filter_map(|one| engine.ask(one).err()).collect())
+        let errors = asked.iter().filter(|one| one.goal.is_ok()).filter_map(|one| engine.ask(one).err());
+        Ok(errors.chain(engine.latent_errors()).collect())
     }
 }
 

@@ -88,6 +88,9 @@ impl Engine {
             note(name, if definition.is_goal() { NameKind::Clause } else { NameKind::Function }, None);
         }
         BUILTIN.into_iter().for_each(|sort| note(sort, NameKind::Sort, None));
+        if let Some(structures) = &program.sorts.structures {
+            structures.features.iter().for_each(|(feature, _)| note(feature, NameKind::Feature, None));
+        }
         for module in &self.texts.modules {
             for statement in module.statements.iter() {
                 let span = Some(statement.span);

@@ -8,10 +8,12 @@ use crate::api::source::Sources;
 use crate::api::value::parts::Value;
 use crate::chart::forest::unpack::Visit;
 use crate::formats::grammar::nltk::{Dialect, parse_grammar};
+use crate::formats::grammar::tdl::mrs;
 use crate::formats::picture::Picture;
 use crate::formats::picture::tree::{self, Node};
 use crate::syntax::ast::StatementKind;
 use crate::syntax::unparse;
+use crate::term::store::Cursor;
 
 /// One of NLTK's grammars as a program that parses alike, comments included. The extension of `name` tells the dialect.
 ///
@@ -127,6 +129,19 @@ impl Tree {
             }
         }
         out
+    }
+
+    /// Its meaning in SimpleMRS, on one line. It is an error unless it is a sign of a TDL grammar that has one.
+    pub fn to_mrs(&self) -> Result<String> {
+        let (program, sign) = (&self.home.0.program, self.whole.whole_category(self.at));
+        let Some(semantics) = program.rules.typed.as_ref().map(|typed| &typed.grammar.settings.semantics) else {
+            return Err(Error::new(ErrorKind::Input, "only the trees of a TDL grammar have an MRS"));
+        };
+        mrs::write(Cursor::of(&program.sorts, &sign), semantics, &program.sorts).ok_or_else(|| {
+            let path: String = semantics.path.iter().map(|name| format!("{name}.")).collect();
+            Error::new(ErrorKind::Input, format!("`{}` has no {path}RELS, and so no MRS", self.label()))
+                .with_help("`semantics-path` in the configuration says where a sign has its meaning")
+        })
     }
 
     /// A graph for Graphviz. Each node's tooltip is its category.

@@ -8,6 +8,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::cycles::goes_round;
 use super::edges::{Edge, EdgeId, Edges, Label, Link, Status, Step};
 use super::index::{Index, Passive};
@@ -16,7 +18,7 @@ use super::neighbours::Neighbours;
 use super::packing::{Guide, Packer, is_beneath};
 use super::pruning::Pruner;
 use crate::chart::extents::{Extent, Layout};
-use crate::chart::rules::automaton::{Automaton, StateId};
+use crate::chart::rules::automaton::{Automaton, CompletionId, StateId};
 use crate::chart::{NONE, Outcome, too_large};
 use crate::code::rules::{Rules, SlotId, StageId};
 use crate::term::graph::interned::TermId;
@@ -81,6 +83,8 @@ pub struct Parser<'a> {
     pruner: Pruner,
     lookahead: Lookahead,
     ticks: u64,
+    /// The entries of a typed grammar that this input cannot have.
+    dropped: FxHashSet<u32>,
     /// The steps that an earlier pass found useful. No others are taken.
     pub guide: Option<Guide>,
     /// With these, only edges are made that may be part of a tree over the whole input.
@@ -91,10 +95,24 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(rules: &'a Rules, automaton: &'a mut Automaton, layout: Layout) -> Parser<'a> {
-        let (agenda, packer, lookahead, ticks, guide, neighbours, watcher) = Default::default();
+        let (agenda, packer, lookahead, ticks, dropped, guide, neighbours, watcher) = Default::default();
         let edges = Edges::with_capacity(automaton.last_size.min(MOST_EDGES_FORESEEN));
         let pruner = Pruner::new(&rules.options);
-        Parser { rules, automaton, edges, layout, agenda, packer, pruner, lookahead, ticks, guide, neighbours, watcher }
+        Parser {
+            rules,
+            automaton,
+            edges,
+            layout,
+            agenda,
+            packer,
+            pruner,
+            lookahead,
+            ticks,
+            dropped,
+            guide,
+            neighbours,
+            watcher,
+        }
     }
 
     /// Lets an edge stand for those that it subsumes, as well as for equal ones.
@@ -104,6 +122,7 @@ impl<'a> Parser<'a> {
 
     pub fn run(mut self, leaves: &[TermId]) -> Outcome<Chart> {
         let rules = self.rules;
+        self.dropped = self.automaton.unsupported_entries(rules, leaves)?;
         for (index, &category) in (0..).zip(leaves) {
             let extent = self.layout.leaf(index);
             self.add(Label::Passive(category), extent, Link::LEAF)?;
@@ -246,6 +265,7 @@ impl<'a> Parser<'a> {
             for index in 0..count {
                 let target = self.automaton.target(targets, index);
                 let (label, completion) = match is_last {
+                    true if self.is_barred(target, extent) => continue,
                     true => (Label::Passive(self.automaton.completion(target).category), target),
                     false => (Label::Active(target), NONE),
                 };
@@ -257,6 +277,18 @@ impl<'a> Parser<'a> {
             self.tell(Event::Refused(Refusal { state, category, extent, daughter: self.edges[right].extent }));
         }
         Ok(())
+    }
+
+    /// Whether a typed grammar's settings keep out of this input what its rules allow.
+    #[inline]
+    fn is_barred(&self, completion: CompletionId, extent: Extent) -> bool {
+        self.rules.typed.as_ref().is_some_and(|typed| {
+            let made = self.automaton.completion(completion);
+            match typed.pattern(made.rule) {
+                Some(pattern) => pattern.is_spanning && self.layout.width(extent) < self.layout.size,
+                None => self.dropped.contains(&made.instance),
+            }
+        })
     }
 
     fn add(&mut self, label: Label, extent: Extent, link: Link) -> Outcome<()> {

@@ -31,6 +31,11 @@ pub struct Neighbours {
 
 impl Neighbours {
     pub fn new(rules: &Rules, sorts: &Hierarchy, categories: &Categories, words: &[TermId]) -> Neighbours {
+        // The sorts of a typed grammar's edges say nothing of their neighbours.
+        if rules.typed.is_some() {
+            let any = vec![Mothers::from([u64::MAX]); words.len()];
+            return Neighbours { mothers: vec![0; rules.stages.len()], after: any.clone(), before: any };
+        }
         let outline = Outline::new(rules, sorts);
         let [after, before] = [false, true].map(|is_mirrored| {
             let (leads, mut known) = (outline.leads(is_mirrored), FxHashMap::default());

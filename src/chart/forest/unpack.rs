@@ -35,6 +35,8 @@ pub struct TreeNode {
     pub cost: f64,
     /// `None` for a word or an object.
     pub rule: Option<RuleId>,
+    /// The entry or the rule of a typed grammar that made it, as in a `Completion`.
+    pub instance: u32,
     pub daughters: std::ops::Range<usize>,
 }
 
@@ -86,9 +88,8 @@ impl Unpacker {
         for (at, branch) in branches.iter().enumerate().rev() {
             costs[at] += costs[branch.first_daughter..][..branch.daughters].iter().sum::<f64>();
         }
-        let made_by =
-            |branch: &Branch| (branch.completion != NONE).then(|| automaton.completion(branch.completion).rule);
-        let used: Vec<Option<RuleId>> = branches.iter().map(made_by).collect();
+        let made_by = |branch: &Branch| (branch.completion != NONE).then(|| automaton.completion(branch.completion));
+        let used: Vec<_> = branches.iter().map(made_by).collect();
         let mut stand_ins = StandIns::default();
         let home = if automaton.runner.restrictor.is_empty() {
             automaton
@@ -106,11 +107,12 @@ impl Unpacker {
             full
         };
         let nodes = branches.iter().zip(categories).zip(costs.into_iter().zip(&used)).map(
-            |((branch, category), (cost, rule))| TreeNode {
+            |((branch, category), (cost, made))| TreeNode {
                 category: home.categories.graph(category).clone(),
                 extent: branch.extent,
                 cost,
-                rule: *rule,
+                rule: made.map(|made| made.rule),
+                instance: made.map_or(NONE, |made| made.instance),
                 daughters: branch.first_daughter..branch.first_daughter + branch.daughters,
             },
         );
@@ -151,7 +153,7 @@ impl Replay<'_> {
         }
         let rule = self.restricted.completion(branch.completion).rule;
         let (mut whole, mut abridged) = (daughters.to_vec(), daughters.to_vec());
-        if rules.rules[rule as usize].twin.is_none() && !self.inquisitive.contains(&rule) {
+        if rules.rules[rule as usize].twin.is_none() && rules.typed.is_none() && !self.inquisitive.contains(&rule) {
             for daughter in &mut abridged {
                 let graph =
                     self.stand_ins.abridge(self.full.categories.graph(*daughter), &self.restricted.runner.restrictor);

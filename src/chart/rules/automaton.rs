@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::categories::Categories;
 use super::runner::{Product, Runner};
+use super::typed_steps::TypedSteps;
 use crate::chart::extents::Place;
 use crate::chart::{NONE, Outcome, Techniques};
 use crate::code::native::Setting;
@@ -32,11 +33,13 @@ pub type CompletionId = u32;
 const MOST_KEYS: u64 = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct State {
-    stage: StageId,
-    environment: TermId,
-    /// The state and the daughter before this one. Only a twin needs them, and other states are shared more without.
-    history: (StateId, TermId),
+pub(super) struct State {
+    pub stage: StageId,
+    /// `NONE` in a typed rule.
+    pub environment: TermId,
+    /// The state and the daughter before this one. Only a twin and a typed rule need them, and other states are shared
+    /// more without.
+    pub history: (StateId, TermId),
 }
 
 #[derive(Clone, Copy)]
@@ -44,6 +47,8 @@ pub struct Completion {
     pub rule: RuleId,
     pub category: TermId,
     pub cost: f64,
+    /// The entry or the rule of a typed grammar, or `NONE`.
+    pub instance: u32,
 }
 
 /// Where a step leads: to completions if it took the last daughter, else to states.
@@ -55,6 +60,8 @@ pub struct Targets {
 }
 
 impl Targets {
+    pub const NONE: Targets = Targets { first: 0, count: 0 };
+
     pub fn one(target: u32) -> Targets {
         Targets { first: target, count: 1 }
     }
@@ -78,12 +85,15 @@ pub struct Automaton {
     pub last_size: usize,
     environments: Terms,
     /// Those after the stages, each with what the quick check forbids its next daughter.
-    states: Vec<(State, Signature)>,
+    pub(super) states: Vec<(State, Signature)>,
     numbers: FxHashMap<State, StateId>,
-    completions: Vec<Completion>,
+    pub(super) completions: Vec<Completion>,
     steps: FxHashMap<(StateId, TermId), Targets>,
     expansions: FxHashMap<StateId, Targets>,
-    targets: Vec<u32>,
+    pub(super) targets: Vec<u32>,
+    pub(super) typed: Option<Box<TypedSteps>>,
+    /// One like it with no restrictor, which counting has left for the next input.
+    pub spare: Option<Box<Automaton>>,
 }
 
 impl Automaton {
@@ -91,6 +101,8 @@ impl Automaton {
         let (categories, work, environments, states, numbers, completions, steps, expansions, targets) =
             Default::default();
         let sorts = setting.program.sorts.clone();
+        let typed =
+            setting.program.rules.typed.as_ref().map(|rules| Box::new(TypedSteps::new(rules, &sorts, &restrictor)));
         let runner = Runner::new(setting, restrictor);
         Automaton {
             runner,
@@ -106,12 +118,24 @@ impl Automaton {
             steps,
             expansions,
             targets,
+            typed,
+            spare: None,
         }
     }
 
     /// A new automaton like this one, but with no restrictor.
     pub fn unrestricted(&self) -> Automaton {
-        Automaton::new(self.runner.setting.clone(), Vec::new(), self.techniques)
+        self.afresh(Vec::new())
+    }
+
+    /// A new automaton, which keeps only the paths that this one's quick check has learned.
+    pub fn afresh(&self, restrictor: Vec<Symbol>) -> Automaton {
+        let mut fresh = Automaton::new(self.runner.setting.clone(), restrictor, self.techniques);
+        if let Some((theirs, ours)) = fresh.typed.as_mut().zip(self.typed.as_ref()) {
+            theirs.matcher.paths.clone_from(&ours.matcher.paths);
+            theirs.matcher.filter.clone_from(&ours.matcher.filter);
+        }
+        fresh
     }
 
     /// This automaton's numbers for categories of another.
@@ -123,6 +147,9 @@ impl Automaton {
     }
 
     pub fn category(&mut self, rules: &Rules, graph: Graph) -> TermId {
+        if let Some(typed) = rules.typed.as_deref().filter(|_| graph.roots().len() > 1) {
+            return self.typed_category(rules, typed, graph);
+        }
         self.categories.intern(graph, rules, &self.sorts, |stage, has| {
             let is_checked = self.techniques.quick_check && rules.outlines[stage as usize].is_checked;
             let refused = is_checked && has.meets(&rules.stages[stage as usize].forbids);
@@ -132,7 +159,7 @@ impl Automaton {
     }
 
     #[inline]
-    fn learned(&self, rules: &Rules, state: StateId) -> Option<&(State, Signature)> {
+    pub(super) fn learned(&self, rules: &Rules, state: StateId) -> Option<&(State, Signature)> {
         self.states.get((state as usize).wrapping_sub(rules.stages.len()))
     }
 
@@ -143,7 +170,9 @@ impl Automaton {
 
     /// The values of the state's live variables, and its waiting goals.
     pub fn environment(&self, rules: &Rules, state: StateId) -> Option<&Arc<Graph>> {
-        self.learned(rules, state).map(|(state, _)| &self.environments[state.environment])
+        self.learned(rules, state)
+            .filter(|(state, _)| state.environment != NONE)
+            .map(|(state, _)| &self.environments[state.environment])
     }
 
     #[inline]
@@ -164,6 +193,11 @@ impl Automaton {
     #[inline]
     pub fn passes_quick_check(&mut self, rules: &Rules, state: StateId, category: TermId) -> bool {
         let forbids = match self.learned(rules, state) {
+            Some((State { environment: NONE, .. }, _)) => {
+                let passes = self.meets_demands(rules, state, category);
+                self.work.refused_quickly += u64::from(!passes);
+                return passes;
+            }
             Some((_, forbids)) => forbids,
             None if rules.outlines[state as usize].is_checked => &rules.stages[state as usize].forbids,
             None => return true,
@@ -201,6 +235,9 @@ impl Automaton {
         self.work.unifications += 1;
         let number = self.stage(rules, state);
         let stage = &rules.stages[number as usize];
+        if let Some(typed) = rules.typed.as_deref().filter(|typed| stage.rule >= typed.first_rule) {
+            return self.learn_typed(rules, typed, state, category);
+        }
         let rule = &rules.rules[stage.rule as usize];
         let environment = self.learned(rules, state).map(|(state, _)| state.environment);
         let environment = environment.map(|environment| &*self.environments[environment]);
@@ -217,7 +254,7 @@ impl Automaton {
         for Product { graph, cost } in products {
             let target = if stage.is_last {
                 let category = self.category(rules, graph);
-                self.completions.push(Completion { rule: stage.rule, category, cost });
+                self.completions.push(Completion { rule: stage.rule, category, cost, instance: NONE });
                 self.completions.len() as CompletionId - 1
             } else {
                 self.state(rules, rule, number + 1, graph, (state, category))
@@ -227,7 +264,7 @@ impl Automaton {
         Ok(self.targets_from(first))
     }
 
-    fn targets_from(&mut self, first: usize) -> Targets {
+    pub(super) fn targets_from(&mut self, first: usize) -> Targets {
         let count = (self.targets.len() - first) as u32;
         Targets { first: self.targets.pop_if(|_| count == 1).unwrap_or(first as u32), count }
     }
@@ -261,11 +298,7 @@ impl Automaton {
         if twin.earlier.is_empty() {
             return Ok(false);
         }
-        let earlier =
-            std::iter::successors(Some((state, last)), |&(state, _)| Some(self.learned(rules, state)?.0.history));
-        let mut daughters: Vec<TermId> =
-            earlier.map(|(_, category)| category).filter(|&category| category != NONE).collect();
-        daughters.reverse();
+        let daughters = self.daughters(rules, state, last);
         let daughters: Vec<&Graph> = daughters.iter().map(|&category| &**self.categories.graph(category)).collect();
         let mut instances = |twin: &Twin| -> Outcome<Vec<TermId>> {
             let graphs = self.runner.instances(twin, &daughters)?;
@@ -316,7 +349,8 @@ impl Automaton {
         let tables = 32 * (self.steps.len() + self.expansions.len() + self.numbers.len());
         let arrays =
             size_of_val(&self.states[..]) + size_of_val(&self.completions[..]) + size_of_val(&self.targets[..]);
-        self.categories.bytes_in_use() + self.environments.bytes_in_use() + tables + arrays
+        let typed = self.typed.as_ref().map_or(0, |typed| typed.bytes_in_use());
+        self.categories.bytes_in_use() + self.environments.bytes_in_use() + tables + arrays + typed
     }
 }
 

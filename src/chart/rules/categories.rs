@@ -5,10 +5,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::typed::matcher::lacks_affixes;
+use super::typed::paths::Tops;
 use crate::code::quick_check::{Marks, ROOT, Signature};
 use crate::code::rules::{Rules, SlotId, StageId, is_loose};
 use crate::term::atomic::Atomic;
 use crate::term::cells::Cells;
+use crate::term::cover::ones;
 use crate::term::domain::member_of;
 use crate::term::graph::Graph;
 use crate::term::graph::interned::{TermId, Terms};
@@ -28,6 +31,8 @@ pub struct Category {
     /// The rule filter: where its slots lie in `Categories::slots`, and the rules that it may start in `starters`.
     pub slots: Range<u32>,
     pub starters: Range<u32>,
+    /// What the quick check of a typed grammar sees of it.
+    pub tops: Tops,
 }
 
 #[derive(Default)]
@@ -39,6 +44,7 @@ pub struct Categories {
     /// First stages, each with the slot of the stage after it.
     starters: Vec<(StageId, Option<SlotId>)>,
     orders: FxHashMap<(TermId, TermId), Subsumption>,
+    top_bytes: usize,
 }
 
 impl Categories {
@@ -48,9 +54,59 @@ impl Categories {
         graph: Graph,
         rules: &Rules,
         sorts: &Hierarchy,
-        mut may_start: impl FnMut(StageId, &Signature) -> bool,
+        may_start: impl FnMut(StageId, &Signature) -> bool,
     ) -> TermId {
         let id = self.terms.intern(graph, sorts);
+        self.classify(id, rules, sorts, may_start);
+        id
+    }
+
+    /// The same for what a typed rule has made. `judge` gives a new one its tops, and a bit for each typed slot that it
+    /// may fill.
+    pub fn intern_typed(
+        &mut self,
+        graph: Graph,
+        rules: &Rules,
+        sorts: &Hierarchy,
+        judge: impl FnOnce(&Graph) -> (Tops, Vec<u64>),
+    ) -> TermId {
+        let id = self.terms.intern_canonical(graph);
+        if let Some(typed) = rules.typed.as_ref().filter(|_| id as usize == self.all.len()) {
+            let (tops, bits) = judge(&self.terms[id]);
+            self.classify(id, rules, sorts, |_, _| true);
+            let (own, start) = (&mut self.all[id as usize], self.slots.len() as u32);
+            if lacks_affixes(&self.terms[id]) {
+                self.starters.truncate(own.starters.start as usize);
+            } else {
+                self.slots.extend_from_within(own.slots.start as usize..own.slots.end as usize);
+            }
+            for slot in
+                (0..).zip(bits).flat_map(|(block, bits)| ones(bits).map(move |bit| typed.first_slot + 64 * block + bit))
+            {
+                // Only a later daughter is ever looked up.
+                match rules.slots[slot as usize].starters.first() {
+                    Some(&stage) => self.starters.push((stage, rules.outlines[stage as usize].next)),
+                    None => self.slots.push(slot),
+                }
+            }
+            (own.slots, own.starters.end, own.tops) =
+                (start..self.slots.len() as u32, self.starters.len() as u32, tops);
+            self.top_bytes += size_of_val(&*own.tops);
+        }
+        id
+    }
+
+    pub fn set_tops(&mut self, category: TermId, tops: Tops) {
+        self.all[category as usize].tops = tops;
+    }
+
+    fn classify(
+        &mut self,
+        id: TermId,
+        rules: &Rules,
+        sorts: &Hierarchy,
+        mut may_start: impl FnMut(StageId, &Signature) -> bool,
+    ) {
         if id as usize == self.all.len() {
             let graph = &*self.terms[id];
             let (term, mut marks) = (graph.deref(graph.roots()[0]), Marks::default());
@@ -78,9 +134,9 @@ impl Categories {
                 has_goals,
                 slots: slots.clone(),
                 starters,
+                tops: Tops::default(),
             });
         }
-        id
     }
 
     pub fn graph(&self, category: TermId) -> &Arc<Graph> {
@@ -105,7 +161,12 @@ impl Categories {
 
     pub fn compare(&mut self, first: TermId, second: TermId, sorts: &Hierarchy) -> Subsumption {
         let (ours, theirs) = (&self[first].has, &self[second].has);
-        if ours.without(theirs) != Signature::default() && theirs.without(ours) != Signature::default() {
+        let may_subsume = |general: TermId, specific: TermId| {
+            self[general].tops.iter().zip(&self[specific].tops).all(|(ours, theirs)| ours.may_subsume(*theirs, sorts))
+        };
+        if ours.without(theirs) != Signature::default() && theirs.without(ours) != Signature::default()
+            || !may_subsume(first, second) && !may_subsume(second, first)
+        {
             return Subsumption { forward: false, backward: false };
         }
         *self.orders.entry((first, second)).or_insert_with(|| self.terms.compare(first, second, sorts))
@@ -117,6 +178,7 @@ impl Categories {
             + size_of_val(&self.slots[..])
             + size_of_val(&self.starters[..])
             + 24 * self.orders.len()
+            + self.top_bytes
     }
 }
 
@@ -146,7 +208,7 @@ pub fn add_slots(head: &Atomic, rules: &Rules, sorts: &Hierarchy, slots: &mut Ve
         (_, None) => true,
     };
     if *head == Atomic::Word(Word::ANY) || sort_of(head).is_some_and(|sort| sorts.is_of_values(sort)) {
-        slots.extend(0..rules.slots.len() as SlotId);
+        slots.extend(0..rules.typed.as_ref().map_or(rules.slots.len() as SlotId, |typed| typed.first_slot));
     } else {
         slots.extend(rules.slots_by_head.get(head).filter(|_| !is_loose(head, sorts)).into_iter().flatten());
         slots.extend(rules.loose_slots.iter().copied().filter(fits));

@@ -1,5 +1,7 @@
 //! Runs the stages of rules on a machine. This is the only part of the chart that touches one.
 
+use super::typed::idioms::stray_predicate;
+use super::typed::matcher::lacks_affixes;
 use crate::chart::Outcome;
 use crate::chart::extents::{Extent, Place};
 use crate::code::fault::Fault;
@@ -234,15 +236,30 @@ impl Runner {
         })
     }
 
-    /// The category that two have in common, once for each answer of the goals that this wakes.
-    pub fn unify(&mut self, first: &Graph, second: &Graph) -> Outcome<Vec<Graph>> {
-        self.with_machine(|_, machine| {
-            machine.roots = [first, second].map(|graph| machine.store.attach(graph).of(graph.roots()[0])).into();
-            if !machine.store.unify(machine.roots[0], machine.roots[1]) {
+    /// Something for each answer of the goals that unifying a category with a root of `start` wakes, for the first root
+    /// that has any. So it is empty unless the category can be that of a whole input.
+    pub fn unify(&mut self, start: &Graph, category: &Graph) -> Outcome<Vec<()>> {
+        let program = self.setting.program.clone();
+        if let Some(typed) = program.rules.typed.as_deref().filter(|_| category.roots().len() > 1) {
+            let is_whole = self.restrictor.is_empty();
+            if lacks_affixes(category) || is_whole && stray_predicate(typed, &program.sorts, category).is_some() {
                 return Ok(Vec::new());
             }
-            answers(machine, None, |machine| Ok(detach(machine, &[0])))
-        })
+        }
+        for &root in start.roots() {
+            let found = self.with_machine(|_, machine| {
+                let store = &mut machine.store;
+                machine.roots = vec![store.attach(start).of(root), store.attach(category).of(category.roots()[0])];
+                if !store.unify(machine.roots[0], machine.roots[1]) {
+                    return Ok(Vec::new());
+                }
+                answers(machine, None, |_| Ok(()))
+            })?;
+            if !found.is_empty() {
+                return Ok(found);
+            }
+        }
+        Ok(Vec::new())
     }
 }
 

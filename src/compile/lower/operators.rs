@@ -138,7 +138,9 @@ impl<'p> Body<'_, 'p> {
         let ExprKind::Name(sort) = expr.kind else { return None };
         let atom = |name| Expr { kind: ExprKind::Atom(name), span: expr.span };
         let call = || ExprKind::Call(Box::new(atom(Symbol::new("$unconstrained"))), vec![atom(sort)]);
-        (!self.compiler.sorts.constraints(sort).is_empty()).then(|| Expr { kind: call(), span: expr.span })
+        let sorts = self.compiler.sorts;
+        (!sorts.constraints(sort).is_empty() || sorts.structure(sort).is_some())
+            .then(|| Expr { kind: call(), span: expr.span })
     }
 
     pub(super) fn applied(&self, native: &Arc<Native>, mut args: Vec<Tree>) -> Tree {

@@ -3,8 +3,8 @@
 mod analysis;
 mod choices;
 mod options;
-
 mod stages;
+mod typed;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -56,6 +56,7 @@ impl Coder<'_, '_> {
 impl Rules {
     pub fn compile<'a>(
         statements: impl Iterator<Item = (Scope, &'a Statement)> + Clone,
+        has_typed_rules: bool,
         compiler: &mut Compiler,
         problems: &mut Vec<Problem>,
     ) -> Rules {
@@ -64,7 +65,7 @@ impl Rules {
             _ => None,
         });
         let (written, places): (Vec<&ast::Rule>, Vec<(Scope, Span)>) = written.unzip();
-        if written.is_empty() {
+        if written.is_empty() && !has_typed_rules {
             return Rules::default();
         }
         let (sorts, coder) = (compiler.sorts, &mut Coder { compiler, problems });
@@ -73,7 +74,7 @@ impl Rules {
         let is_constraint = |(scope, one): (Scope, &Statement)| {
             is_library(scope) && matches!(one.kind, StatementKind::Constraint { .. })
         };
-        let meets_constraints = sorts.has_constraints()
+        let meets_constraints = sorts.has_goals()
             && (places.iter().any(|place| !is_library(place.0)) || statements.clone().any(is_constraint));
         let options = Options::read(statements, coder);
         let widened = choices::with_categories(&written, sorts);

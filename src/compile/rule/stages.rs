@@ -332,7 +332,7 @@ impl Rules {
 }
 
 impl Stage {
-    fn new(rule: RuleId, span: Span, is_last: bool) -> Stage {
+    pub(super) fn new(rule: RuleId, span: Span, is_last: bool) -> Stage {
         let (slot, key, expansion, code, live, forbids, probes) = Default::default();
         Stage { rule, span, slot, is_last, is_bare: false, live, key, expansion, code, forbids, probes }
     }

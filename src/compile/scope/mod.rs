@@ -2,8 +2,11 @@
 
 pub mod alone;
 pub mod applied;
+mod bounds;
 pub mod definitions;
 pub mod hygiene;
 pub mod module;
+pub mod shapes;
 pub mod sorts;
 pub mod stored;
+pub mod types;

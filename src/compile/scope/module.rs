@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::code::names::{Scope, Views};
 use crate::syntax::ast::{Directive, Statement, StatementKind};
 use crate::syntax::problem::SourceId;
+use crate::syntax::typed::TypedGrammar;
 use crate::term::symbol::Symbol;
 
 /// The statements of one file or library.
@@ -18,11 +19,13 @@ pub struct Module {
     pub statements: Arc<Vec<Statement>>,
     /// The files that it uses, each with the name after its `as`.
     pub files: Vec<(SourceId, Option<Symbol>)>,
+    /// What a typed grammar has besides the order of its types.
+    pub typed: Option<Arc<TypedGrammar>>,
 }
 
 impl Module {
     pub fn new(source: SourceId, scope: Scope, statements: Vec<Statement>) -> Module {
-        Module { source, scope, statements: Arc::new(statements), files: Vec::new() }
+        Module { source, scope, statements: Arc::new(statements), files: Vec::new(), typed: None }
     }
 
     /// Whether it is the user's own text, and not built in.

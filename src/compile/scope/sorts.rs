@@ -2,21 +2,26 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::bounds::{close, too_tangled};
+use super::types::structures;
 use crate::code::limits::no_room;
 use crate::compile::lower::patterns::domain;
 use crate::compile::lower::refinement::Refinements;
 use crate::syntax::ast::{Directive, Expr, ExprKind, Name, Operator, Statement, StatementKind};
 use crate::syntax::problem::Problem;
+use crate::syntax::typed::{TOP, TypedGrammar};
 use crate::term::atomic::Atomic;
 use crate::term::components::{NO_CYCLE, cycles};
 use crate::term::sorts::{BUILTIN, Declarations, Flaw, Hierarchy, Recursion};
 use crate::term::symbol::Symbol;
 
 /// The constraints in the hierarchy are numbered in the order of the statements, and each `closed` sort has one after those.
+/// The problems of a `typed` grammar go into its own list, and do not keep the hierarchy from being made.
 pub fn hierarchy<'a>(
     statements: impl Iterator<Item = &'a Statement> + Clone,
     refinements: &Refinements,
     room: usize,
+    typed: Option<(&TypedGrammar, &mut Vec<Problem>)>,
 ) -> Result<Hierarchy, Vec<Problem>> {
     let (mut declared, mut problems, mut subsorts) = (Declarations::default(), Vec::new(), Vec::new());
     let mut of_values: FxHashSet<Symbol> = BUILTIN.into_iter().collect();
@@ -71,6 +76,12 @@ pub fn hierarchy<'a>(
     if !problems.is_empty() {
         return Err(problems);
     }
+    let mut bounds = FxHashSet::default();
+    if let Some((grammar, _)) = typed {
+        let closure = close(&declared.subsorts, Symbol::new(TOP)).ok_or_else(|| vec![too_tangled(grammar.span)])?;
+        declared.subsorts.extend(closure.subsorts);
+        bounds.extend(closure.bounds);
+    }
     let mut sorts = Hierarchy::new(&declared, room).map_err(|flaw| match flaw {
         Flaw::Cycle(cycle) => vec![cycle_problem(&cycle, &subsorts)],
         Flaw::TooTangled(sort) => {
@@ -80,6 +91,18 @@ pub fn hierarchy<'a>(
     })?;
     if !constrained.is_empty() {
         sorts.set_recursion(recursion(&constrained, &declared.subsorts, statements));
+    }
+    if let Some((grammar, problems)) = typed {
+        for (sort, statement) in constrained {
+            if grammar.types.iter().any(|one| sorts.is_below(one.name.symbol, sort)) {
+                let problem = Problem::new(
+                    statement.span,
+                    format!("`{sort}` holds types of a TDL grammar, so it takes no constraint"),
+                );
+                problems.push(problem.with_help("add to the type in TDL, with `:+`, or constrain a new sort below it"));
+            }
+        }
+        sorts.structures = Some(Box::new(structures(grammar, &sorts, &bounds, problems)));
     }
     Ok(sorts)
 }

@@ -3,3 +3,5 @@
 #[cfg(feature = "formats")]
 pub(crate) mod nltk;
 pub(crate) mod nltk_values;
+#[cfg(feature = "formats")]
+pub(crate) mod tdl;

@@ -103,6 +103,17 @@ pub fn take_events(machine: &mut Machine, code: &Code) -> Result<bool, Fault> {
             Event::Unproven(node) => unproven::note_unproven(machine, node),
             Event::Delayed { lazy, other } if !lazy::delay_unification(machine, lazy, other) => return Ok(false),
             Event::Delayed { .. } => {}
+            // Whoever watches is shown where in the constraints each value comes from.
+            Event::Expand { node, sort }
+                if machine.observer.is_some() && machine.store.sorts.structure(sort).is_none() =>
+            {
+                let (entries, numbers) = (&machine.setting.program.constraints, machine.store.sorts.constraints(sort));
+                machine.ready.extend(numbers.iter().map(|&number| Task::Constraint(entries[number as usize], node)));
+            }
+            Event::Expand { node, sort } if !machine.store.expand(node, sort) => return Ok(false),
+            Event::Fill(node) if !machine.store.fill(node) => return Ok(false),
+            // Expansions can lead to others without end.
+            Event::Expand { .. } | Event::Fill(_) => machine.weigh()?,
             Event::Constrain { node, constraint } => {
                 machine.ready.push(Task::Constraint(machine.setting.program.constraints[constraint as usize], node))
             }

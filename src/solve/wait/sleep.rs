@@ -62,6 +62,8 @@ pub fn unfold_each(machine: &mut Machine, reached: Vec<Word>) {
     for word in reached {
         if machine.store.is_folded(machine.store.deref(word)) {
             machine.store.unfold(machine.store.deref(word));
+        } else if machine.store.is_unfilled(machine.store.deref(word)) {
+            machine.store.events.push(Event::Fill(word));
         }
     }
 }

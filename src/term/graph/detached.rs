@@ -50,6 +50,11 @@ impl Graph {
         Graph { cells: copier.cells.into(), roots, goals, host_values: copier.host_values.into() }
     }
 
+    /// Cells that hold no goal and no host's value.
+    pub fn of_cells(cells: Box<[Word]>, roots: Box<[Word]>) -> Graph {
+        Graph { cells, roots, ..Graph::default() }
+    }
+
     pub fn roots(&self) -> &[Word] {
         &self.roots
     }

@@ -44,9 +44,29 @@ impl Terms {
     /// The number of the term that is equivalent to `graph`, waiting goals included.
     pub fn intern(&mut self, graph: Graph, sorts: &Hierarchy) -> TermId {
         let hash = self.likeness.hash(&graph);
+        self.intern_by(graph, hash, |likeness, known, graph| likeness.are_equivalent(known, graph, sorts))
+    }
+
+    /// The same for a graph that has the very cells of any that is equivalent.
+    pub fn intern_canonical(&mut self, graph: Graph) -> TermId {
+        let mut lanes = [graph.roots().iter().fold(0, |all, root| mix(all, root.bits())), 1, 2, 3];
+        // Several sums at once, since each multiplication waits for the one before.
+        for cells in graph.cells.as_chunks::<4>().0 {
+            lanes = std::array::from_fn(|lane| mix(lanes[lane], cells[lane].bits()));
+        }
+        let hash = lanes.into_iter().fold(0, mix);
+        self.intern_by(graph, hash, |_, known, graph| known.cells == graph.cells && known.roots() == graph.roots())
+    }
+
+    fn intern_by(
+        &mut self,
+        graph: Graph,
+        hash: u64,
+        is_equal: impl Fn(&mut Likeness, &Graph, &Graph) -> bool,
+    ) -> TermId {
         let mut candidate = self.by_hash.get(&hash).copied().unwrap_or(NONE);
         while let Some((known, previous)) = self.all.get(candidate as usize) {
-            if self.likeness.are_equivalent(known, &graph, sorts) {
+            if is_equal(&mut self.likeness, known, &graph) {
                 return candidate;
             }
             candidate = *previous;
@@ -61,7 +81,8 @@ impl Terms {
     /// may refuse what the other allows.
     pub fn compare(&mut self, first: TermId, second: TermId, sorts: &Hierarchy) -> Subsumption {
         let (first, second) = (&*self.all[first as usize].0, &*self.all[second as usize].0);
-        let found = self.likeness.subsumer.compare(first, second, [(first.roots()[0], second.roots()[0])], sorts);
+        let pairs = first.roots().iter().copied().zip(second.roots().iter().copied());
+        let found = self.likeness.subsumer.compare(first, second, pairs, sorts);
         Subsumption {
             forward: found.forward && first.goals().is_empty(),
             backward: found.backward && second.goals().is_empty(),

@@ -1,6 +1,7 @@
 //! Terms that no longer change: copied out of a store, frozen, compared and interned. It uses `sort`, `value` and
 //! `collections`.
 
+pub mod acyclic;
 pub mod copy;
 mod detached;
 pub mod flat;

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::domain::Domain;
 use super::intervals::Intervals;
+use super::structure::{Shaped, Shapes, Structure, Structures};
 use crate::term::value::atomic::Atomic;
 use crate::term::value::symbol::Symbol;
 use crate::term::value::word::Word;
@@ -57,6 +58,8 @@ struct Entry {
     own_constraints: Vec<u32>,
     members: OnceLock<Domain>,
     constraints: OnceLock<Vec<u32>>,
+    /// `Some` if all its constraints are pure structure, and then their expansion if they have one.
+    shaped: OnceLock<Option<Box<OnceLock<Option<Shaped>>>>>,
 }
 
 /// A sort over values. It has no place among the others, since only its guard can tell what it holds.
@@ -81,6 +84,9 @@ pub struct Hierarchy {
     recursion: Vec<Recursion>,
     /// The program means something else by `object` than its libraries do.
     pub has_own_object: bool,
+    pub shapes: Shapes,
+    /// Those of a typed grammar.
+    pub structures: Option<Box<Structures>>,
 }
 
 /// How a constraint stands to those that can go on for ever.
@@ -215,7 +221,6 @@ impl Hierarchy {
         &self.names
     }
 
-    #[cfg_attr(not(feature = "formats"), allow(dead_code))]
     pub fn parents(&self, sort: Symbol) -> impl Iterator<Item = Symbol> {
         self.entry(sort).into_iter().flat_map(|entry| &entry.parents).map(|&index| self.names[index])
     }
@@ -227,9 +232,28 @@ impl Hierarchy {
             || self.entry(below).zip(self.entry(above)).is_some_and(|(low, high)| high.descendants.contains(low.number))
     }
 
-    /// What two different sorts have in common, if that is plainly one of them or nothing.
-    #[inline]
+    /// What two different sorts have in common, if that is plainly one sort or nothing.
+    #[inline(always)]
     pub fn simple_meet(&self, a: Symbol, b: Symbol) -> Option<Option<Symbol>> {
+        match &self.structures {
+            Some(structures) => structures.meets.get(a, b).or_else(|| self.meet_to_remember(a, b, structures)),
+            None => self.meet_in_order(a, b),
+        }
+    }
+
+    #[cold]
+    fn meet_to_remember(&self, a: Symbol, b: Symbol, structures: &Structures) -> Option<Option<Symbol>> {
+        let meet = self.meet_in_order(a, b).or_else(|| {
+            let has_members = [a, b].iter().any(|&sort| self.entry(sort).is_some_and(|entry| entry.has_members));
+            let common = self.common_subsorts(a, b);
+            (common.len() == 1 && !has_members).then(|| Some(common[0]))
+        });
+        meet.inspect(|&meet| structures.meets.set(a, b, meet))
+    }
+
+    /// The same, if that is one of the two or nothing.
+    #[inline]
+    fn meet_in_order(&self, a: Symbol, b: Symbol) -> Option<Option<Symbol>> {
         let Some((first, second)) = self.entry(a).zip(self.entry(b)) else { return Some(None) };
         let (lower, low, high) = if first.number < second.number { (a, first, second) } else { (b, second, first) };
         if high.descendants.contains(low.number) {
@@ -306,7 +330,38 @@ impl Hierarchy {
 
     #[inline(always)]
     pub fn has_constraints(&self) -> bool {
+        self.has_goals() || self.structures.is_some()
+    }
+
+    /// Whether any constraint runs as a goal.
+    #[inline(always)]
+    pub fn has_goals(&self) -> bool {
         !self.recursion.is_empty()
+    }
+
+    #[inline]
+    pub fn structure(&self, sort: Symbol) -> Option<&Structure> {
+        self.structures.as_ref()?.sorts.get(sort)
+    }
+
+    /// Where the expansion of a program's own sort is kept, if it has constraints and they are all pure structure.
+    #[inline]
+    pub fn shaped(&self, sort: Symbol) -> Option<&OnceLock<Option<Shaped>>> {
+        let place = self.entry(sort)?.shaped.get_or_init(|| {
+            let is_pure = |&number: &u32| matches!(self.shapes.descriptions.get(number as usize), Some(Some(_)));
+            let constraints = self.constraints(sort);
+            (!constraints.is_empty() && constraints.iter().all(is_pure) && self.structure(sort).is_none())
+                .then(Box::default)
+        });
+        place.as_deref()
+    }
+
+    /// The features that a type introduces or inherits.
+    pub fn features_of(&self, sort: Symbol) -> &[Symbol] {
+        let Some((all, own)) = self.structures.as_ref().zip(self.structure(sort)) else { return &[] };
+        own.features.get_or_init(|| {
+            all.features.iter().filter(|(_, one)| self.is_below(sort, one.introducer)).map(|(name, _)| name).collect()
+        })
     }
 
     pub fn recursion(&self, constraint: u32) -> Recursion {

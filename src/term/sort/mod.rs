@@ -3,3 +3,4 @@
 pub mod domain;
 pub mod hierarchy;
 pub mod intervals;
+pub mod structure;

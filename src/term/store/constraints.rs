@@ -1,4 +1,4 @@
-//! When the constraints of a node's sort are due. They run as goals, so this only queues events for them.
+//! When the constraints of a node's sort are due. This only queues events for them.
 
 use smallvec::SmallVec;
 
@@ -13,7 +13,7 @@ impl Store {
     /// Whether a dereferenced term has a recursive constraint that has not unfolded.
     #[inline]
     pub fn is_folded(&self, word: Word) -> bool {
-        self.sorts.has_constraints()
+        self.sorts.has_goals()
             && word.tag() == tag::NODE
             && !features::is_reached(self, self.runs(word))
             && self.unfolds(self.kind(word))
@@ -40,7 +40,7 @@ impl Store {
 
     /// Whether a term of this kind has a recursive constraint. Only then does it matter whether it has been reached.
     pub fn unfolds(&self, kind: Word) -> bool {
-        self.sorts.has_constraints() && self.constraints(kind).iter().any(|&one| self.sorts.is_recursive(one))
+        self.sorts.has_goals() && self.constraints(kind).iter().any(|&one| self.sorts.is_recursive(one))
     }
 
     /// Unfolds the recursive constraints of a folded node. That tells nothing new of it.
@@ -68,10 +68,25 @@ impl Store {
     }
 
     /// Asks for the constraints that `node` is under now and that neither of the terms it was made of had met.
+    #[inline]
     pub(super) fn constrain(&mut self, node: Word, before: [(Word, Word); 2]) {
+        self.ask_for_structure(node, before);
+        if self.sorts.has_goals() {
+            self.ask_for_goals(node, before);
+        }
+    }
+
+    fn ask_for_goals(&mut self, node: Word, before: [(Word, Word); 2]) {
         let (kind, is_reached) = (self.kind(node), features::is_reached(self, self.runs(node)));
+        let is_shaped = |sort| self.sorts.shaped(sort).is_some_and(|known| !matches!(known.get(), Some(None)));
         if kind == Word::ANY {
             return;
+        } else if kind.as_sort().is_some_and(is_shaped) {
+            if before.iter().any(|&(own, _)| own == kind) {
+                return;
+            } else if before.iter().all(|&(own, _)| own == Word::ANY) {
+                return self.events.push(Event::Expand { node, sort: kind.symbol() });
+            }
         } else if self.is_unproven(node) {
             self.events.push(Event::Unproven(node));
         }

@@ -2,6 +2,7 @@
 
 use super::branch::{Field, Store};
 use crate::term::value::cells::{Cells, goal, node};
+use crate::term::value::symbol::Symbol;
 use crate::term::value::word::{Word, tag};
 
 /// What became of a node. Each says at least as much as those before it.
@@ -24,6 +25,10 @@ pub enum Event {
     Delayed { lazy: Word, other: Word },
     /// A node has come under the numbered constraint of a sort.
     Constrain { node: Word, constraint: u32 },
+    /// A node has come to have this sort, and lacks what the sort's expansion says.
+    Expand { node: Word, sort: Symbol },
+    /// A program has made a node, or given it features, which concerns the types of a grammar.
+    Fill(Word),
     /// A node may break a constraint that has not run: see `Store::is_unproven`.
     Unproven(Word),
     /// A goal needs this lazy value.

@@ -19,7 +19,7 @@ use crate::term::value::word::{Word, tag};
 
 #[derive(Default)]
 pub(super) struct UnifyScratch {
-    pending: Vec<(Word, Word)>,
+    pub pending: Vec<(Word, Word)>,
     merged: Merged,
 }
 
@@ -185,6 +185,11 @@ impl Store {
 
     #[inline(never)]
     fn unify_nodes(&mut self, old: Word, young: Word) -> bool {
+        if self.sorts.structures.is_some()
+            && let Some(unified) = self.unify_plain(old, young)
+        {
+            return unified;
+        }
         let before = [(self.kind(old), self.runs(old)), (self.kind(young), self.runs(young))];
         let [(old_kind, old_runs), (young_kind, young_runs)] = before;
         if old_kind.is_pointer() || young_kind.is_pointer() {

@@ -18,14 +18,16 @@ Examples:
   fpatr parse math paper.pdf --pages 3-5 --to json
   fpatr parse flowchart examples/diagrams/gcd.drawio --strict
   fpatr parse grammar.fcfg corpus.txt --count
-  fpatr parse grammar.pcfg corpus.txt --best 3 --costs")]
+  fpatr parse grammar.pcfg corpus.txt --best 3 --costs
+  fpatr parse erg/ace/config.tdl corpus.txt --to mrs")]
 pub struct Args {
-    /// A .fpatr file, one of NLTK's .cfg, .pcfg or .fcfg files, or a built-in grammar: math, flowchart or bpmn
+    /// A .fpatr file, one of NLTK's .cfg, .pcfg or .fcfg files, the config.tdl of a DELPH-IN grammar, or a built-in
+    /// grammar: math, flowchart or bpmn
     pub(super) grammar: PathBuf,
     /// Files of sentences, one a line, files of scenes, or PDFs for `math` [default: standard input]
     pub(super) inputs: Vec<PathBuf>,
-    /// What to print. For sentences: brackets (the default), matrix, term, json, svg or dot. For `math`: latex (the
-    /// default), mathml, term, json or svg. For `flowchart` and `bpmn`: mermaid (the default), dot, json or svg; also
+    /// What to print. For sentences: brackets (the default), matrix, term, json, svg or dot, and with TDL mrs. For
+    /// `math`: latex (the default), mathml, term, json or svg. For `flowchart` and `bpmn`: mermaid (the default), dot, json or svg; also
     /// pseudocode for the first, and bpmn for the second
     #[arg(long, value_name = "FORMAT")]
     pub(super) to: Option<String>,
@@ -151,7 +153,10 @@ impl Args {
     pub(super) fn grammar(&self, engine: &Engine) -> Result<Grammar, Abort> {
         let names = if self.restrict.is_empty() { Vec::new() } else { engine.definitions()? };
         for feature in &self.restrict {
-            if !names.iter().any(|name| name.kind() == NameKind::Feature && name.name() == feature) {
+            if !names.iter().any(|name| {
+                name.kind() == NameKind::Feature
+                    && [feature, &feature.to_uppercase()].contains(&&name.name().to_owned())
+            }) {
                 warn(format!("--restrict has no effect on `{feature}`: the grammar has no such feature"));
             }
         }

@@ -26,6 +26,7 @@ pub fn run(args: &Args) -> Result<Status, Abort> {
         engine.notation()?;
     }
     let grammar = args.grammar(&engine)?;
+    grammar.warnings().into_iter().for_each(crate::cli::diagnostics::report);
     if !grammar.reads_words() {
         return spatial::run(grammar, args);
     }

@@ -23,15 +23,17 @@ enum Format {
     Brackets,
     Matrix,
     Term,
+    Mrs,
     Json,
     Svg,
     Dot,
 }
 
-const FORMATS: [(&str, Format); 6] = [
+const FORMATS: [(&str, Format); 7] = [
     ("brackets", Format::Brackets),
     ("matrix", Format::Matrix),
     ("term", Format::Term),
+    ("mrs", Format::Mrs),
     ("json", Format::Json),
     ("svg", Format::Svg),
     ("dot", Format::Dot),
@@ -84,6 +86,9 @@ fn parse_all(grammar: &Grammar, args: &Args, status: &mut Status) -> Result<(), 
     };
     let job =
         Job { grammar, args, format: args.to.as_ref().map(named).transpose()?.or(args.count.then_some(Format::Count)) };
+    if job.format == Some(Format::Mrs) && !grammar.is_typed() {
+        return Err(miette!("only the trees of a TDL grammar can be written as `mrs`").into());
+    }
     let lines = batch::inputs(&args.inputs).flat_map(|(file, reader)| {
         let (file, mut failure) = (Arc::<str>::from(file), None);
         let lines = reader
@@ -167,7 +172,10 @@ impl Job<'_> {
     }
 
     fn case(&self, case: &Case, place: &str, piece: &mut Piece, send: &mut dyn FnMut(Piece) -> bool) {
-        let mut unknown: Vec<&str> = case.words.iter().copied().filter(|word| !self.grammar.knows(word)).collect();
+        let tokens = self.grammar.tokens(case.sentence);
+        let words = tokens.as_deref().unwrap_or_default();
+        let mut unknown: Vec<&str> =
+            words.iter().map(String::as_str).filter(|word| !self.grammar.knows(word)).collect();
         let mut seen = std::collections::HashSet::new();
         unknown.retain(|word| seen.insert(*word));
         if !self.args.why {
@@ -176,11 +184,10 @@ impl Job<'_> {
         // A suite is run for its differences, unless some output is asked for.
         let format = self.format.or(case.expected.is_none().then_some(Format::Brackets));
         if format == Some(Format::Json) {
-            piece.out =
-                format!("{{\"words\":{},\"unknown\":{}", serde_json::json!(case.words), serde_json::json!(unknown));
+            piece.out = format!("{{\"words\":{},\"unknown\":{}", serde_json::json!(words), serde_json::json!(unknown));
         }
         let clock = self.args.options.clock();
-        let outcome = self.grammar.parse(&case.words).map_err(Report::new).and_then(|forest| {
+        let outcome = tokens.and_then(|words| self.grammar.parse(words)).map_err(Report::new).and_then(|forest| {
             self.check(&forest, case, place, piece)?;
             format.into_iter().try_for_each(|format| self.write(&forest, format, place, &clock, piece, send))?;
             piece.effort = forest.effort();
@@ -192,7 +199,9 @@ impl Job<'_> {
                 piece.out += &format!(",\"error\":{}}}\n", serde_json::json!(error.to_string()))
             }
             (Some(Format::Count), Err(_)) => piece.out.push_str("error\n"),
-            (Some(Format::Brackets | Format::Term | Format::Matrix), Err(_)) => piece.out.push_str("error\n\n"),
+            (Some(Format::Brackets | Format::Term | Format::Matrix | Format::Mrs), Err(_)) => {
+                piece.out.push_str("error\n\n")
+            }
             _ => {}
         }
         piece.error = outcome.err().map(|error| error.wrap_err(format!("cannot parse {place}")));
@@ -208,7 +217,8 @@ impl Job<'_> {
             piece.is_right = Some(found == expected);
             if found != expected {
                 let to = if self.format.is_none() { &mut piece.out } else { &mut piece.notes };
-                *to += &format!("{place}: expected {expected}, found {found}: {}\n", case.words.join(" "));
+                let sentence = Vec::from_iter(case.sentence.split_whitespace()).join(" ");
+                *to += &format!("{place}: expected {expected}, found {found}: {sentence}\n");
             }
         }
         Ok(())
@@ -246,6 +256,7 @@ impl Job<'_> {
                 Format::Json => piece.out.extend([if written > 0 { "," } else { "" }, &tree.to_json()]),
                 Format::Term => piece.out += &format!("{cost}{}\n", tree.category()),
                 Format::Matrix => piece.out += &tree.to_matrices(),
+                Format::Mrs => piece.out += &format!("{cost}{}\n", tree.to_mrs()?),
                 Format::Dot => piece.out += &tree.to_dot(),
                 Format::Svg => {
                     // The one picture is drawn after the last sentence, so a trial tells what this tree will add to it.
@@ -265,6 +276,8 @@ impl Job<'_> {
         match format {
             Format::Json => piece.out.push(']'),
             _ if is_picture || outcome.is_err() => {}
+            // A reader of SimpleMRS passes over blank lines, but would stop at a `no`.
+            Format::Mrs => piece.out.push('\n'),
             _ => piece.out.push_str(if written == 0 { "no\n\n" } else { "\n" }),
         }
         outcome

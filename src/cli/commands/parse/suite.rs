@@ -4,7 +4,7 @@ use fpatr::Grammar;
 
 /// One line's sentence, and the count that it should have.
 pub struct Case<'a> {
-    pub words: Vec<&'a str>,
+    pub sentence: &'a str,
     /// In decimal, without leading zeros.
     pub expected: Option<&'a str>,
 }
@@ -27,5 +27,5 @@ pub fn read<'a>(line: &'a str, grammar: &Grammar, is_suite: bool) -> Option<Case
         "" => "0",
         digits => digits,
     });
-    Some(Case { words: labelled.map_or(line, |(_, sentence)| sentence).split_whitespace().collect(), expected })
+    Some(Case { sentence: labelled.map_or(line, |(_, sentence)| sentence), expected })
 }
