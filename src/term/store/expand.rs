@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::branch::{Field, Store};
 use super::describe::{expansion, shaped};
 use super::events::{Delta, Event};
+use crate::term::collections::stack::Stack;
 use crate::term::graph::snapshot::Snapshot;
 use crate::term::sort::domain::Remainder;
 use crate::term::sort::hierarchy::Hierarchy;
@@ -254,9 +255,11 @@ impl Store {
 
 /// Adds a new instance of an expansion to the private cells of a store.
 #[inline]
-fn append(heap: &mut Vec<Word>, base: usize, cells: &[Word]) -> Word {
+fn append(heap: &mut Stack<Word>, base: usize, cells: &[Word]) -> Word {
     let start = Word::pointer(base + heap.len(), 0).bits();
-    heap.extend(cells.iter().map(|word| Word::from_bits(word.bits() + if word.is_pointer() { start } else { 0 })));
+    for (cell, word) in heap.add(cells.len()).iter_mut().zip(cells) {
+        *cell = Word::from_bits(word.bits() + if word.is_pointer() { start } else { 0 });
+    }
     Word::from_bits(start | tag::NODE)
 }
 

@@ -104,12 +104,17 @@ impl Store {
         let mut walk = Walk::default();
         let unified = loop {
             let Some((first, second)) = self.scratch.pending.pop() else { break true };
-            let agrees = if first.tag() == second.tag() && first.tag() != tag::NODE {
+            let agrees = if first.tag() == second.tag() && matches!(first.tag(), tag::LIST | tag::OBJECT) {
                 !self.scratch.merged.merge(&mut walk, first, second) || self.unify_outermost(first, second)
             } else {
-                // A node may have been bound while the pair waited.
+                // A term that was open may have been bound while the pair waited, and is then looked at afresh.
                 let (a, b) = (self.deref(first), self.deref(second));
-                if (a, b) == (first, second) { self.unify_outermost(a, b) } else { self.unify_soon(a, b) }
+                let is_closed = !a.is_open() && !b.is_open() && (a, b) != (first, second);
+                if is_closed {
+                    self.unify_soon(a, b)
+                } else {
+                    self.unify_leaves(a, b).unwrap_or_else(|| self.unify_outermost(a, b))
+                }
             };
             if !agrees {
                 self.scratch.pending.clear();
