@@ -159,7 +159,7 @@ fn report(name: &str, sizes: [usize; 2], measures: &[Measure]) {
 fn main() {
     println!("| what grows | size | time | memory |\n|---|---|---|---|");
     type Maker = fn(usize) -> String;
-    let growing: [(&str, Maker, usize); 14] = [
+    let growing: [(&str, Maker, usize); 15] = [
         ("facts", facts, 50_000),
         ("goals", waiting_goals, 100_000),
         ("features", features, 20_000),

@@ -33,12 +33,12 @@ pub fn take_tuple(quick: &mut Quick, tuple: &Tuple, header: Word) -> Option<bool
         return Some(false);
     }
     // What lies past the tuple goes to the spare register.
-    for index in 0..3 {
-        quick.regs.set(tuple.parts[index], cells[index]);
+    for (&reg, &part) in tuple.parts[..3].iter().zip(cells) {
+        quick.regs.set(reg, part);
     }
     if tuple.count > 3 {
-        for index in 3..BLOCK - 1 {
-            quick.regs.set(tuple.parts[index], cells[index]);
+        for (&reg, &part) in tuple.parts[3..].iter().zip(&cells[3..]) {
+            quick.regs.set(reg, part);
         }
     }
     Some(true)
