@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::network::{Layer, Shape, Trainer};
+use super::network::{Layer, Method, Shape, Trainer};
 
 const RATE: f32 = 0.004;
 /// The least share of that rate at which a model goes on from another.
@@ -43,9 +43,16 @@ impl<'a, M> Plan<'a, M> {
 
     /// `plenty` is the share that the examples make of those that would do without an earlier model. The fewer they
     /// are, the less of it changes, but for the last layers, which have to make room for new names.
-    pub(super) fn trainer(&self, layers: &[Layer], steps_in_epoch: usize, plenty: f32, decay: f32) -> Trainer {
+    pub(super) fn trainer(
+        &self,
+        layers: &[Layer],
+        steps_in_epoch: usize,
+        plenty: f32,
+        decay: f32,
+        method: Method,
+    ) -> Trainer {
         let share = if self.earlier.is_some() { plenty.sqrt().clamp(GENTLEST, 1.0) } else { 1.0 };
         let rates = layers.iter().map(|layer| RATE * if layer.shape.is_last { share.sqrt() } else { share });
-        Trainer::new(layers, steps_in_epoch.saturating_mul(self.epochs), rates.collect(), decay * share)
+        Trainer::new(layers, steps_in_epoch.saturating_mul(self.epochs), rates.collect(), decay * share, method)
     }
 }

@@ -84,7 +84,7 @@ fn a_faulty_truth_is_refused_with_its_place() {
         ),
         (json!([{"label": "1", "strokes": []}]), "symbol `s0`: it has no point"),
         (json!([{"label": "\theta", "strokes": [0]}]), "holds a control character"),
-        (json!([{"label": "1", "strokes": [-1]}]), "line 1: symbol 0: -1 is not the index of a stroke"),
+        (json!([{"label": "1", "strokes": [-1]}]), "line 1: symbol 0: `-1` is not the index of a stroke"),
         (json!([]), "scene `a`: its truth has no `symbols`"),
     ] {
         let folder = folder_with("fit-faults", &[("in.jsonl", &line(symbols))]);

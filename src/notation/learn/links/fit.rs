@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::model::{LabelMix, Model, Seen, score};
 use super::neighbours::{neighbours, standardised};
 use super::network::shapes;
-use crate::notation::learn::network::Tape;
+use crate::notation::learn::network::{Method, Tape};
 use crate::notation::learn::plan::Plan;
 use crate::notation::scene::{Rect, typical_size};
 
@@ -60,7 +60,7 @@ pub(crate) fn fit(examples: &[Example], plan: &Plan<Model>, report: &mut dyn FnM
         lessons.push(lesson(&model, &with_stranger(example, stranger, &mut rng)));
     }
     let steps = lessons.len().div_ceil(PARTS * SCENES_IN_PART).max(LEAST_STEPS_IN_EPOCH);
-    let mut trainer = plan.trainer(&model.layers, steps, lessons.len() as f32 / ENOUGH_SCENES, DECAY);
+    let mut trainer = plan.trainer(&model.layers, steps, lessons.len() as f32 / ENOUGH_SCENES, DECAY, Method::Adam);
     let mut order: Vec<&Lesson> = lessons.iter().collect();
     for epoch in 1..=plan.epochs {
         rng.shuffle(&mut order);

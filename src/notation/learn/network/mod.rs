@@ -14,6 +14,7 @@ mod trainer;
 
 pub(super) use layer::{Layer, Shape};
 pub(super) use loss::{chance, log_chances, softplus};
+pub(super) use optimiser::Method;
 pub(super) use product::widely;
 pub(super) use tape::{Route, Tape, Value};
 pub(super) use trainer::Trainer;

@@ -1,8 +1,4 @@
-//! How a layer follows its gradient: by Muon (Jordan and others 2024) in the weights of inner layers, and by Adam in
-//! biases and last layers.
-//!
-//! Muon steps equally far along every singular direction of the mean gradient, so that what is rare is learned about
-//! as soon as what is common.
+//! How a layer follows its gradient.
 
 use super::layer::Layer;
 use super::product::{Left, add_product};
@@ -15,22 +11,32 @@ const STRIDE: f32 = 0.2;
 const QUINTIC: [f32; 3] = [3.4445, -4.775, 2.0315];
 const ITERATIONS: usize = 5;
 
+/// What the weights of inner layers go by. Biases and last layers always go by Adam.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Method {
+    Adam,
+    /// That of Jordan and others (2024), which steps equally far along every singular direction of the mean gradient.
+    /// It takes several products of each layer with itself, so it suits steps that learn from many rows.
+    Muon,
+}
+
 /// The running averages of one layer's gradient.
 pub(super) struct Optimiser {
     means: Vec<f32>,
     squares: Vec<f32>,
+    method: Method,
     taken: i32,
 }
 
 impl Optimiser {
-    pub fn new(layer: &Layer) -> Optimiser {
-        Optimiser { means: vec![0.0; layer.numbers.len()], squares: vec![0.0; layer.numbers.len()], taken: 0 }
+    pub fn new(layer: &Layer, method: Method) -> Optimiser {
+        Optimiser { means: vec![0.0; layer.numbers.len()], squares: vec![0.0; layer.numbers.len()], method, taken: 0 }
     }
 
     /// Moves the layer against `gradient`, which is used up.
     pub fn step(&mut self, layer: &mut Layer, gradient: &mut [f32], rate: f32, decay: f32) {
         let (inputs, outputs) = (layer.shape.inputs, layer.shape.outputs);
-        let by_muon = if layer.shape.is_last { 0 } else { inputs * outputs };
+        let by_muon = if layer.shape.is_last || self.method == Method::Adam { 0 } else { inputs * outputs };
         for (mean, slope) in self.means.iter_mut().zip(&mut *gradient).take(by_muon) {
             *mean = flushed(MOMENTUM * *mean + *slope);
             *slope += MOMENTUM * *mean;

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::layer::Layer;
-use super::optimiser::{Optimiser, transposed};
+use super::optimiser::{Method, Optimiser, transposed};
 use super::tape::{Paper, Tape, add_scaled};
 
 /// It is fixed, so that the result does not depend on the number of cores.
@@ -32,7 +32,7 @@ pub(crate) struct Trainer {
 
 impl Trainer {
     /// `decay` is the share of itself that a weight loses in a step, at a rate of one.
-    pub fn new(layers: &[Layer], planned: usize, rates: Vec<f32>, decay: f32) -> Trainer {
+    pub fn new(layers: &[Layer], planned: usize, rates: Vec<f32>, decay: f32, method: Method) -> Trainer {
         let desk = |seed| Desk {
             paper: Paper::default(),
             gradient: layers.iter().map(|layer| vec![0.0; layer.numbers.len()]).collect(),
@@ -40,7 +40,7 @@ impl Trainer {
         };
         Trainer {
             desks: std::array::from_fn(desk),
-            optimisers: layers.iter().map(Optimiser::new).collect(),
+            optimisers: layers.iter().map(|layer| Optimiser::new(layer, method)).collect(),
             transposes: layers.iter().map(transpose).collect(),
             rates,
             decay,

@@ -10,6 +10,7 @@ use super::losses::{learn, rehearse};
 use super::model::{MOST_WIDTH, Model};
 use super::network::shapes;
 use super::scribble::Scribbles;
+use crate::notation::learn::network::Method;
 use crate::notation::learn::plan::Plan;
 
 const DECAY: f32 = 0.1;
@@ -37,7 +38,7 @@ pub(crate) fn fit(examples: &[Example], plan: &Plan<Model>, width: usize, report
     let strokes: usize = stock.lessons.iter().map(|lesson| lesson.strokes.len()).sum();
     let steps = strokes.div_ceil(PARTS * STROKES_IN_PART).max(LEAST_STEPS_IN_EPOCH);
     let in_step = (strokes / steps).max(STROKES_IN_PART / 2);
-    let mut trainer = plan.trainer(&layers, steps, strokes as f32 / ENOUGH_STROKES as f32, DECAY);
+    let mut trainer = plan.trainer(&layers, steps, strokes as f32 / ENOUGH_STROKES as f32, DECAY, Method::Muon);
     let earlier =
         plan.earlier.filter(|_| strokes < ENOUGH_STROKES).map(|earlier| (earlier, Scribbles::new(earlier, &mut rng)));
     let mut queue = Queue { stock: &stock, waiting: Vec::new() };
