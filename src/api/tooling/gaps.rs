@@ -86,12 +86,15 @@ pub fn name_in(lexeme: Lexeme, text: &str) -> Option<Cow<'_, str>> {
 }
 
 /// Whether a source is in this language, and not a grammar in another.
+#[cfg(feature = "formats")]
 pub fn is_native(name: &str) -> bool {
-    #[cfg(feature = "formats")]
-    if crate::formats::grammar::nltk::Dialect::of(name).is_some() {
-        return false;
-    }
-    !name.ends_with(".tdl")
+    use crate::formats::grammar::{nltk::Dialect, tdl::is_tdl};
+    Dialect::of(name).is_none() && !is_tdl(name)
+}
+
+#[cfg(not(feature = "formats"))]
+pub fn is_native(_: &str) -> bool {
+    true
 }
 
 /// What the gaps of a program leave in doubt.
