@@ -12,6 +12,7 @@ use crate::outward::Outward;
 use crate::query::limits_of;
 use crate::running::{InTurn, released};
 use crate::scenes::{Reading, Scene};
+use crate::sketch::Pad;
 use crate::term::Term;
 
 crate::from_python! {
@@ -65,6 +66,10 @@ impl Rules {
         }
         let forest = Arc::new(released(py, || self.grammar.parse(&words))?);
         Ok(Forest { forest: InTurn::new(forest), program: self.program.clone_ref(py) })
+    }
+
+    fn sketch(&self, py: Python<'_>) -> Pad {
+        Pad::new(self.grammar.sketch(), self.program.bind(py))
     }
 
     fn formats(&self, py: Python<'_>) -> PyResult<Vec<String>> {

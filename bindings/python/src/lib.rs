@@ -14,6 +14,7 @@ mod query;
 mod running;
 mod scenes;
 mod schema;
+mod sketch;
 mod term;
 
 use pyo3::prelude::*;
@@ -35,6 +36,7 @@ mod _native {
         run_command,
         scenes::{Diagram, GraphRules, Reading, Scene, read_scenes},
         schema::Checker,
+        sketch::Pad,
         term::Term,
     };
 

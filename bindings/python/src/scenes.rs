@@ -12,6 +12,7 @@ use pyo3::{PyTraverseError, PyVisit};
 use crate::errors::{no_pickle, refusal};
 use crate::grammar::Tree;
 use crate::running::released;
+use crate::sketch::{Pad, symbols};
 use crate::term::Term;
 
 crate::from_python! {
@@ -84,6 +85,12 @@ impl Scene {
         self.0.place.as_ref().map(|place| sides(place.rect))
     }
 
+    /// Its bare strokes, each a list of points.
+    #[getter]
+    fn strokes(&self) -> Vec<Vec<[f64; 2]>> {
+        self.0.loose_strokes.clone()
+    }
+
     /// Its labelled boxes.
     #[getter]
     fn objects<'py>(&self, py: Python<'py>) -> Objects<'py> {
@@ -149,6 +156,25 @@ impl Reading {
     #[getter]
     fn left_over(&self) -> Vec<String> {
         self.reading.left_over().to_vec()
+    }
+
+    /// The symbols that were found in bare strokes.
+    #[getter]
+    fn symbols<'py>(&self, py: Python<'py>) -> Objects<'py> {
+        symbols(py, self.reading.symbols())
+    }
+
+    /// The strokes that are in no symbol, such as stray dots.
+    #[getter]
+    fn set_aside(&self) -> Vec<usize> {
+        self.reading.set_aside().to_vec()
+    }
+
+    /// Each formula of a page of strokes. A single formula is its own only part.
+    #[getter]
+    fn parts(&self, py: Python<'_>) -> Vec<Reading> {
+        let one = |part: &fpatr::Reading| Reading::new(part.clone(), &self.formats, self.program.bind(py));
+        self.reading.parts().iter().map(one).collect()
     }
 
     /// The sum of the costs of its rules.
@@ -217,6 +243,10 @@ impl GraphRules {
         let notation = &this.get().notation;
         let diagrams = released(this.py(), || notation.readings(&scene.0, most))?;
         Ok(diagrams.into_iter().map(|diagram| Diagram { diagram, rules: this.clone().unbind() }).collect())
+    }
+
+    fn sketch(&self, py: Python<'_>) -> Pad {
+        Pad::new(self.notation.sketch(), self.program.bind(py))
     }
 
     fn formats(&self) -> Vec<&str> {
@@ -300,6 +330,18 @@ impl Diagram {
     #[getter]
     fn relations(&self) -> Vec<(String, String, String)> {
         self.diagram.relations().map(|relation| triple(&relation)).collect()
+    }
+
+    /// The symbols that were found in bare strokes.
+    #[getter]
+    fn symbols<'py>(&self, py: Python<'py>) -> Objects<'py> {
+        symbols(py, self.diagram.symbols())
+    }
+
+    /// The strokes that are in no symbol, such as stray dots.
+    #[getter]
+    fn set_aside(&self) -> Vec<usize> {
+        self.diagram.set_aside().to_vec()
     }
 
     /// The costs and fines of its reading, by which the readings of one scene can be compared.

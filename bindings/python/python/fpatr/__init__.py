@@ -29,8 +29,9 @@ from ._errors import (
 from ._grammars import Grammar, Notation
 from ._limits import Limits
 from ._native import Answer, Bindings, Diagram, Forest, Goal, Query, Reading, Scene, State, Term, Tree, libraries
-from ._reports import Arrow, Finding, Node, Place, Reason, SceneObject, Validation, Violation, Waiting
+from ._reports import Arrow, Finding, Node, Place, Reason, SceneObject, Symbol, Validation, Violation, Waiting
 from ._scenes import read_scenes
+from ._sketch import Sketch
 from ._typed import convert
 from ._values import Atom, OneOf, Opaque, Record, Tuple
 
@@ -71,8 +72,10 @@ __all__ = [
     "SceneObject",
     "Schema",
     "SizeLimitError",
+    "Sketch",
     "State",
     "StepLimitError",
+    "Symbol",
     "Term",
     "TimeLimitError",
     "Tree",

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ._limits import Limits
-from ._native import Diagram, Forest, Reading
+from ._native import Diagram, Forest, Pad, Reading
 from ._program import Program, reduced
 from ._scenes import SceneLike, as_scene
+from ._sketch import Sketch
 
 
 def _at_least_one(most: int) -> int:
@@ -44,6 +45,10 @@ class Grammar:
         """Up to `most` readings, the best first."""
         return self._rules.readings(as_scene(scene), _at_least_one(most))
 
+    def sketch(self) -> Sketch[Reading]:
+        """An empty page of strokes that this grammar reads."""
+        return Sketch(self._rules.sketch(), Pad.reading)
+
     @property
     def formats(self) -> list[str]:
         """Those in which its readings can be written."""
@@ -67,6 +72,10 @@ class Notation:
     def readings(self, scene: SceneLike, most: int) -> list[Diagram]:
         """Up to `most` different readings, the best first."""
         return self._rules.readings(as_scene(scene), _at_least_one(most))
+
+    def sketch(self) -> Sketch[Diagram]:
+        """An empty page of strokes that this notation reads."""
+        return Sketch(self._rules.sketch(), lambda pad: pad.diagram(self._rules))
 
     @property
     def formats(self) -> list[str]:

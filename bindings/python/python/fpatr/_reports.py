@@ -82,6 +82,20 @@ class SceneObject:
 
 
 @dataclass(frozen=True)
+class Symbol:
+    """Some strokes, by their numbers, and what they are taken for."""
+
+    id: str
+    label: str
+    strokes: list[int]
+    box: Box
+    confidence: float
+    alternatives: list[tuple[str, float]] = field(repr=False)
+    """Other labels for the same strokes, each with its probability, likeliest first."""
+    is_pinned: bool
+
+
+@dataclass(frozen=True)
 class Node:
     """A shape or a frame of a diagram, with the id of the one in which it lies."""
 
