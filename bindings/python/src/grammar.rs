@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyInt;
 use pyo3::{PyTraverseError, PyVisit};
 
-use crate::errors::{no_pickle, place, refusal, waiting};
+use crate::errors::{no_pickle, place, refusal, report, waiting};
 use crate::outward::Outward;
 use crate::query::limits_of;
 use crate::running::{InTurn, released};
@@ -57,6 +57,14 @@ impl Rules {
 
     fn knows(&self, word: &str) -> bool {
         self.grammar.knows(word)
+    }
+
+    fn tokens(&self, py: Python<'_>, sentence: &str) -> PyResult<Vec<String>> {
+        released(py, || self.grammar.tokens(sentence))
+    }
+
+    fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        self.grammar.warnings().iter().map(|warning| report(py, warning)).collect()
     }
 
     fn parse(&self, py: Python<'_>, words: Vec<String>) -> PyResult<Forest> {
@@ -179,7 +187,7 @@ impl Tree {
 
 #[pymethods]
 impl Tree {
-    /// Its sort, or the word.
+    /// Its sort, or the word. In a TDL grammar it is the name of its rule or its entry.
     #[getter]
     fn label(&self) -> String {
         self.tree.label()
@@ -246,6 +254,11 @@ impl Tree {
     /// An indented outline, with each category as a matrix.
     fn to_matrices(&self, py: Python<'_>) -> String {
         py.detach(|| self.tree.to_matrices())
+    }
+
+    /// Its meaning in SimpleMRS, if it is a sign of a TDL grammar.
+    fn to_mrs(&self, py: Python<'_>) -> PyResult<String> {
+        released(py, || self.tree.to_mrs())
     }
 
     /// A graph for Graphviz.

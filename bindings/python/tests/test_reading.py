@@ -1,6 +1,8 @@
 """Sentences, scenes, and how a notebook shows them."""
 
 import json
+import pickle
+import shutil
 from xml.etree import ElementTree
 
 import nltk
@@ -32,6 +34,22 @@ def test_trees_are_those_that_nltk_finds(root):
     labels = lambda tree: [part.label()[nltk.featstruct.TYPE] for part in tree.subtrees()]  # noqa: E731
     assert [[part.label() for part in tree.subtrees()] for tree in ours] == [labels(tree) for tree in theirs]
     assert [tree.treepositions() for tree in ours] == [tree.treepositions() for tree in theirs]
+
+
+def test_a_delph_in_grammar_loads_from_its_usual_folders_and_pickles(root, tmp_path):
+    home = shutil.copytree(root / "examples/tdl", tmp_path / "english")
+    config = (home / "config.tdl").read_text()
+    for file in home.iterdir():
+        config = config.replace(f'"{file.name}"', f'"../{file.name}"')
+    assert "../" in config
+    (home / "ace").mkdir()
+    (home / "ace/config.tdl").write_text(config)
+    pickled = pickle.dumps(fpatr.load_grammar(home / "ace/config.tdl"))
+    shutil.rmtree(home)
+    grammar = pickle.loads(pickled)
+    assert (grammar.tokens("The flies napped."), grammar.warnings) == (["The", "flies", "napped"], [])
+    assert grammar.parse("The flies napped.").best().to_nltk().leaves() == ["The", "flies", "napped"]
+    assert "accusative" in grammar.parse("Her sees Kim.").explain()
 
 
 def test_a_forest_is_counted_and_listed_lazily(engine):

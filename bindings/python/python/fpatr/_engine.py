@@ -41,6 +41,12 @@ def _reader(base: StrPath, folders: Iterable[StrPath | None]) -> Callable[[str],
     return read
 
 
+def _home(path: StrPath) -> Path:
+    """The folder of all that belongs to a file. A DELPH-IN grammar keeps its configuration one level down, in `ace`."""
+    file = Path(path).absolute()
+    return file.parent.parent if (file.parent.name, file.suffix) == ("ace", ".tdl") else file.parent
+
+
 def _arities(function: Function, arity: int | None) -> list[int]:
     """Each number of arguments that the function takes."""
     if not callable(function):
@@ -106,7 +112,7 @@ class Engine:
     def load_file(self, *paths: StrPath) -> None:
         """Adds files, which may `use` those in their own folders and below."""
         files = [(os.fspath(path), _read(path)) for path in paths]
-        read = _reader(".", [self._folder, *(Path(path).parent for path in paths)])
+        read = _reader(".", [self._folder, *map(_home, paths)])
         with self._changing:
             self._program = self._program.with_files(files, read)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ._errors import Error
 from ._limits import Limits
 from ._native import Diagram, Forest, Pad, Reading
 from ._program import Program, reduced
@@ -30,8 +31,17 @@ class Grammar:
         self._fields = (program, program.state(), options)
 
     def parse(self, sentence: str | Iterable[str]) -> Forest:
-        """Parses words, or a text that is split at its spaces. What the rules do not allow gives an empty forest."""
-        return self._rules.parse(sentence.split() if isinstance(sentence, str) else list(sentence))
+        """Parses words, or the `tokens` of a text. What the rules do not allow gives an empty forest."""
+        return self._rules.parse(self.tokens(sentence) if isinstance(sentence, str) else list(sentence))
+
+    def tokens(self, sentence: str) -> list[str]:
+        """The words of a text: as the tokeniser of a TDL grammar cuts it, or else at white space."""
+        return self._rules.tokens(sentence)
+
+    @property
+    def warnings(self) -> list[Error]:
+        """What a TDL grammar has that may not work as its author meant, such as a setting that is not supported."""
+        return self._rules.warnings()
 
     def knows(self, word: str) -> bool:
         """Whether some rule may take this word."""
