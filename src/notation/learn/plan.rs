@@ -6,7 +6,7 @@ use super::network::{Layer, Method, Shape, Trainer};
 
 const RATE: f32 = 0.004;
 /// The least share of that rate at which a model goes on from another.
-const GENTLEST: f32 = 0.05;
+const GENTLEST: f32 = 0.2;
 
 pub(crate) struct Plan<'a, M> {
     pub epochs: usize,
