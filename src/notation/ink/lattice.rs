@@ -70,7 +70,7 @@ impl Lattice {
         let stray = |stroke: &Stroke| stroke.stray + reluctance * if stroke.rect.size() < speck { 1.0 } else { 3.0 };
         let mut strays: Vec<f64> = lattice.strokes.iter().map(stray).collect();
         loop {
-            let cost = |group: &Choice| weights.groups * group.cost + weights.symbol;
+            let cost = |group: &Choice| weights.groups * group.cost;
             let priced: Vec<_> = lattice.groups.iter().map(|group| (&group.strokes[..], cost(group))).collect();
             let partitions = Partitions::new(&priced, &strays);
             let (best, aside) = partitions.best();

@@ -32,8 +32,6 @@ weights! {
     groups = 1.0,
     /// The factor on the recogniser's costs of labels.
     labels = 1.0,
-    /// The factor on the costs of links.
-    links = 1.0,
     /// A group competes if the best way to divide the strokes with it costs at most this much more than the best of all.
     beam = 8.0,
     /// A label competes if it costs at most this much more than its group's likeliest.
@@ -46,9 +44,6 @@ weights! {
     prior_links = 0.3,
     /// How much it counts that a label occurs elsewhere in the same formula.
     repeats = 0.3,
-    /// The share of a label's commonness that is taken out of the recogniser's costs.
-    commonness = 0.0,
-    symbol = 0.0,
     /// A stroke is a speck if it is smaller than this share of a typical symbol.
     speck = 0.2,
     /// The most that it costs to set a speck aside.

@@ -84,7 +84,6 @@ pub(super) fn apply(
             }
             let again = 1.0 - REPEATED + REPEATED * repeats.share(lattice, at, label) / prior.share(label);
             weights.prior * ratio.ln() + weights.repeats * again.ln()
-                - weights.commonness * (100.0 * prior.share(label)).ln()
         };
         gains.push(guess.iter().map(|&(label, _)| label.map_or(0.0, gain)).collect::<Vec<_>>());
     }

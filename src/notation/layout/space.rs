@@ -74,12 +74,10 @@ impl Space {
             if let Some(prior) = prior {
                 expectations::apply(prior, &mut lattice, (&mut links, model.relations()), spellings, weights);
             }
-            links.iter_mut().for_each(|link| link.cost *= weights.links as f32);
             (model, Links::OfRivals(links, reached))
         });
         let labels = lattice.groups.iter().map(|group| {
-            let (most, own) =
-                (likeliest(&group.labels).1 + weights.label_beam, weights.groups * group.cost + weights.symbol);
+            let (most, own) = (likeliest(&group.labels).1 + weights.label_beam, weights.groups * group.cost);
             group
                 .labels
                 .iter()

@@ -53,7 +53,7 @@ impl Notation {
             let own = way.iter().map(|&(group, label)| {
                 let group = &lattice.groups[group];
                 let label = group.labels.iter().find(|(name, _)| name == label).map_or(0.0, |found| found.1);
-                weights.groups * group.cost + weights.labels * label + weights.symbol
+                weights.groups * group.cost + weights.labels * label
             });
             let rules = weights.graph * diagram.cost() + weights.findings * diagram.findings().len() as f64;
             Ok::<_, Error>((own.sum::<f64>() + rules, diagram, scene))
