@@ -1,7 +1,7 @@
 //! What a spatial grammar says of labels and formats.
 
 use crate::api::error::{Error, ErrorKind, Result};
-use crate::api::query::run::{Goal, Query};
+use crate::api::query::run::Goal;
 use crate::api::value::state::State;
 use crate::code::limits::{Budget, Limits};
 use crate::code::native::Setting;
@@ -21,7 +21,8 @@ pub(crate) struct Conventions {
     pub trace: Option<Goal>,
     /// Gives the `Pairs` of some `Objects` that belong together, if the grammar takes pages apart.
     pub together: Option<Goal>,
-    pub weights: Weights,
+    /// Asked only for strokes, since a program for objects may have its own use for the name.
+    pub weights: Option<Goal>,
 }
 
 pub(crate) struct Format {
@@ -53,7 +54,7 @@ impl Conventions {
             print: Goal::read(home.clone(), "Sem = print_reading(Glyphs)", false).ok(),
             trace: Goal::read(home.clone(), "Traced = traced_reading(Sem)", false).ok(),
             together: Goal::read(home.clone(), TOGETHER, false).ok(),
-            weights: stroke_weights(home.query(STROKE_WEIGHT).ok())?,
+            weights: Goal::read(home.clone(), STROKE_WEIGHT, false).ok(),
         })
     }
 }
@@ -62,10 +63,10 @@ const TOGETHER: &str = "Pairs = all([_A, _B], (member(_A, Objects), together(_A,
 
 pub(crate) const STROKE_WEIGHT: &str = "stroke_weight(Name, Weight)";
 
-/// The weights that the answers to [`STROKE_WEIGHT`] set. The last for a name counts, so a grammar can change a library's.
-pub(crate) fn stroke_weights(answers: Option<Query>) -> Result<Weights> {
+/// The weights that the answers to [`STROKE_WEIGHT`] set. The last for a name counts.
+pub(crate) fn stroke_weights(goal: Option<&Goal>) -> Result<Weights> {
     let mut weights = Weights::default();
-    for answer in answers.into_iter().flatten() {
+    for answer in goal.into_iter().flat_map(Goal::query) {
         let answer = answer?;
         let slot = answer.value("Name").and_then(|name| weights.named(name.name()?));
         let weight = answer.value("Weight").and_then(|weight| weight.as_f64());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::answers::{answers, atom, count, each, finding, kind, list, misfit, object, reading, variable, wish};
 use crate::api::error::{Error, ErrorKind, Result};
-use crate::api::parse::conventions::{STROKE_WEIGHT, stroke_weights};
+use crate::api::parse::conventions::STROKE_WEIGHT;
 use crate::api::parse::scene::costs::Costs;
 use crate::api::parse::scene::pieces;
 use crate::api::program::engine::Engine;
@@ -20,7 +20,6 @@ use crate::notation::diagram::form::Form;
 use crate::notation::diagram::graph::{Diagram, Finding};
 use crate::notation::diagram::passes::{self, Rules, Shared};
 use crate::notation::diagram::rivals;
-use crate::notation::ink::weights::Weights;
 use crate::notation::learn::{built_in, strokes};
 use crate::notation::scene::Scene;
 
@@ -65,7 +64,7 @@ pub struct Notation {
     #[cfg(feature = "formats")]
     has_bpmn: bool,
     pub(super) limits: Limits,
-    pub(super) weights: Weights,
+    pub(super) weights: Option<Goal>,
     /// The name of its built-in costs, and those that were given in their place.
     costs: (Option<&'static str>, Option<Costs>),
 }
@@ -117,7 +116,7 @@ impl Engine {
             has_bpmn: crate::formats::diagram::flow_node_kinds()
                 .any(|kind| self.prepare(&format!("_ = form({kind})")).is_ok_and(|goal| goal.query().next().is_some())),
             limits: self.limits,
-            weights: stroke_weights(self.prepare(STROKE_WEIGHT).ok().map(|goal| goal.query()))?,
+            weights: self.prepare(STROKE_WEIGHT).ok(),
             costs: (named_costs.and_then(|answer| answer.value("Name")?.name()), None),
         })
     }

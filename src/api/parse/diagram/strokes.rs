@@ -2,7 +2,7 @@
 
 use super::notation::Notation;
 use crate::api::error::{Error, ErrorKind, Result};
-use crate::api::parse::conventions::no_recogniser;
+use crate::api::parse::conventions::{no_recogniser, stroke_weights};
 use crate::code::limits::Budget;
 use crate::notation::diagram::graph::Diagram;
 use crate::notation::diagram::passes::{self, Rules};
@@ -39,7 +39,7 @@ impl Notation {
         memory: &mut Memory,
     ) -> Result<(Diagram, Scene)> {
         Budget::new(self.limits).check_scene(ink.strokes.len(), BYTES_FOR_OBJECT).map_err(Self::error)?;
-        let (model, weights) = (self.recogniser(), &self.weights);
+        let (model, weights) = (self.recogniser(), &stroke_weights(self.weights.as_ref())?);
         if model.is_none() && ink.groups.is_empty() {
             return Err(no_recogniser("notation"));
         }

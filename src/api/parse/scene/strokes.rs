@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::pieces::misfit;
 use super::reading::Reading;
 use crate::api::error::Result;
-use crate::api::parse::conventions::no_recogniser;
+use crate::api::parse::conventions::{no_recogniser, stroke_weights};
 use crate::api::parse::grammar::Grammar;
 use crate::api::value::parts::Value;
 use crate::code::limits::Budget;
@@ -48,7 +48,7 @@ impl Grammar {
         if model.is_none() && ink.groups.is_empty() {
             return Err(no_recogniser("grammar"));
         }
-        let (spellings, weights) = (&conventions.spellings, &conventions.weights);
+        let (spellings, weights) = (&conventions.spellings, &stroke_weights(conventions.weights.as_ref())?);
         let reader = Reader { model: model.as_deref(), spellings, weights, reluctance: RELUCTANCE };
         let whole = ink.lattice(&ink.numbers(), reader, &mut recall.memory);
         let (parts, mut aside) = self.take_apart(&whole)?;
@@ -78,7 +78,7 @@ impl Grammar {
     /// though it be empty.
     fn take_apart(&self, lattice: &Lattice) -> Result<(Vec<Vec<usize>>, Vec<usize>)> {
         let conventions = self.conventions()?;
-        let solid = page::solid_groups(lattice, conventions.weights.speck);
+        let solid = page::solid_groups(lattice, stroke_weights(conventions.weights.as_ref())?.speck);
         let Some(goal) = conventions.together.as_ref().filter(|_| solid.len() > 1) else {
             let all_as_one: Vec<_> = solid.windows(2).map(|pair| [pair[0], pair[1]]).collect();
             return Ok(page::parts(lattice, &solid, &all_as_one));
@@ -110,7 +110,7 @@ impl Grammar {
         mut lattice_of: impl FnMut(&[usize]) -> Lattice,
     ) -> Result<Vec<Reading>> {
         let conventions = self.conventions()?;
-        let (weights, prior) = (&conventions.weights, self.prior());
+        let (weights, prior) = (&stroke_weights(conventions.weights.as_ref())?, self.prior());
         let read = |lattice: Lattice| {
             budget.spend(1).map_err(|fault| self.error(fault))?;
             let (aside, fitted) = (lattice.aside.clone(), (self.link_model(), prior.as_deref()));
