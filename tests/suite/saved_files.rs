@@ -27,7 +27,8 @@ fn every_reader_takes_every_way_of_saving() {
     let example = |name| std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).unwrap();
     let (grammar, truth) = ("S -> 'Zoë'\n", r#"{"id": "é", "relations": [["0", "sup", "1"]]}"#);
     let folder = folder_with("saved", &[("g.cfg", grammar), ("s.txt", "Zoë"), ("m.json", SCENE), ("t.json", truth)]);
-    assert_eq!(run(&folder, &["fit", "math", "m.json", "--truth", "t.json", "-o", "m.costs"], "").1, 0);
+    let fit = ["fit", "math", "m.json", "--truth", "t.json", "-o", "m.costs", "--epochs", "2"];
+    assert_eq!(run(&folder, &fit, "").1, 0);
     for (extension, text, command) in [
         ("fpatr", "p(é).\n?- p(X).\n%> X = é\n".into(), "test FILE"),
         ("cfg", grammar.into(), "parse FILE s.txt"),
