@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::code::dense::{self, Dense};
+use crate::code::dense::Dense;
+use crate::code::encode::encode;
 use crate::code::formula::Formula;
 use crate::code::instr::{Instr, Pc};
 use crate::syntax::problem::Span;
@@ -47,7 +48,7 @@ impl Code {
         self.registers = self.registers.max(registers);
         self.has_expectations |= instrs.iter().any(|instr| matches!(instr, Instr::Expect(_)));
         let at = |pc: Pc| instrs.get(pc.wrapping_sub(start) as usize).or_else(|| self.get(pc));
-        let encoded = || (start..).take(instrs.len()).map(|pc| dense::encode(pc, &at)).collect();
+        let encoded = || (start..).take(instrs.len()).map(|pc| encode(pc, &at)).collect();
         match start {
             PRELUDE_START => return self.prelude = Arc::new(Segment { dense: encoded(), instrs, spans }),
             0 => self.main = Arc::new(Segment { dense: encoded(), instrs, spans: Vec::new() }),

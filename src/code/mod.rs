@@ -3,7 +3,9 @@
 //!
 //! Instructions hold natives, and a native may run the program, so `instr`, `native` and `program` name each other.
 
+mod chains;
 pub mod dense;
+mod encode;
 pub mod expectation;
 pub mod facts;
 pub mod fault;
@@ -17,6 +19,7 @@ pub mod names;
 pub mod native;
 pub mod near;
 pub mod outlines;
+pub mod pattern;
 pub mod places;
 mod program;
 pub mod quick_check;
@@ -26,6 +29,7 @@ pub mod rules;
 pub mod select;
 pub mod skeleton;
 pub mod stored;
+pub mod template;
 pub mod typed;
 pub mod wanted;
 

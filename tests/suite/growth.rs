@@ -227,6 +227,6 @@ fn a_long_predicate_goes_on_from_where_it_waited() {
         feed(N, L) :- if N == 0 then L = [] else (L = [1 | T], feed(N - 1, T)).
         above(Least, Count) :- total(L, 0) > Least, feed(Count, L).";
     let engine = engine(program, 300_000);
-    assert_eq!(answers(&engine, "above(19999, 20000)"), ["true"]);
+    assert_eq!(answers(&engine, "above(19999, 20000)"), ["yes"]);
     assert_eq!(answers(&engine, "above(20000, 20000)"), [""; 0]);
 }

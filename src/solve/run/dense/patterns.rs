@@ -1,8 +1,9 @@
 //! Building a term from its template, and taking one apart by the steps of a pattern.
 
 use super::quick::Quick;
-use crate::code::dense::{Step, Template, Tuple};
 use crate::code::near::SPARE;
+use crate::code::pattern::{Step, Tuple};
+use crate::code::template::Template;
 use crate::term::cells::node;
 use crate::term::store::private::BLOCK;
 use crate::term::word::{Word, tag};

@@ -1,13 +1,16 @@
-//! The dense forms. Most are an instruction of the same name, with near registers.
+//! The commonest instructions again, in a form that is quick to run: small operands in place, and neighbours fused.
+//!
+//! Each stands at the place of an instruction and does what that one, and any that it is fused with, would do in the
+//! common case. In any other case it does nothing, and the instruction itself runs. `encode` chooses them.
 
 use std::sync::Arc;
 
+use super::formula::Relation;
+use super::instr::Pc;
+use super::near::Near;
 use super::pattern::{Pattern, Tuple};
+use super::select::Selector;
 use super::template::Template;
-use crate::code::formula::Relation;
-use crate::code::instr::Pc;
-use crate::code::near::Near;
-use crate::code::select::Selector;
 use crate::syntax::ast::Operator;
 use crate::term::word::Word;
 

@@ -1,7 +1,7 @@
 //! A skeleton as the steps that take apart a term which has all its parts already.
 
-use crate::code::near::{FIRST_RESERVED, Near, SPARE, ZERO, near, several};
-use crate::code::skeleton::Skeleton;
+use super::near::{FIRST_RESERVED, Near, SPARE, ZERO, near, several};
+use super::skeleton::Skeleton;
 use crate::term::store::private::BLOCK;
 use crate::term::word::{Shape, Word};
 

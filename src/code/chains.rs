@@ -1,9 +1,9 @@
 //! The dense forms of formulas over small integers.
 
-use super::form::{Form, Link, Run};
-use crate::code::formula::{Formula, Relation, Sum, Tree};
-use crate::code::instr::Pc;
-use crate::code::near::{Near, ZERO, near};
+use super::dense::{Form, Link, Run};
+use super::formula::{Formula, Relation, Sum, Tree};
+use super::instr::Pc;
+use super::near::{Near, ZERO, near};
 use crate::syntax::ast::Operator;
 use crate::term::word::Word;
 

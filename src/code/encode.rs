@@ -1,14 +1,14 @@
 //! Choosing the dense form of an instruction.
 
-use super::arithmetic;
-use super::form::{ByList, Call, Dense, Form, Moves, TwoOnList};
+use super::chains;
+use super::dense::{ByList, Call, Dense, Form, Moves, TwoOnList};
+use super::instr::{Instr, ListSwitch, Operand, Pc, Reg};
+use super::near::{Near, SPARE, near, several};
 use super::pattern::{Pattern, Step};
+use super::routine::Routine;
+use super::select::{Method, Selector, TwoClauses};
+use super::skeleton::Skeleton;
 use super::template::Template;
-use crate::code::instr::{Instr, ListSwitch, Operand, Pc, Reg};
-use crate::code::near::{Near, SPARE, near, several};
-use crate::code::routine::Routine;
-use crate::code::select::{Method, Selector, TwoClauses};
-use crate::code::skeleton::Skeleton;
 use crate::term::word::{Shape, Word};
 
 const FAIL: Pc = Routine::Backtrack.pc();
@@ -70,9 +70,9 @@ fn form<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
         Instr::Offset { to, from, by, .. } => {
             Form::Offset { to: near(to)?, from: near(from)?, by: Word::small(by.into()) }
         }
-        Instr::Evaluate { to, ref formula } => arithmetic::evaluation(near(to)?, formula)?,
-        Instr::Test(ref formula) => arithmetic::test(formula, FAIL)?,
-        Instr::Branch { ref conditional, otherwise } => arithmetic::test(&conditional.test, otherwise)?,
+        Instr::Evaluate { to, ref formula } => chains::evaluation(near(to)?, formula)?,
+        Instr::Test(ref formula) => chains::test(formula, FAIL)?,
+        Instr::Branch { ref conditional, otherwise } => chains::test(&conditional.test, otherwise)?,
         Instr::Save { ref values, resume } => {
             let header = Word::header(Shape::Frame, values.len() + 1, resume);
             let ((count, values), (moved, moves)) =

@@ -1,7 +1,7 @@
 //! A skeleton of lists and tuples laid out flat, so that building it is one loop with no choice in it.
 
-use crate::code::near::{Near, SPARE, ZERO, near};
-use crate::code::skeleton::Skeleton;
+use super::near::{Near, SPARE, ZERO, near};
+use super::skeleton::Skeleton;
 use crate::term::word::{Word, tag};
 
 /// The sum of some bits and a register. While a term is built, the spare register points to its first cell.
