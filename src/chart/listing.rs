@@ -59,8 +59,9 @@ impl Listing {
         while let Some(branches) = self.next_derivation(parse)? {
             let (rules, layout) = (&parse.program.rules, &parse.chart.layout);
             let Some(tree) = parse.unpacker.unpack(rules, &mut parse.automaton, layout, &branches)? else { continue };
-            let runner = &mut parse.automaton.runner;
-            let is_checked = runner.restrictor.is_empty() || matches!(self.wanted, Wanted::Edge(..));
+            let is_checked = parse.automaton.runner.restrictor.is_empty() || matches!(self.wanted, Wanted::Edge(..));
+            // Only a runner without a restrictor takes a category to be whole, and so judges its idioms.
+            let runner = &mut parse.unpacker.full.as_mut().unwrap_or(&mut parse.automaton).runner;
             if is_checked || !runner.unify(&parse.start, &tree.nodes[0].category)?.is_empty() {
                 return Ok(Some(tree));
             }

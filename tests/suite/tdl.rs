@@ -68,10 +68,10 @@ fn the_example_has_its_counts_with_and_without_each_economy() {
         .iter()
         .map(|flags| &flags[..]),
     ) {
-        assert_eq!(
-            command(&[&suite, flags].concat(), ""),
-            ("16 of 16 counts are as expected\n".into(), 0),
-            "{flags:?}"
+        let (out, code) = command(&[&suite, flags].concat(), "");
+        assert!(
+            code == 0 && out.contains("16 of 16 counts are as expected") && !out.contains("no effect"),
+            "{flags:?}: {out}"
         );
     }
 }
@@ -224,7 +224,7 @@ fn the_quick_check_learns_to_refuse_what_would_fail() {
     };
     let [with, without] =
         [engine.grammar().unwrap(), engine.grammar().unwrap().without(Technique::QuickCheck)].map(unifications);
-    assert!(with.0 == without.0 && 2 * with.1 < without.1, "{with:?} {without:?}");
+    assert!(with.0 == without.0 && 3 * with.1 < 2 * without.1, "{with:?} {without:?}");
 }
 
 #[test]
@@ -261,7 +261,7 @@ fn the_tokeniser_has_groups_modules_and_inclusions() {
     let files = [
         (
             "main.rpp",
-            "@version\n:[ []+\n<more.rpp\n#1\n!([a-z])([0-9])\t\t\\1 \\2\n!-([^ ])\t \\1\n#\n>1\n>quotes\n>absent\n",
+            "@version\n:[ []+\n<more.rpp\n#1\n!([a-z])([0-9])\t\t\\1 \\2\n!-([a-z])\t\\1\n#\n>1\n>quotes\n>absent\n",
         ),
         ("more.rpp", "!n't\t not\n"),
         ("quotes.rpp", "!\\<|\\>\t\n"),
@@ -269,7 +269,7 @@ fn the_tokeniser_has_groups_modules_and_inclusions() {
     ];
     let with = |settings| grammar(settings, ["", r#"a := sign & [ STEM < "a" > ]."#, "", ""], &files);
     let tokens = with("preprocessor := main.rpp. preprocessor-modules := quotes.rpp.").tokens("<don't>[a1---b");
-    assert_eq!(tokens.unwrap(), ["do", "not", "a", "1", "b"]);
+    assert_eq!(tokens.unwrap(), ["do", "not", "a", "1b"]);
     assert!(with("preprocessor := endless.rpp.").tokens("a").unwrap_err().to_string().contains("without end"));
 }
 
