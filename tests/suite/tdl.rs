@@ -327,7 +327,7 @@ fn what_has_no_end_is_an_error() {
     let copying = "copy := list & [ NEW list ]. more := copy & cons & [ REST.NEW #new, NEW.REST #new ].
         bad := *top* & [ L [ REST #own, NEW #own ] ].";
     for (text, expected) in [
-        (&*deep, "nested more than 400 deep"),
+        (&*deep, "nested more than 100 deep"),
         (&subsets.collect::<String>(), "too tangled"),
         (&[LISTS, endless].concat(), "has no end"),
         (&[LISTS, copying].concat(), "expanding the type `bad` passed the fixed limit"),

@@ -27,6 +27,8 @@ use crate::term::symbol::Symbol;
 
 /// No grammar needs more, and files that each include the next twice must not keep it reading for ever.
 const MOST_FILES: usize = 2000;
+/// Reading a bracket takes as much of the stack as this many levels of a program do.
+const LEVELS_PER_BRACKET: usize = 4;
 const DEFAULT_SPELLING_RULES: usize = 20;
 
 pub struct File {
@@ -74,7 +76,7 @@ pub fn read(file: &File, bounds: Bounds, open: Opener) -> Result<(Vec<Statement>
     let mut config = if is_config { Config::read(file) } else { Config::default() };
     let [list, cons, null, difference] = ["list", "cons", "null", "diff-list"]
         .map(|name| config.sort(&format!("{name}-type")).unwrap_or_else(|| Symbol::new(&format!("*{name}*"))));
-    let terms = Terms::new(ListTypes { list, cons, null, difference }, bounds.nesting);
+    let terms = Terms::new(ListTypes { list, cons, null, difference }, bounds.nesting.div_ceil(LEVELS_PER_BRACKET));
     let span = Span { source: file.source, start: 0, end: 0 };
     let mut reader = Reader::new(Files { open, count: 0 }, terms, TypedGrammar { span, ..TypedGrammar::default() });
     match config.value("grammar-top") {
