@@ -21,7 +21,7 @@ fn read(name: &str, grammar: &str, line: &str) -> fpatr::Result<()> {
     let grammar = original.grammar()?;
     let Some(case) = suite::read(line, &grammar, false) else { return Ok(()) };
     assert!(case.expected.is_none_or(|count| count.bytes().all(|byte| byte.is_ascii_digit())));
-    let forest = grammar.parse(case.words.iter().take(8))?;
+    let forest = grammar.parse(case.sentence.split_whitespace().take(8))?;
     if forest.count()?.to_u64() == Some(0) {
         assert!(!forest.explain()?.to_string().is_empty());
     }
