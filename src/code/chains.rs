@@ -8,6 +8,10 @@ use crate::syntax::ast::Operator;
 use crate::term::word::Word;
 
 pub fn evaluation(to: Near, formula: &Formula) -> Option<Form> {
+    if let Tree::Compare(relation, ref sides) = formula.tree {
+        let (first, relation, links) = difference(relation, sides)?;
+        return Some(Form::Truth { to, first, relation, links });
+    }
     let mut links = Vec::new();
     let first = chain(&formula.tree, &mut links)?;
     Some(match links[..] {
@@ -18,7 +22,11 @@ pub fn evaluation(to: Near, formula: &Formula) -> Option<Form> {
 }
 
 pub fn test(formula: &Formula, otherwise: Pc) -> Option<Form> {
-    let &Tree::Compare(relation, ref sides) = &formula.tree else { return None };
+    let (relation, sides) = match formula.tree {
+        Tree::Compare(relation, ref sides) => (relation, sides),
+        Tree::Input { reg, .. } => return Some(Form::IsTrue { a: near(reg)?, otherwise }),
+        _ => return None,
+    };
     if let (Relation::Equal | Relation::NotEqual, Some((a, _))) = (relation, side(&sides[0]))
         && a != ZERO
     {
@@ -32,17 +40,23 @@ pub fn test(formula: &Formula, otherwise: Pc) -> Option<Form> {
         }
     }
     formula.sum.as_ref().and_then(|sum| comparison(sum, otherwise)).or_else(|| {
-        let (own, other, relation) = match operand(&sides[1]) {
-            Some(other) => (&sides[0], other, relation),
-            None => (&sides[1], operand(&sides[0])?, relation.mirrored()),
-        };
-        let mut links = Vec::new();
-        let first = chain(own, &mut links)?;
-        if other != (ZERO, 0) {
-            links.push(Link { operator: Operator::Subtract, reg: other.0, constant: other.1 });
-        }
-        Some(Form::Test { first, relation, otherwise, links: links.into() })
+        let (first, relation, links) = difference(relation, sides)?;
+        Some(Form::Test { first, relation, otherwise, links })
     })
+}
+
+/// A comparison with a plain operand on one side, as a chain and its relation to 0.
+fn difference(relation: Relation, sides: &[Tree; 2]) -> Option<(Near, Relation, Box<[Link]>)> {
+    let (own, other, relation) = match operand(&sides[1]) {
+        Some(other) => (&sides[0], other, relation),
+        None => (&sides[1], operand(&sides[0])?, relation.mirrored()),
+    };
+    let mut links = Vec::new();
+    let first = chain(own, &mut links)?;
+    if other != (ZERO, 0) {
+        links.push(Link { operator: Operator::Subtract, reg: other.0, constant: other.1 });
+    }
+    Some((first, relation, links.into()))
 }
 
 /// An input with 0, or a constant with the register of 0.

@@ -6,13 +6,16 @@
 use std::sync::Arc;
 
 use super::formula::Relation;
-use super::instr::Pc;
+use super::instr::{Enclosure, Pc};
 use super::near::Near;
 use super::pattern::{Pattern, Tuple};
 use super::select::Selector;
 use super::template::Template;
 use crate::syntax::ast::Operator;
 use crate::term::word::Word;
+
+/// The most arguments of a [`Form::Apply`].
+pub const MOST_APPLIED: usize = 3;
 
 #[derive(Debug)]
 pub struct Dense {
@@ -111,7 +114,14 @@ pub enum Form {
         first: Near,
         links: Box<[Link]>,
     },
-    /// Goes on if the chain's value stands in the relation to 0, and else at `otherwise`.
+    /// Whether the chain's value stands in the relation to 0.
+    Truth {
+        to: Near,
+        first: Near,
+        relation: Relation,
+        links: Box<[Link]>,
+    },
+    /// Goes on if it does, and else at `otherwise`.
     Test {
         first: Near,
         relation: Relation,
@@ -152,6 +162,10 @@ pub enum Form {
         otherwise: Pc,
         value: Word,
     },
+    IsTrue {
+        a: Near,
+        otherwise: Pc,
+    },
 
     Save {
         count: u8,
@@ -171,10 +185,34 @@ pub enum Form {
     Return(Near),
     ReturnConstant(Word),
     Resume,
-    /// The routine of that name.
+    Label {
+        arity: u8,
+        has_result: bool,
+    },
+    /// Gives a function all the `count` arguments that it lacks.
+    Apply {
+        count: u8,
+    },
+    // The routines of those names.
     UnifyResult,
+    ReturnTrue,
+    ResumeCall,
+
+    /// The start of a condition or of a `once`.
+    Enter {
+        enclosure: Enclosure,
+        arity: u8,
+        otherwise: Pc,
+    },
     /// A `Settle` with nothing to settle.
     Settle,
+    /// The end of either, if nothing waits and a condition has guessed nothing.
+    Leave,
+    Check {
+        arity: u8,
+    },
+    /// The routine of that name, for a predicate that has one answer and waits for nothing.
+    Checked,
 
     Select(Arc<Selector>),
     /// A `Select` that tells nothing from the arguments, between two clauses.

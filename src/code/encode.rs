@@ -1,8 +1,8 @@
 //! Choosing the dense form of an instruction.
 
 use super::chains;
-use super::dense::{ByList, Call, Dense, Form, Moves, TwoOnList};
-use super::instr::{Instr, ListSwitch, Operand, Pc, Reg};
+use super::dense::{ByList, Call, Dense, Form, MOST_APPLIED, Moves, TwoOnList};
+use super::instr::{Enclosure, Instr, ListSwitch, Operand, Pc, Reg};
 use super::near::{Near, SPARE, near, several};
 use super::pattern::{Pattern, Step};
 use super::routine::Routine;
@@ -18,7 +18,8 @@ pub fn encode<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Dense {
     let form = form(pc, at).unwrap_or(Form::General);
     let is_way_in = match &form {
         Form::Select(selector) => matches!(selector.method, Method::Few(_)),
-        Form::Return(_) | Form::ReturnConstant(_) | Form::Resume | Form::UnifyResult => true,
+        // A return itself may lead to a routine that has no dense form.
+        Form::Restore { .. } | Form::UnifyResult | Form::ReturnTrue | Form::ResumeCall | Form::Checked => true,
         Form::Either { .. } | Form::EitherOnList(_) | Form::Backtrack => true,
         form => form.is_call(),
     };
@@ -104,7 +105,19 @@ fn form<'c>(pc: Pc, at: &impl Fn(Pc) -> Option<&'c Instr>) -> Option<Form> {
         Instr::Select(ref selector) => either(selector, pc, at).unwrap_or_else(|| Form::Select(selector.clone())),
         Instr::Routine(Routine::Return) => Form::Resume,
         Instr::Routine(Routine::UnifyResult) => Form::UnifyResult,
+        Instr::Routine(Routine::ReturnTrue) => Form::ReturnTrue,
+        Instr::Routine(Routine::ResumeCall) => Form::ResumeCall,
+        Instr::Label(ref site) => Form::Label { arity: near(site.values.len() as Reg)?, has_result: site.has_result },
+        Instr::Apply(ref site) if site.values.len() <= 1 + MOST_APPLIED => {
+            Form::Apply { count: site.values.len() as u8 - 1 }
+        }
+        Instr::Enter { enclosure: enclosure @ (Enclosure::Condition | Enclosure::Once), ref site, otherwise } => {
+            Form::Enter { enclosure, arity: near(site.values.len() as Reg)?, otherwise }
+        }
         Instr::Settle(_) => Form::Settle,
+        Instr::Leave(item) if item == Operand::constant(Word::NONE) => Form::Leave,
+        Instr::Check(ref site) => Form::Check { arity: near(site.values.len() as Reg)? },
+        Instr::Routine(Routine::Checked) => Form::Checked,
         Instr::Fail | Instr::Routine(Routine::Backtrack) => Form::Backtrack,
         _ => return None,
     })

@@ -90,6 +90,8 @@ pub struct Formula {
     pub inputs: Box<[Reg]>,
     /// It compares the results of arithmetic, so nothing decides it while two of its inputs are unknown.
     pub is_numeric_test: bool,
+    /// It is arithmetic alone, and its constants are small integers.
+    pub is_arithmetic: bool,
     /// Under `use fd.` it propagates.
     pub is_constraint: bool,
     pub sum: Option<Sum>,
@@ -204,8 +206,8 @@ impl Formula {
             Tree::Native(..) => tree.form().is_some(),
             Tree::Unary(..) | Tree::Binary(..) | Tree::Compare(..) => true,
         };
-        let sum = Sum::of(&tree, inputs.len());
-        let mut formula = Formula { sum, tree, inputs: inputs.into(), is_numeric_test, is_constraint };
+        let (sum, is_arithmetic) = (Sum::of(&tree, inputs.len()), tree.is_arithmetic());
+        let mut formula = Formula { sum, tree, inputs: inputs.into(), is_numeric_test, is_arithmetic, is_constraint };
         formula.visit(&mut |_, _| {});
         formula
     }

@@ -241,8 +241,9 @@ impl Budget {
 
     /// The limit on memory has been met. `subject` leads up to the words "memory limit".
     pub fn out_of_memory(&self, subject: &str, advice: &str) -> Fault {
-        let limit = self.limits.memory as f64 / f64::from(1 << 20);
-        Fault::of(Cause::Memory, format!("{subject} memory limit of {limit:.1} MiB"))
+        let (shift, unit) = if self.limits.memory < 1 << 19 { (10, "KiB") } else { (20, "MiB") };
+        let limit = self.limits.memory as f64 / f64::from(1 << shift);
+        Fault::of(Cause::Memory, format!("{subject} memory limit of {limit:.1} {unit}"))
             .with_help(format!("{advice}, or raise the limit with `--max-memory`, or with `Limits::memory` in a host"))
     }
 }

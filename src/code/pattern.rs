@@ -3,6 +3,7 @@
 use super::near::{FIRST_RESERVED, Near, SPARE, ZERO, near, several};
 use super::skeleton::Skeleton;
 use crate::term::store::private::BLOCK;
+use crate::term::symbol::Symbol;
 use crate::term::word::{Shape, Word};
 
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +37,8 @@ pub enum Step {
         value: Word,
     },
     Same(Near, Near),
+    /// The term is a small integer, and so is of the sort that is asked for.
+    Integer(Near),
 }
 
 #[derive(Debug)]
@@ -92,6 +95,9 @@ impl Pattern {
                 reads.sort_by_key(|&(to, _)| to == from);
                 self.steps.extend(reads.into_iter().map(|(to, name)| Step::Feature { from, to, name }));
                 regs.iter().zip(features).try_for_each(|(&reg, (_, value))| self.add(reg, value))?;
+            }
+            Skeleton::Record { kind, .. } if matches!(kind.as_sort(), Some(Symbol::INT | Symbol::NUMBER)) => {
+                self.steps.push(Step::Integer(from))
             }
             _ => return None,
         }

@@ -53,6 +53,8 @@ routines! {
     Found,
     /// The note that tells `label_smallest` when a term has changed.
     Ranked,
+    /// The note on a predicate that waits in parts. Its values are its place and its arguments.
+    Parted,
     /// The note that a list has been joined to a term which is not known yet.
     Joined,
     Examine,

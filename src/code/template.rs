@@ -1,7 +1,8 @@
-//! A skeleton of lists and tuples laid out flat, so that building it is one loop with no choice in it.
+//! A skeleton of lists, tuples and records laid out flat, so that building it is one loop with no choice in it.
 
 use super::near::{Near, SPARE, ZERO, near};
 use super::skeleton::Skeleton;
+use crate::term::features::run_header;
 use crate::term::word::{Word, tag};
 
 /// The sum of some bits and a register. While a term is built, the spare register points to its first cell.
@@ -16,8 +17,10 @@ pub struct Template {
     pub cells: Vec<Cell>,
     /// The registers of the new variables, and the bits that point to each from the first cell.
     pub variables: Vec<(Near, u64)>,
-    /// That of the whole, which starts at the first cell.
-    pub tag: u64,
+    /// The bits that point to the whole from the first cell.
+    pub root: u64,
+    /// It makes a node, which the constraints of a sort may concern.
+    pub has_nodes: bool,
 }
 
 impl Cell {
@@ -33,7 +36,8 @@ impl Cell {
 impl Template {
     pub fn of(term: &Skeleton) -> Option<Template> {
         let mut template = Template::default();
-        template.tag = template.add(term)?.bits;
+        template.root = template.add(term)?.bits;
+        template.cells.shrink_to_fit();
         Some(template)
     }
 
@@ -52,6 +56,19 @@ impl Template {
                 self.cells.resize(start + 1 + parts.len(), Cell::constant(*header));
                 (start + 1..).zip(parts).try_for_each(|(index, part)| self.fill(index, part))?;
                 Some(Cell::pointer(start, tag::OBJECT))
+            }
+            Skeleton::Record { kind, features, marks } => {
+                let mut runs = Cell::constant(Word::NIL);
+                if !features.is_empty() {
+                    self.cells.extend([Cell::constant(run_header(features.len(), features.len(), *marks)), runs]);
+                    self.cells.extend(features.iter().flat_map(|&(name, _)| [Cell::constant(name), unknown]));
+                    (start + 3..).step_by(2).zip(features).try_for_each(|(index, (_, part))| self.fill(index, part))?;
+                    runs = Cell::pointer(start, tag::OBJECT);
+                }
+                let node = Cell::pointer(self.cells.len(), tag::NODE);
+                self.cells.extend([node, Cell::constant(Word::NIL), Cell::constant(*kind), runs]);
+                self.has_nodes = true;
+                Some(node)
             }
             _ => None,
         }

@@ -50,7 +50,9 @@ pub fn write(
         let written = writer.term(word, &mut roots).and_then(|()| writer.parts());
         written.map_err(|what| refusal(&format!("`{name}`"), what))?;
     }
-    let goals = terms.waiting();
+    let mut goals = terms.waiting();
+    // The parts say all that the predicate does.
+    goals.retain(|record| writer.cells.read(record.address()).name() != Routine::Parted.pc());
     roots.count(goals.len());
     for &record in &goals {
         let written = writer.goal(record, &mut roots).and_then(|()| writer.parts());

@@ -1,7 +1,7 @@
 //! Runs the stages of rules on a machine. This is the only part of the chart that touches one.
 
 use super::typed::idioms::stray_predicate;
-use super::typed::matcher::lacks_affixes;
+use super::typed::matcher::{is_cyclic, lacks_affixes};
 use crate::chart::Outcome;
 use crate::chart::extents::{Extent, Place};
 use crate::code::fault::Fault;
@@ -240,7 +240,8 @@ impl Runner {
     /// that has any. So it is empty unless the category can be that of a whole input.
     pub fn unify(&mut self, start: &Graph, category: &Graph) -> Outcome<Vec<()>> {
         let program = self.setting.program.clone();
-        if let Some(typed) = program.rules.typed.as_deref().filter(|_| category.roots().len() > 1) {
+        let typed = program.rules.typed.as_deref().filter(|_| category.roots().len() > 1);
+        if let Some(typed) = typed {
             let is_whole = self.restrictor.is_empty();
             if lacks_affixes(category) || is_whole && stray_predicate(typed, &program.sorts, category).is_some() {
                 return Ok(Vec::new());
@@ -253,7 +254,10 @@ impl Runner {
                 if !store.unify(machine.roots[0], machine.roots[1]) {
                     return Ok(Vec::new());
                 }
-                answers(machine, None, |_| Ok(()))
+                let is_cyclic =
+                    |machine: &Machine| is_cyclic(&Graph::without_goals(&machine.store, &machine.roots[..1]));
+                let fits = answers(machine, None, |machine| Ok(typed.is_none() || !is_cyclic(machine)))?;
+                Ok(fits.into_iter().filter(|&fits| fits).map(drop).collect())
             })?;
             if !found.is_empty() {
                 return Ok(found);
@@ -316,7 +320,9 @@ fn waiting_goals(store: &mut Store) -> Vec<Word> {
     let mut goals = Vec::new();
     for goal in store.waiting() {
         // A note on a term goes wherever that term does, and is of no use without it.
-        if [Routine::Unproven.pc(), Routine::Joined.pc()].contains(&store.read(goal.address()).name()) {
+        if [Routine::Unproven.pc(), Routine::Parted.pc(), Routine::Joined.pc()]
+            .contains(&store.read(goal.address()).name())
+        {
             continue;
         } else if goals.len() < COMPARED_GOALS && goals.iter().any(|&earlier| identical(store, earlier, goal)) {
             store.retire(goal);

@@ -33,11 +33,11 @@ fn fault_of(problem: Problem) -> Fault {
 
 pub fn apply(machine: &mut Machine, code: &Code, site: &Site, pc: Pc) -> Next {
     let (function, count) = (machine.store.deref(machine.regs[0]), site.values.len() - 1);
-    let remembered = &machine.applied[pc as usize % machine.applied.len()];
+
     let label = if machine.store.shape_of(function) == Some(Shape::Closure) {
         machine.store.read(function.address()).name()
-    } else if (remembered.pc, remembered.name) == (pc, function) {
-        remembered.label
+    } else if let Some(label) = Applied::label(&machine.applied, pc, function) {
+        label
     } else {
         let Some(label) = named(machine, code, function, count, pc)? else {
             return Ok(sleep::at(machine, pc, site, &[function]));

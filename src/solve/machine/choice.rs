@@ -72,6 +72,20 @@ pub struct Barrier {
     pub began: u32,
 }
 
+impl Barrier {
+    /// The one that is pushed next on `choices`, within the barrier that is numbered `outer`.
+    #[inline(always)]
+    pub fn on_top_of(choices: &[Choice], outer: u32, purpose: Purpose, began: u32) -> Barrier {
+        let outer = choices.get((outer as usize).wrapping_sub(1)).and_then(Choice::as_barrier);
+        let condition = match purpose {
+            Purpose::Enclosed(Enclosure::Condition) => choices.len() as u32 + 1,
+            _ => outer.map_or(0, |outer| outer.condition),
+        };
+        let is_reconsidering = outer.is_some_and(|outer| outer.is_reconsidering);
+        Barrier { purpose, condition, answered: false, is_reconsidering, began }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     Enclosed(Enclosure),
@@ -133,12 +147,9 @@ impl Machine {
 
     #[inline]
     pub fn push_barrier(&mut self, purpose: Purpose, pc: Pc, arity: usize) {
-        let own = self.choices.len() as u32 + 1;
-        let condition = if purpose == Purpose::Enclosed(Enclosure::Condition) { own } else { self.condition() };
-        let is_reconsidering = self.is_reconsidering(self.barrier);
-        let barrier = Barrier { purpose, condition, answered: false, is_reconsidering, began: self.own_steps() };
+        let barrier = Barrier::on_top_of(&self.choices, self.barrier, purpose, self.own_steps());
         self.push_choice(Kind::Barrier(barrier), pc, arity);
-        self.barrier = own;
+        self.barrier = self.choices.len() as u32;
     }
 
     /// The barrier with this number, unless that is 0.

@@ -48,7 +48,7 @@ impl Machine {
     /// The low bits of the number of steps that this machine has taken, whatever others share its budget.
     #[inline(always)]
     pub fn own_steps(&self) -> u32 {
-        self.counted.wrapping_add((self.granted - self.fuel) as u32)
+        own_steps(self.counted, self.granted, self.fuel)
     }
 
     /// Has the upkeep done at the next call or return.
@@ -115,4 +115,10 @@ impl Machine {
         }
         Ok(())
     }
+}
+
+/// The low bits of the steps that a machine has taken, from its fields of these names.
+#[inline(always)]
+pub fn own_steps(counted: u32, granted: i64, fuel: i64) -> u32 {
+    counted.wrapping_add((granted - fuel) as u32)
 }

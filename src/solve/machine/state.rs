@@ -68,6 +68,15 @@ pub struct Applied {
     pub label: Pc,
 }
 
+impl Applied {
+    /// The label that `name` had when it was last applied at `pc`, if that is remembered.
+    #[inline(always)]
+    pub fn label(all: &[Applied], pc: Pc, name: Word) -> Option<Pc> {
+        let last = &all[pc as usize % all.len()];
+        ((last.pc, last.name) == (pc, name)).then_some(last.label)
+    }
+}
+
 // With the registers first, the loop reaches them and all else from one address.
 #[repr(C)]
 pub struct Machine {

@@ -45,8 +45,24 @@ fn progress(succeeded: bool) -> Progress {
     if succeeded { Progress::Done } else { Progress::Failed }
 }
 
+#[inline(always)]
 fn inputs(machine: &Machine, formula: &Formula) -> Values {
-    formula.inputs.iter().map(|&reg| machine.store.deref(machine.regs[reg])).collect()
+    let input = |reg: Reg| machine.store.deref(machine.regs[reg]);
+    match *formula.inputs {
+        [a] => Values::from_buf_and_len([input(a); 4], 1),
+        [a, b] => Values::from_buf_and_len([input(a), input(b), Word::NONE, Word::NONE], 2),
+        _ => formula.inputs.iter().map(|&reg| input(reg)).collect(),
+    }
+}
+
+/// Whether it is one step of arithmetic on small integers and on at least one variable, so that it can only wait.
+#[inline(always)]
+fn only_waits(machine: &Machine, formula: &Formula, values: &[Word]) -> bool {
+    let Tree::Binary(_, sides) = &formula.tree else { return false };
+    formula.is_arithmetic
+        && sides.iter().all(|side| matches!(side, Tree::Input { .. } | Tree::Constant(_)))
+        && values.iter().any(|word| !word.is_int())
+        && values.iter().all(|&word| word.is_int() || machine.store.is_free(word))
 }
 
 /// The value of a formula, or with `Halt::Unknown` its unknowns.
@@ -75,6 +91,11 @@ pub fn expect_list(machine: &mut Machine, tail: Word, pc: Pc) -> Result<(), Faul
 #[inline(never)]
 pub fn evaluate(machine: &mut Machine, formula: &Formula, to: Reg, pc: Pc) -> Next {
     let values = inputs(machine, formula);
+    if !machine.propagates && only_waits(machine, formula, &values) {
+        machine.regs[to] = machine.store.variable();
+        sleep_formula(machine, formula, &values, machine.regs[to], &[], pc);
+        return Ok(pc + 1);
+    }
     machine.regs[to] = match value_of(machine, &formula.tree, &values, pc) {
         (Ok(value), _) => value,
         (Err(Halt::Failed), _) => return Ok(FAIL),
@@ -170,8 +191,17 @@ pub fn post(machine: &mut Machine, formula: &Formula, values: &[Word], result: W
 
 fn sleep_formula(machine: &mut Machine, formula: &Formula, values: &[Word], result: Word, unknowns: &[Word], pc: Pc) {
     let record = sleep::new_goal(machine, pc, result, values);
-    for &word in values.iter().chain(unknowns).chain(formula.tree.runs_backwards().then_some(&result)) {
+    for &word in values {
         sleep::watch(machine, word, record);
+    }
+    for &word in unknowns {
+        // Most are among the few values. A second `watch` would do no harm.
+        if values.len() > 4 || !values.contains(&word) {
+            sleep::watch(machine, word, record);
+        }
+    }
+    if formula.tree.runs_backwards() {
+        sleep::watch(machine, result, record);
     }
     want(machine, unknowns, result != Word::NONE);
 }

@@ -70,7 +70,13 @@ pub fn checked(machine: &mut Machine, code: &Code) -> Next {
         machine.pass_barrier();
         return Ok(RETURN);
     }
-    if (machine.propagates && constraint::is_worth_keeping(machine, code, mark)) || is_too_long_to_repeat(machine) {
+    if machine.propagates && constraint::is_worth_keeping(machine, code, mark) {
+        machine.pass_barrier();
+        return Ok(RETURN);
+    } else if is_too_long_to_repeat(machine) {
+        let choice = machine.choices[machine.barrier as usize - 1];
+        let call = [&[Word::small(choice.pc.into())], &machine.saved[choice.saved..]].concat();
+        sleep::new_goal(machine, Routine::Parted.pc(), Word::NONE, &call);
         machine.pass_barrier();
         return Ok(RETURN);
     }
@@ -115,6 +121,19 @@ fn is_too_long_to_repeat(machine: &mut Machine) -> bool {
         && !unknowns_beneath(&machine.store, &machine.saved[choice.saved..])
             .iter()
             .any(|&unknown| machine.store.is_disjunction(unknown) || machine.store.is_lazy(unknown))
+}
+
+/// Retires the note on a predicate that waits in parts, once that has no unknown left or only a disjunction. In the
+/// second case it gives the call with which the whole narrows that, as its parts cannot.
+pub fn call_to_narrow(machine: &mut Machine, note: Word) -> Option<Vec<Word>> {
+    let call = machine.store.object(note).1[goal::VALUES - 1..].to_vec();
+    let narrows = match unknowns_beneath(&machine.store, &call)[..] {
+        [] => false,
+        [only] if machine.store.is_disjunction(only) => true,
+        _ => return None,
+    };
+    machine.store.retire(note);
+    narrows.then_some(call)
 }
 
 /// The state is that of the trials' choice point, which is the newest.

@@ -1,7 +1,7 @@
 //! Asking waiting conditionals again before an answer is given. A goal that is posted later can decide one without
-//! changing any variable: `X > 0` refutes the test `X = 0`.
+//! changing any variable: `X > 0` refutes the test `X = 0`. A predicate that waits in parts is asked as a whole.
 
-use super::sleep;
+use super::{predicate, sleep};
 use crate::code::instr::{Code, Instr, Pc};
 use crate::code::routine::Routine;
 use crate::print::is_shown;
@@ -24,6 +24,14 @@ pub fn is_worth_reconsidering(machine: &Machine, code: &Code, record: Word) -> b
 pub fn reconsider(machine: &mut Machine, code: &Code) -> Pc {
     let [last_round] = machine.pop_frame();
     let mut doubtful = sleep::own_waiting_goals(machine);
+    let is_parted = |record: &Word| machine.goal_pc(*record) == Routine::Parted.pc();
+    let notes = Vec::from_iter(doubtful.iter().copied().filter(is_parted));
+    let calls = Vec::from_iter(notes.into_iter().filter_map(|note| predicate::call_to_narrow(machine, note)));
+    if !calls.is_empty() {
+        machine.push_frame(Routine::Reconsider.pc(), &[last_round]);
+        calls.iter().rev().for_each(|call| machine.push_frame(Routine::ResumeCall.pc(), call));
+        return RETURN;
+    }
     let is_alone = doubtful.iter().filter(|&&record| is_shown(&machine.store, record)).nth(1).is_none();
     doubtful.retain(|&record| !is_alone && is_worth_reconsidering(machine, code, record));
     let mut places: Vec<Word> = doubtful.iter().map(|&record| Word::small(machine.goal_pc(record).into())).collect();

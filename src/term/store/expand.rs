@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::branch::{Field, Store};
 use super::describe::{expansion, shaped};
 use super::events::{Delta, Event};
-use crate::term::collections::stack::Stack;
+use super::freeze::Placement;
 use crate::term::graph::snapshot::Snapshot;
 use crate::term::sort::domain::Remainder;
 use crate::term::sort::hierarchy::Hierarchy;
@@ -17,6 +17,9 @@ use crate::term::value::cells::Cells;
 use crate::term::value::features::{self, Entry, Marks};
 use crate::term::value::symbol::Symbol;
 use crate::term::value::word::{Word, tag};
+
+/// The root of an expansion, among its own cells.
+const ROOT: Word = Word::pointer(0, tag::NODE);
 
 /// Expansions can lead to others without end, and are taken to once a store has this many cells.
 pub const MOST_CELLS: usize = 1 << 22;
@@ -94,7 +97,7 @@ impl Store {
     pub(super) fn instance(&mut self, sort: Symbol) -> Result<Word, Halt> {
         let Some(structure) = self.sorts.structure(sort) else { return Ok(self.bare(Word::sort(sort))) };
         let cells = &structure.expansion.get().ok_or(Halt::Needs(sort))?.as_ref().map_err(|_| Halt::Defective)?.0;
-        Ok(append(&mut self.heap, self.base, cells))
+        Ok(Placement::append(&mut self.heap, self.base, cells).of(ROOT))
     }
 
     /// Deals with an `Event::Expand`. False if that fails.
@@ -115,7 +118,7 @@ impl Store {
             self.events.extend(constraints.iter().map(|&constraint| Event::Constrain { node, constraint }));
             return true;
         };
-        let root = append(&mut self.heap, self.base, &expansion.0);
+        let root = Placement::append(&mut self.heap, self.base, &expansion.0).of(ROOT);
         self.events.extend(inner.iter().map(|part| Event::Expand {
             node: Word::pointer(root.address() + part.address(), tag::NODE),
             sort: expansion.0.kind(*part).symbol(),
@@ -251,16 +254,6 @@ impl Store {
         let steps = std::iter::successors(*from.get(&wanted)?, |(above, _)| from[above]);
         Some(Vec::from_iter(steps.map(|(_, name)| name)).into_iter().rev().collect())
     }
-}
-
-/// Adds a new instance of an expansion to the private cells of a store.
-#[inline]
-fn append(heap: &mut Stack<Word>, base: usize, cells: &[Word]) -> Word {
-    let start = Word::pointer(base + heap.len(), 0).bits();
-    for (cell, word) in heap.add(cells.len()).iter_mut().zip(cells) {
-        *cell = Word::from_bits(word.bits() + if word.is_pointer() { start } else { 0 });
-    }
-    Word::from_bits(start | tag::NODE)
 }
 
 /// The type of a dereferenced term as a grammar writes it, or a string in quotes.

@@ -1,6 +1,7 @@
 //! Taking a store out as a snapshot, and putting a graph into one.
 
 use super::branch::Store;
+use crate::term::collections::stack::Stack;
 use crate::term::graph::Graph;
 use crate::term::graph::copy::Copier;
 use crate::term::graph::snapshot::Snapshot;
@@ -12,6 +13,14 @@ use crate::term::value::word::{Shape, Word, tag};
 pub struct Placement(u64);
 
 impl Placement {
+    /// Adds cells whose addresses start at 0 to the private cells of a store, which start at `base`.
+    #[inline]
+    pub(super) fn append(heap: &mut Stack<Word>, base: usize, cells: &[Word]) -> Placement {
+        let placement = Placement(Word::pointer(base + heap.len(), 0).bits());
+        heap.add(cells.len()).iter_mut().zip(cells).for_each(|(cell, &word)| *cell = placement.of(word));
+        placement
+    }
+
     /// The store's word for a word of the graph.
     #[inline(always)]
     pub fn of(self, word: Word) -> Word {
@@ -31,9 +40,7 @@ impl Store {
     /// Adds cells whose addresses start at 0.
     #[inline]
     pub fn attach_cells(&mut self, cells: &[Word]) -> Placement {
-        let placement = Placement(Word::pointer(self.top(), 0).bits());
-        self.heap.add(cells.len()).iter_mut().zip(cells).for_each(|(cell, &word)| *cell = placement.of(word));
-        placement
+        Placement::append(&mut self.heap, self.base, cells)
     }
 
     /// As `attach`, for data that has not been through a machine. Its nodes come under the constraints of their sorts.

@@ -286,6 +286,16 @@ impl Private<'_> {
         Some(self.goals.len() > self.marks.get(mark)?.goals)
     }
 
+    /// Whether nothing older than the numbered mark has changed since, and no goal has gone to sleep.
+    #[inline(always)]
+    pub fn is_untouched_since(&self, mark: usize) -> Option<bool> {
+        let mark = *self.marks.get(mark)?;
+        Some(
+            self.goals.len() <= mark.goals
+                && self.log.get(mark.log..)?.iter().all(|change| change.address() >= mark.top),
+        )
+    }
+
     #[inline(always)]
     pub fn has_room_for_mark(&mut self) -> bool {
         with_room(self.marks).is_some()
@@ -314,7 +324,13 @@ impl Private<'_> {
 
     #[inline(always)]
     pub fn pop_mark(&mut self) {
-        self.marks.pop();
+        self.cut(self.marks.len().wrapping_sub(1));
+    }
+
+    /// Forgets all marks but the first `depth`.
+    #[inline(always)]
+    pub fn cut(&mut self, depth: usize) {
+        self.marks.truncate(depth);
         self.boundary = self.marks.last().map_or(0, |mark| place(mark.top));
     }
 }

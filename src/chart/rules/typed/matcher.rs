@@ -21,7 +21,7 @@ use crate::term::sorts::Hierarchy;
 use crate::term::store::{Cursor, Halt, Store};
 use crate::term::structure::{Clash, Defect};
 use crate::term::symbol::Symbol;
-use crate::term::word::Word;
+use crate::term::word::{Word, tag};
 
 /// How far a word is on its way from the stem of its entry to the token that it is to be.
 pub struct Progress {
@@ -335,4 +335,10 @@ fn joined(words: &[&Graph]) -> Option<String> {
 pub fn lacks_affixes(category: &Graph) -> bool {
     let spelling = category.roots().get(1).and_then(|&root| category.as_text(root));
     spelling.is_some_and(|text| text.split(' ').nth(1) != Some("0"))
+}
+
+/// Whether a typed feature structure is a part of itself. One with a program's list in it is not looked into.
+pub fn is_cyclic(graph: &Graph) -> bool {
+    graph.cells.iter().all(|cell| cell.tag() != tag::LIST)
+        && AcyclicCopier::default().copy(&graph.cells, graph.roots(), &[], Omitted::default()).is_none()
 }

@@ -8,7 +8,7 @@ use crate::code::instr::Pc;
 use crate::code::near::{Near, SPARE};
 use crate::code::select::{Method, Selector};
 use crate::solve::machine::FAIL;
-use crate::solve::machine::choice::{Choice, Kind};
+use crate::solve::machine::choice::{Choice, Kind, Purpose};
 use crate::term::store::private::with_room;
 use crate::term::word::{Word, tag};
 
@@ -98,7 +98,7 @@ fn selector<'m>(quick: &Quick<'m>, choice: &Choice) -> Option<&'m Selector> {
     if let Form::Select(selector) = quick.form_at(choice.pc)? { Some(selector) } else { None }
 }
 
-/// Goes back to the newest choice point, if it is among clauses and knows the next of them.
+/// Goes back to the newest choice point, if it knows where to go on.
 #[inline(always)]
 pub fn backtrack(quick: &mut Quick) -> Option<()> {
     let choice = quick.choices.last().filter(|_| *quick.fuel > 0)?;
@@ -107,6 +107,11 @@ pub fn backtrack(quick: &mut Quick) -> Option<()> {
         Kind::FewClauses { next, rest: 0 } => (next, None),
         Kind::FewClauses { next, rest } => (next, Kind::few(selector(quick, choice)?, rest)),
         Kind::ManyClauses(known) => Kind::among_many(selector(quick, choice)?, Some(known.take_first().ok()?)),
+        Kind::Barrier(barrier) => match (barrier.purpose, quick.form_at(choice.pc)?) {
+            (Purpose::Enclosed(_), &Form::Enter { otherwise, .. }) => (otherwise, None),
+            (Purpose::Predicate, Form::Check { .. }) => (FAIL, None),
+            _ => return None,
+        },
         _ => return None,
     };
     let (saved, arity) = (choice.saved, quick.saved.len() - choice.saved);

@@ -2,10 +2,10 @@
 
 use super::endings::{self, call_if_next, return_if_next};
 use super::quick::{Quick, keep_the_branch};
-use super::{choices, patterns};
+use super::{applications, barriers, choices, patterns};
 use crate::code::dense::{Dense, Form};
 use crate::code::instr::Pc;
-use crate::solve::machine::choice::Kind;
+use crate::solve::machine::choice::{Kind, Purpose};
 use crate::term::word::{Word, tag};
 
 /// What is left to do. The loop does these in one place, since they are long and several forms end in them.
@@ -95,7 +95,7 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
         Form::Pattern { from, is_match, ref otherwise, ref ways } => {
             let (word, (pattern, template)) = (quick.regs.get(from), &**ways);
             if let Some(template) = template
-                && quick.cells.deref(word)?.is_open()
+                && patterns::is_built_for(template, quick.cells.deref(word)?)
             {
                 return Some(Flow::Unifies(word, patterns::build(quick, template)?));
             }
@@ -134,6 +134,11 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
             quick.regs.set(*to, value);
             return_if_next(quick)
         }
+        Form::Truth { ref to, first, ref relation, ref links } => {
+            let value = quick.compute(first, links)?;
+            quick.regs.set(*to, Word::boolean(relation.holds_of(value)));
+            return_if_next(quick)
+        }
         Form::Test { first, ref relation, ref otherwise, ref links } => {
             let value = quick.compute(first, links)?;
             unless(quick, relation.holds_of(value), otherwise)
@@ -159,6 +164,12 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
         Form::IsAtom { a, wanted, ref otherwise, value } => {
             let word = quick.term(a).filter(|word| !word.is_pointer())?;
             unless(quick, (word == value) == wanted, otherwise)
+        }
+
+        Form::IsTrue { a, ref otherwise } => {
+            let word = quick.term(a).filter(|&word| word == Word::TRUE || word == Word::FALSE)?;
+            unless(quick, word == Word::TRUE, otherwise);
+            return_if_next(quick)
         }
 
         Form::Save { count, ref values, header } => {
@@ -189,6 +200,21 @@ pub fn step(quick: &mut Quick, dense: &Dense) -> Option<Flow> {
             *quick.frame = below;
             return Some(Flow::Unifies(*quick.result, expected));
         }
+        Form::Label { .. } => call_if_next(quick),
+        Form::Apply { count } => applications::apply(quick, count, dense.pc)?,
+        Form::ReturnTrue => applications::return_true(quick)?,
+        Form::ResumeCall => applications::resume_call(quick)?,
+
+        Form::Enter { enclosure, arity, .. } => {
+            barriers::push(quick, Purpose::Enclosed(enclosure), dense.pc, arity)?;
+            call_if_next(quick)
+        }
+        Form::Leave => barriers::leave(quick)?,
+        Form::Check { arity } => {
+            barriers::check(quick, arity, dense.pc)?;
+            call_if_next(quick)
+        }
+        Form::Checked => barriers::checked(quick)?,
         Form::Settle => {
             if quick.cells.has_events() || quick.cells.has_goals_since((*quick.barrier as usize).wrapping_sub(1))? {
                 return None;

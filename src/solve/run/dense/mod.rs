@@ -5,6 +5,8 @@
 //! in the processor's registers. That is also why all of it is inlined, and why few closures borrow it: one that was not
 //! inlined would put it back in memory.
 
+mod applications;
+mod barriers;
 mod choices;
 mod endings;
 mod forms;
@@ -20,6 +22,7 @@ use crate::code::instr::{Code, Pc};
 use crate::code::routine::Routine;
 use crate::solve::machine::{FAIL, Machine};
 use crate::solve::wait::quick_wake;
+use crate::term::store::Event;
 use crate::term::word::Word;
 
 /// Why the dense forms stopped.
@@ -61,14 +64,16 @@ pub fn run(machine: &mut Machine, code: &Code) -> Result<(), Fault> {
                 Ok(next) => next,
                 Err(fault) => upkeep::recover(machine, code, fault, pc)?,
             };
-            if code.is_way_into_dense(pc) {
+            // Only the scheduler deals with any other event.
+            if code.is_way_into_dense(pc) && matches!(machine.store.events.first(), None | Some(Event::Wake(..))) {
                 break;
             }
         }
     }
 }
 
-#[inline(always)]
+// Without optimisation its frame is very large, and must not stay on the stack under a call of `parse`.
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn run_forms(mut quick: Quick) -> Stop {
     loop {
         let Some(dense) = quick.ahead.next() else { return Stop::At(quick.elsewhere) };

@@ -10,6 +10,9 @@ use crate::term::word::{Word, tag};
 
 #[inline(always)]
 pub fn build(quick: &mut Quick, template: &Template) -> Option<Word> {
+    if template.has_nodes && quick.program.sorts.has_constraints() {
+        return None;
+    }
     let (start, regs) = (quick.cells.coming(0, 0).bits(), &mut *quick.regs);
     let cells = quick.cells.add(template.cells.len(), template.cells.len())?;
     regs.set(SPARE, Word::from_bits(start));
@@ -19,7 +22,13 @@ pub fn build(quick: &mut Quick, template: &Template) -> Option<Word> {
     for (cell, made) in cells.iter_mut().zip(&template.cells) {
         *cell = Word::from_bits(made.bits + regs.get(made.plus).bits());
     }
-    Some(Word::from_bits(start + template.tag))
+    Some(Word::from_bits(start + template.root))
+}
+
+/// Whether unifying a dereferenced term with the template's skeleton starts by building that.
+#[inline(always)]
+pub fn is_built_for(template: &Template, word: Word) -> bool {
+    word.is_open() && (word.tag() == tag::VARIABLE || Word::from_bits(template.root).tag() != tag::NODE)
 }
 
 /// Puts the parts of a tuple in their registers. False if the term is some other value.
@@ -55,6 +64,7 @@ pub fn take(quick: &mut Quick, steps: &[Step], is_match: bool) -> Option<bool> {
                     return Some(false);
                 }
             }
+            Step::Integer(from) => _ = quick.bits(from)?,
             Step::List { from, head, tail } => match quick.tagged(from, tag::LIST)? {
                 Ok(list) => quick.take_apart(list, head, tail)?,
                 Err(word) => return (!word.is_open()).then_some(false),

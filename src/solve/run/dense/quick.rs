@@ -2,17 +2,22 @@
 //! Whatever gives `None` has done nothing that matters.
 
 use std::slice::Iter;
+use std::sync::Arc;
 
+use crate::code::Program;
 use crate::code::dense::{Dense, Form, Link, Moves};
 use crate::code::instr::{Code, PRELUDE_START, Pc};
 use crate::code::near::Near;
+use crate::code::routine::Routine;
 use crate::solve::formula::number::small;
-use crate::solve::machine::Machine;
 use crate::solve::machine::choice::Choice;
+use crate::solve::machine::extra::Extra;
+use crate::solve::machine::meter::own_steps;
 use crate::solve::machine::registers::Registers;
+use crate::solve::machine::{Applied, Machine};
 use crate::term::stack::Stack;
 use crate::term::store::private::{BLOCK, Private};
-use crate::term::word::{Word, tag};
+use crate::term::word::{Shape, Word, tag};
 
 pub struct Quick<'m> {
     /// The forms from the next one on. If there are none, the next instruction is a query's own, at `elsewhere`.
@@ -28,6 +33,11 @@ pub struct Quick<'m> {
     pub choices: &'m mut Vec<Choice>,
     pub saved: &'m mut Stack<Word>,
     pub barrier: &'m mut u32,
+    pub extras: &'m Vec<(usize, Extra)>,
+    pub applied: &'m [Applied; 8],
+    pub program: &'m Arc<Program>,
+    granted: &'m i64,
+    counted: &'m u32,
 }
 
 /// Without this the compiler picks the next place by a conditional move, and the processor waits where it could guess.
@@ -40,10 +50,25 @@ pub fn keep_the_branch() {
 impl<'m> Quick<'m> {
     #[inline(always)]
     pub fn new(machine: &'m mut Machine, code: &'m Code, main: &'m [Dense], pc: Pc) -> Quick<'m> {
-        let Machine { store, regs, frame, result, fuel, choices, saved, barrier, .. } = machine;
-        let (ahead, cells) = ([].iter(), store.lend());
-        let mut quick =
-            Quick { ahead, elsewhere: pc, main, code, cells, regs, frame, result, fuel, choices, saved, barrier };
+        let mut quick = Quick {
+            ahead: [].iter(),
+            elsewhere: pc,
+            main,
+            code,
+            cells: machine.store.lend(),
+            regs: &mut machine.regs,
+            frame: &mut machine.frame,
+            result: &mut machine.result,
+            fuel: &mut machine.fuel,
+            choices: &mut machine.choices,
+            saved: &mut machine.saved,
+            barrier: &mut machine.barrier,
+            extras: &machine.extras,
+            applied: &machine.applied,
+            program: &machine.setting.program,
+            granted: &machine.granted,
+            counted: &machine.counted,
+        };
         quick.go(pc);
         quick
     }
@@ -75,6 +100,11 @@ impl<'m> Quick<'m> {
     #[inline(always)]
     pub fn may_call(&self) -> Option<()> {
         (*self.fuel > 0 && !self.cells.has_events()).then_some(())
+    }
+
+    #[inline(always)]
+    pub fn own_steps(&self) -> u32 {
+        own_steps(*self.counted, *self.granted, *self.fuel)
     }
 
     /// Counts the step of a call that may go ahead, and makes it.
@@ -167,6 +197,21 @@ impl<'m> Quick<'m> {
         }
         *self.frame = *below;
         self.cells.release(frame, 2 + usize::from(count));
+        Some(())
+    }
+
+    /// Pushes a frame with no values.
+    #[inline(always)]
+    pub fn push_routine(&mut self, routine: Routine) -> Option<()> {
+        *self.frame = self.cells.push(2, [Word::header(Shape::Frame, 1, routine.pc()), *self.frame], tag::OBJECT)?;
+        Some(())
+    }
+
+    /// Pops the frame, if it has no values.
+    #[inline(always)]
+    pub fn pop_routine(&mut self) -> Option<()> {
+        let &[_, below] = self.cells.block(*self.frame).filter(|cells| cells[0].length() == 1)?;
+        self.cells.release(std::mem::replace(self.frame, below), 2);
         Some(())
     }
 
