@@ -204,6 +204,11 @@ fn part_of_a_data_file_reads_as_it_does_in_the_whole() {
         "@(D), member(K, [a, \"a longer name\", \"unheard of\"]), X = D.(K).b",
         "member(K, [a, n, \"a longer name\", \"unheard of\"]), D = @(), D.a.new = 1, X = [D.(K).b, D.(K).new]",
         "X = @().(K).b, K = a",
+        "X = @().(\"a longer\" ++ \" name\").b",
+        "X = [get(@().a, b, 0), get(@().a, \"c\", 0).d, get(@(), missing, 7), get(@().n, b, 8)]",
+        "X = [has(@(), a), has(@().a, none), has(@(), \"unheard of\"), has(@().n, b)]",
+        "X = has(@().a, K), K = b",
+        "X = get(@(), missing, @().a)",
         "D = @(), (if X > 0 then D.n = 5 else false)",
     ];
     for body in bodies {
@@ -229,4 +234,18 @@ fn a_long_predicate_goes_on_from_where_it_waited() {
     let engine = engine(program, 300_000);
     assert_eq!(answers(&engine, "above(19999, 20000)"), ["yes"]);
     assert_eq!(answers(&engine, "above(20000, 20000)"), [""; 0]);
+}
+
+#[test]
+fn a_long_predicate_that_waits_in_parts_still_narrows() {
+    let program = "total([]) -> 0.
+        total([X | T]) -> X + total(T).
+        fill([], _).
+        fill([N | T], N) :- fill(T, N + 1).
+        late(X) :- L = map(fn(_) -> _, range(1, 300)), total([X | L]) == 44855, fill(L, 0).";
+    let engine = engine(program, 1_000_000);
+    assert_eq!(answers(&engine, "late(X), X = {1..9}"), ["X = 5"]);
+    assert_eq!(answers(&engine, "late(X), X = {1..3}"), [""; 0]);
+    assert_eq!(answers(&engine, "not (late(_X), _X = {1..3})"), ["yes"]);
+    assert_eq!(answers(&engine, "L = all(_X, (late(_X), _X = {1..9}))"), ["L = [5]"]);
 }

@@ -18,7 +18,7 @@ use crate::term::word::Word;
 
 impl Engine {
     /// Makes the first document of a data file the function `name()` and the clause `name(X)`. Each call gives a term of
-    /// its own. A clause that only follows paths from it, or lays a pattern over it, pays only for the parts that it takes.
+    /// its own. A clause that only uses paths, `get`, `has` or a pattern on it pays only for the parts that it takes.
     ///
     /// ```
     /// let data = fpatr::formats::data::Data::read(r#"{"web": {"port": 80}}"#, "json", 1 << 20).unwrap();

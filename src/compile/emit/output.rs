@@ -51,6 +51,14 @@ impl Output {
         start
     }
 
+    /// The native that a procedure runs, if `resumable` made that here.
+    pub fn resumed_by(&self, procedure: Pc) -> Option<&Native> {
+        match self.instrs.get(procedure.wrapping_sub(self.start) as usize..)?.get(..=Progress::NOTES)? {
+            [Instr::Load { .. }, .., Instr::Resume(native, _)] => Some(native),
+            _ => None,
+        }
+    }
+
     pub fn point(&mut self, label: Pc, entry: Pc) {
         if let Instr::Jump { target, .. } = self.at(label + 1) {
             *target = entry;

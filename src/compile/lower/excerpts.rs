@@ -10,12 +10,13 @@ use rustc_hash::FxHashMap;
 use super::goals::{Body, Lowered, Position};
 use crate::code::formula::{Formula, Tree};
 use crate::code::instr::{Instr, Pc, Reg, Role};
-use crate::code::names::{Names, Scope};
+use crate::code::names::{Definition, Meaning, Names, Scope};
 use crate::code::native::Native;
 use crate::code::skeleton::Skeleton;
 use crate::code::wanted::{Feature, Wanted};
+use crate::compile::emit::output::Output;
 use crate::compile::emit::step::{Block, Step};
-use crate::syntax::ast::Expr;
+use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::problem::Span;
 use crate::term::symbol::Symbol;
 use crate::term::word::Word;
@@ -28,8 +29,8 @@ const RETURNED: Reg = Reg::MAX;
 /// What a step does with a value.
 enum Use {
     Path(Symbol, Reg),
-    /// The value that holds the name, and the result.
-    ComputedPath(Reg, Reg),
+    /// The value that holds the name, and the result unless it only tells whether the feature is there.
+    ComputedPath(Reg, Option<Reg>),
     Pattern(Skeleton),
     Other,
 }
@@ -46,16 +47,41 @@ impl Body<'_, '_> {
         self.succeed(position, span);
         Ok(())
     }
+
+    /// Whether this is a call for a host's data, or a path from one.
+    pub fn is_from_data(&self, expr: &Expr) -> bool {
+        match (&expr.kind, self.callee(expr)) {
+            (ExprKind::Path(base, _), _) => self.is_from_data(base),
+            (ExprKind::Call(_, args), Some(callee)) if self.looks_up(callee) => self.is_from_data(&args[0]),
+            (_, Some(Definition { meaning: Meaning::Native(native), .. })) => native.excerpt.is_some(),
+            _ => false,
+        }
+    }
+
+    /// Whether its second argument names a feature of its first.
+    pub fn looks_up(&self, callee: &Definition) -> bool {
+        matches!(&callee.meaning, Meaning::Native(native) if native.key == Some(1))
+            || Some(callee.label) == path_label(self.compiler.names)
+    }
 }
 
-pub fn narrow_calls(block: &mut Block, names: &Names) {
+fn path_label(names: &Names) -> Option<Pc> {
+    names.find(Scope::Prelude, Symbol::PATH, 2).map(|found| found.label)
+}
+
+pub fn narrow_calls(block: &mut Block, names: &Names, out: &Output) {
     let mut has_any = false;
     each_step(block, &mut |step| has_any |= data_call(step).is_some());
     if !has_any {
         return;
     }
-    let (mut uses, path) = (Uses::default(), names.find(Scope::Prelude, Symbol::PATH, 2).map(|found| found.label));
-    each_step(block, &mut |step| note_uses(step, path, &mut uses));
+    let (mut uses, path) = (Uses::default(), path_label(names));
+    let gives_value = |procedure: Pc| match out.resumed_by(procedure).map(|native| native.name.as_str()) {
+        Some("has") => Some(false),
+        Some("get") => Some(true),
+        _ => (Some(procedure) == path).then_some(true),
+    };
+    each_step(block, &mut |step| note_uses(step, gives_value, &mut uses));
     each_step(block, &mut |step| {
         let Some((to, formula)) = data_call(step) else { return };
         let Tree::Native(native, _) = &formula.tree else { return };
@@ -82,7 +108,8 @@ fn data_call(step: &mut Step) -> Option<(Reg, &mut Formula)> {
     matches!(&formula.tree, Tree::Native(native, _) if native.excerpt.is_some()).then_some((*to, &mut **formula))
 }
 
-fn note_uses(step: &mut Step, path: Option<Pc>, uses: &mut Uses) {
+/// For a procedure that only looks a feature up, `gives_value` tells whether it gives that feature's value.
+fn note_uses(step: &mut Step, gives_value: impl Fn(Pc) -> Option<bool>, uses: &mut Uses) {
     let result = if let Step::Call { result: Some(result), .. } = step { *result } else { RETURNED };
     let mut others = Vec::new();
     let mut other = |reg: &mut Reg, role| others.extend((role != Role::Written).then_some(*reg));
@@ -93,13 +120,16 @@ fn note_uses(step: &mut Step, path: Option<Pc>, uses: &mut Uses) {
             term.visit(&mut other);
             note(*from, Use::Pattern(Skeleton::clone(term)));
         }
-        Step::Call { procedure, args, .. } | Step::TailCall { procedure, args } if Some(*procedure) == path => {
+        Step::Call { procedure, args, .. } | Step::TailCall { procedure, args }
+            if gives_value(*procedure).is_some() =>
+        {
+            let result = (gives_value(*procedure) == Some(true)).then_some(result);
             match (args[0].split(), args[1].split()) {
                 (Ok(from), Ok(name)) => note(from, Use::ComputedPath(name, result)),
                 (Ok(from), Err(_)) => note(from, Use::Other),
                 _ => {}
             }
-            args[1].visit(&mut other);
+            args[1..].iter_mut().for_each(|arg| arg.visit(&mut other));
         }
         Step::Fork(instr, _) => instr.visit(&mut other),
         _ => step.visit(&mut other),
@@ -124,8 +154,12 @@ impl Reader<'_> {
                 match *found {
                     Use::Path(name, to) => features.push((Feature::Named(name), self.of_value(to, depth + 1))),
                     Use::ComputedPath(name, to) if name < self.call => {
+                        let feature = Feature::Computed(self.names.len());
                         self.names.push(name);
-                        features.push((Feature::Computed(self.names.len() - 1), self.of_value(to, depth + 1)));
+                        features.push((
+                            feature,
+                            to.map_or(Wanted::Features(Vec::new()), |to| self.of_value(to, depth + 1)),
+                        ));
                     }
                     Use::Pattern(ref pattern) => match self.of_pattern(pattern, depth) {
                         Wanted::Features(more) => features.extend(more),

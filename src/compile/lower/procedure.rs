@@ -175,7 +175,7 @@ impl<'p> Compiler<'p> {
         body.unify_all((0..).zip(params), None)?;
         lower(&mut body)?;
         let (mut steps, values) = (body.steps, body.values);
-        narrow_calls(&mut steps, self.names);
+        narrow_calls(&mut steps, self.names, &self.out);
         let start = self.out.here();
         first.into_iter().for_each(|instr| self.out.push(instr, span));
         registers::emit(steps, params.len(), values as usize, &mut self.out);
@@ -329,7 +329,7 @@ impl<'p> Compiler<'p> {
         body.steps.push((Step::Keep(arity as u32), text.span));
         body.goals(text.guard, Position::Inner, text.span)?;
         body.term(text.value, Position::Last)?;
-        narrow_calls(&mut body.steps, body.compiler.names);
+        narrow_calls(&mut body.steps, body.compiler.names, &body.compiler.out);
         Ok((body.steps, body.values, RuleHead { function: label, patterns, is_simple }))
     }
 }

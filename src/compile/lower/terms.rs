@@ -23,27 +23,35 @@ impl Body<'_, '_> {
 
     /// The arguments of a call, in which a name that gets applied is a function value.
     pub fn arguments(&mut self, callee: &Definition, args: &[Expr]) -> Lowered<Vec<Operand>> {
-        let (names, scope) = (self.compiler.names, self.compiler.scope);
-        let argument = |(position, arg): (usize, &Expr)| {
-            if let (Meaning::Native(native), ExprKind::Name(name)) = (&callee.meaning, &arg.kind)
-                && native.key == Some(position)
-            {
-                return Ok(Operand::constant(Word::atom(*name)));
-            }
-            let applied = names.written(arg).zip(names.applied_to(callee.label, position));
-            let meant = |scope| {
-                applied.and_then(|(name, count)| Some((name.symbol, names.find(scope, name.symbol, count)?.label)))
-            };
-            match meant(scope) {
-                None => self.term(arg, Position::Inner),
-                // An atom that is applied is looked up among the program's own names.
-                Some((name, _)) if names.views.public(scope) == Scope::Main && meant(scope) == meant(Scope::Main) => {
-                    Ok(Operand::constant(Word::atom(name)))
-                }
-                Some((_, label)) => Ok(Operand::register(self.closure(label, &[], arg.span))),
-            }
-        };
+        // The call for a host's data can ask for just one feature if the name of that is there before it.
+        let mut key = None;
+        if args.len() > 1 && self.is_from_data(&args[0]) && self.looks_up(callee) {
+            let name = self.argument(callee, 1, &args[1])?;
+            key = Some(Operand::register(self.in_register(name, args[1].span)));
+        }
+        let argument =
+            |(position, arg)| key.filter(|_| position == 1).map_or_else(|| self.argument(callee, position, arg), Ok);
         args.iter().enumerate().map(argument).collect()
+    }
+
+    fn argument(&mut self, callee: &Definition, position: usize, arg: &Expr) -> Lowered<Operand> {
+        if let (Meaning::Native(native), ExprKind::Name(name)) = (&callee.meaning, &arg.kind)
+            && native.key == Some(position)
+        {
+            return Ok(Operand::constant(Word::atom(*name)));
+        }
+        let (names, scope) = (self.compiler.names, self.compiler.scope);
+        let applied = names.written(arg).zip(names.applied_to(callee.label, position));
+        let meant =
+            |scope| applied.and_then(|(name, count)| Some((name.symbol, names.find(scope, name.symbol, count)?.label)));
+        match meant(scope) {
+            None => self.term(arg, Position::Inner),
+            // An atom that is applied is looked up among the program's own names.
+            Some((name, _)) if names.views.public(scope) == Scope::Main && meant(scope) == meant(Scope::Main) => {
+                Ok(Operand::constant(Word::atom(name)))
+            }
+            Some((_, label)) => Ok(Operand::register(self.closure(label, &[], arg.span))),
+        }
     }
 
     pub fn register(&mut self, expr: &Expr) -> Lowered<Reg> {
