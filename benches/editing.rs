@@ -79,7 +79,7 @@ fn type_in(editor: &mut Editor, start: usize, text: &str) -> Vec<f64> {
     times
 }
 
-fn latency(folder: &Path, program: &str) {
+fn latency(folder: &Path, program: &str, sort: &str) {
     let mut check = Command::new(env!("CARGO_BIN_EXE_fpatr"));
     check.arg("check").arg(support::scratch_file("editing/edited.fpatr", program));
     let check = support::measure(&mut [check], 5)[0].wall;
@@ -97,6 +97,7 @@ fn latency(folder: &Path, program: &str) {
         type_in(&mut editor, middle, "% The mean weight of the items, which must not be empty.\n"),
         check,
     );
+    report("a sort below one that is there", type_in(&mut editor, middle, &format!("special <| {sort}.\n")), check);
     let call = middle + program[middle..].find("-> lookup_").unwrap() + 3;
     report("an unknown name in a whole statement", type_in(&mut editor, call, "a_longer_and_longer_name_"), check);
 
@@ -133,7 +134,7 @@ fn growth(folder: &Path) {
 fn main() {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("editing");
     std::fs::create_dir_all(&folder).unwrap();
-    latency(&folder, &examples());
-    latency(&folder, &dense());
+    latency(&folder, &examples(), "resource_0");
+    latency(&folder, &dense(), "item7");
     growth(&folder);
 }

@@ -13,6 +13,13 @@ use crate::compile::lint::lint;
 use crate::compile::survey::{Stray, Survey};
 use crate::syntax::problem::{MOST_PROBLEMS, Problem, SourceId, Span};
 
+#[derive(Default)]
+pub(super) struct Compiled {
+    pub errors: Vec<Error>,
+    /// The statements that may have errors, if the others are known to have none.
+    pub suspects: Option<FxHashSet<Span>>,
+}
+
 impl Engine {
     /// The errors that loading `files`, as pairs of name and text, and asking their queries would give, and then
     /// warnings, of kind [`ErrorKind::Warning`]. A query whose `%>` line expects an error may have one.
@@ -27,17 +34,19 @@ impl Engine {
     pub fn check<'a>(&self, files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<Error> {
         let mut texts = Texts::clone(&self.texts);
         let problems = texts.add(&files.into_iter().collect::<Vec<_>>(), self.resolver.as_deref());
-        self.findings(&texts, problems, |asked| {
-            self.compile_errors(texts.clone(), asked).unwrap_or_else(|errors| errors)
-        })
+        self.findings(&texts, problems, |asked| self.compile_all(&texts, asked))
     }
 
-    /// `problems` are those of reading `texts`, and `compile` gives the errors of compiling them and some queries.
+    pub(super) fn compile_all(&self, texts: &Texts, asked: &[&Question]) -> Compiled {
+        Compiled { errors: self.compile_errors(texts.clone(), asked).unwrap_or_else(|errors| errors), suspects: None }
+    }
+
+    /// `problems` are those of reading `texts`, and `compile` compiles them and some queries.
     pub(super) fn findings(
         &self,
         texts: &Texts,
         problems: Vec<Problem>,
-        compile: impl FnOnce(&[&Question]) -> Vec<Error>,
+        compile: impl FnOnce(&[&Question]) -> Compiled,
     ) -> Vec<Error> {
         let expects_error = |question: &&Question| question.expected().iter().any(|line| line.starts_with("error:"));
         let asked =
@@ -53,10 +62,13 @@ impl Engine {
             texts.modules[self.texts.modules.len()..].iter().filter(|one| one.is_file()).map(|one| one.source),
         );
 
-        let mut errors = if doubts.is_open { Vec::new() } else { compile(&asked) };
+        let Compiled { mut errors, suspects } = if doubts.is_open { Compiled::default() } else { compile(&asked) };
         if !errors.is_empty() {
             errors.retain(|error| !doubts.covers(error));
-            let strays = strays(texts, &own, |stray| {
+            let is_suspect = |statement: Span| {
+                own.contains(&statement.source) && suspects.as_ref().is_none_or(|all| all.contains(&statement))
+            };
+            let strays = strays(texts, is_suspect, |stray| {
                 let written = texts.sources.place(stray.name.span);
                 !is_passed_over(stray.statement) && written.is_some_and(|written| !doubts.may_define(written.text()))
             });
@@ -94,8 +106,8 @@ fn order(error: &Error) -> Option<(String, usize)> {
 }
 
 /// An error for each call that no definition fits.
-fn strays(texts: &Texts, own: &FxHashSet<SourceId>, is_wanted: impl Fn(&&Stray) -> bool) -> Vec<Error> {
-    let survey = Survey::of(&FOUNDATION.prelude, &texts.modules, &texts.natives, |source| own.contains(&source));
+fn strays(texts: &Texts, is_suspect: impl Fn(Span) -> bool, is_wanted: impl Fn(&&Stray) -> bool) -> Vec<Error> {
+    let survey = Survey::of(&FOUNDATION.prelude, &texts.modules, &texts.natives, is_suspect);
     let strays = survey.strays.iter().filter(is_wanted).take(MOST_PROBLEMS);
     strays.map(|stray| Error::of_problem(survey.problem(stray), &texts.sources)).collect()
 }

@@ -158,6 +158,15 @@ impl Engine {
 }
 
 pub(super) fn comment_above(before: &str) -> String {
+    let last = before.strip_suffix('\n').unwrap_or(before).trim_end_matches([' ', '\t']);
+    if let Some((earlier, block)) = last.strip_suffix("*/").and_then(|rest| rest.rsplit_once("/*"))
+        && earlier.rsplit('\n').next().is_some_and(|line| line.trim().is_empty())
+    {
+        return Vec::from_iter(block.lines().map(|line| line.trim().trim_start_matches('*').trim()))
+            .join("\n")
+            .trim()
+            .to_owned();
+    }
     let lines =
         before.lines().rev().map_while(|line| line.trim().strip_prefix('%').filter(|text| !text.starts_with('>')));
     let mut lines: Vec<&str> = lines.map(|text| text.strip_prefix(' ').unwrap_or(text)).collect();

@@ -9,7 +9,8 @@
 //! # Ok::<(), fpatr::Error>(())
 //! ```
 
-use crate::api::error::{Error, Result};
+use super::gaps::is_native;
+use crate::api::error::{Error, ErrorKind, Result};
 use crate::api::source::{Source, Sources};
 use crate::code::limits::Limits;
 use crate::syntax;
@@ -43,6 +44,12 @@ pub fn format(name: &str, text: &str) -> Result<String> {
 /// assert!(fpatr::editing::format_within("deep.fpatr", "p([[[1]]]).", limits).is_err());
 /// ```
 pub fn format_within(name: &str, text: &str, limits: Limits) -> Result<String> {
+    if !is_native(name) {
+        return Err(Error::new(
+            ErrorKind::Input,
+            format!("`{name}` is a grammar in another format, which is not laid out"),
+        ));
+    }
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
     // The first source is the prelude's, in which an error has no place.
     syntax::format::format(text, 1, limits.bounds, limits.room()).map_err(|mut problems| {

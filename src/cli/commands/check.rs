@@ -11,6 +11,9 @@ use crate::cli::flags::data;
 use crate::cli::flags::program::{Options, programs};
 use crate::cli::status::{Abort, Status, judging};
 
+/// The engine stops looking once it has found so many errors of one kind.
+const MOST_SOUGHT: usize = 100;
+
 #[derive(clap::Args)]
 pub struct Args {
     /// The files of the program; `-` is standard input. In a folder, each .fpatr file is a program by itself
@@ -47,7 +50,8 @@ pub fn run(args: &Args) -> Result<Status, Abort> {
         *status = if errors > 0 { Status::Error } else { Status::failure_if(warnings > 0 && args.deny_warnings) };
         if errors + warnings > 0 {
             let rest = if hidden == 0 { String::new() } else { format!(" ({hidden} not shown)") };
-            writeln!(io::stderr(), "{}, {}{rest}", counted(errors, "error"), counted(warnings, "warning"))?;
+            let more = if errors >= MOST_SOUGHT { "at least " } else { "" };
+            writeln!(io::stderr(), "{more}{}, {}{rest}", counted(errors, "error"), counted(warnings, "warning"))?;
         }
         Ok(())
     })

@@ -21,8 +21,15 @@ pub fn misread(statements: &[&Statement], warnings: &mut Vec<Problem>) {
         }
     }
     for statement in statements {
-        statement.for_each_expr(|expr| warnings.extend(faulty_path(expr).or_else(|| atom_for_word(expr, &words))));
-        statement.for_each_expr(|expr| warnings.extend(sort_for_value(expr, &sorts).or_else(|| naming_a_part(expr))));
+        statement.for_each_expr(|expr| match expr.kind {
+            K::Path(..) | K::Binary(..) => {
+                warnings.extend(faulty_path(expr));
+                warnings.extend(sort_for_value(expr, &sorts).or_else(|| naming_a_part(expr)));
+            }
+            K::Record(..) => warnings.extend(value_with_features(expr)),
+            K::Call(..) if !words.is_empty() => warnings.extend(atom_for_word(expr, &words)),
+            _ => {}
+        });
     }
 }
 
@@ -41,6 +48,18 @@ fn faulty_path(expr: &Expr) -> Option<Problem> {
         }
         _ => None,
     }
+}
+
+/// Such a name is easily chosen for a record, as in `number[value: 3]`.
+fn value_with_features(expr: &Expr) -> Option<Problem> {
+    let K::Record(Some(sort), features) = &expr.kind else { return None };
+    (!features.is_empty() && BUILTIN.contains(sort)).then(|| {
+        Problem::new(
+            expr.span,
+            format!("nothing can be this: `{sort}` is a built-in sort, whose values have no features"),
+        )
+        .with_help("give the record a sort with another name")
+    })
 }
 
 /// `&` binds more tightly than arithmetic, so `X & 5 - 1` names the 5. With a sort, as in `X & int + 1`, that is meant.

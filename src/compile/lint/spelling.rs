@@ -10,10 +10,11 @@ use crate::term::symbol::Symbol;
 
 /// Each name's number of uses, and the order and place of the first.
 #[derive(Default)]
-struct Uses(FxHashMap<&'static str, (usize, usize, Span)>);
+struct Uses(FxHashMap<Symbol, (usize, usize, Span)>);
 
 pub fn near_misses(statements: &[&Statement], warnings: &mut Vec<Problem>) {
     let (mut features, mut sorts) = (Uses::default(), Uses::default());
+    let mut bare = Vec::new();
     let is_schema =
         statements.iter().any(|statement| matches!(statement.kind, StatementKind::Directive(Directive::Closed, _)));
     for statement in statements {
@@ -32,6 +33,7 @@ pub fn near_misses(statements: &[&Statement], warnings: &mut Vec<Problem>) {
             _ => {}
         }
         statement.for_each_expr(|expr| match &expr.kind {
+            ExprKind::Name(name) => bare.push(*name),
             ExprKind::Path(_, feature) => features.add(feature.symbol, feature.span),
             ExprKind::Record(sort, pairs) => {
                 sort.iter().for_each(|&sort| sorts.add(sort, expr.span));
@@ -41,12 +43,7 @@ pub fn near_misses(statements: &[&Statement], warnings: &mut Vec<Problem>) {
         });
     }
     // A bare name is a use of the sort of that name, if there is one.
-    for statement in statements {
-        statement.for_each_expr(|expr| match expr.kind {
-            ExprKind::Name(name) if sorts.0.contains_key(name.as_str()) => sorts.add(name, expr.span),
-            _ => {}
-        });
-    }
+    bare.iter().for_each(|name| sorts.0.get_mut(name).into_iter().for_each(|(count, ..)| *count += 1));
     features.report("feature", warnings);
     sorts.report("sort", warnings);
 }
@@ -54,21 +51,22 @@ pub fn near_misses(statements: &[&Statement], warnings: &mut Vec<Problem>) {
 impl Uses {
     fn add(&mut self, name: Symbol, span: Span) {
         let order = self.0.len();
-        self.0.entry(name.as_str()).or_insert((0, order, span)).0 += 1;
+        self.0.entry(name).or_insert((0, order, span)).0 += 1;
     }
 
     fn report(&self, kind: &str, warnings: &mut Vec<Problem>) {
-        let mut neighbours: FxHashMap<String, Vec<&str>> = FxHashMap::default();
+        let mut neighbours: FxHashMap<String, Vec<Symbol>> = FxHashMap::default();
         for &name in self.0.keys() {
-            shortenings(name).for_each(|key| neighbours.entry(key).or_default().push(name));
+            shortenings(name.as_str()).for_each(|key| neighbours.entry(key).or_default().push(name));
         }
         for (&name, &(_, order, span)) in self.0.iter().filter(|(_, (count, ..))| *count == 1) {
-            let near = shortenings(name).flat_map(|key| &neighbours[&key]).filter(|other| is_slip(name, other));
+            let near = shortenings(name.as_str()).flat_map(|key| &neighbours[&key]);
+            let near = near.filter(|other| is_slip(name.as_str(), other.as_str()));
             // Of two names used once each, the earlier is taken to be right.
-            let ranked = near.map(|&other| (self.0[other].0, std::cmp::Reverse(self.0[other].1), other));
+            let ranked = near.map(|other| (self.0[other].0, std::cmp::Reverse(self.0[other].1), other.as_str()));
             if let Some((.., meant)) = ranked.filter(|&(count, first, _)| count > 1 || first.0 < order).max() {
                 let message = format!("the {kind} `{name}` is used only here, and is spelled nearly like `{meant}`");
-                warnings.push(Problem::new(span, message).with_meant(Symbol::new(name), meant));
+                warnings.push(Problem::new(span, message).with_meant(name, meant));
             }
         }
     }

@@ -27,6 +27,11 @@ fn a_name_spelled_nearly_like_another() {
 }
 
 #[test]
+fn a_record_named_as_a_sort_of_values() {
+    assert_eq!(marked("p(number[value: 1], numeral[value: 2], list[])."), ["number[value: 1]"]);
+}
+
+#[test]
 fn a_rule_behind_a_more_general_one() {
     let hidden = [
         ("X & _", "0"),

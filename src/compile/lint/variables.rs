@@ -17,11 +17,12 @@ pub fn used_once(statement: &Statement, warnings: &mut Vec<Problem>) {
     let mut uses = FxHashMap::default();
     statement.for_each_expr(|expr| {
         if let ExprKind::Variable(name) = expr.kind {
-            uses.entry(name.as_str()).or_insert((0, expr.span)).0 += 1;
+            uses.entry(name).or_insert((0, expr.span)).0 += 1;
         }
     });
-    for (&name, &(_, span)) in uses.iter().filter(|(name, (count, _))| *count == 1 && !name.starts_with('_')) {
-        let others = (uses.len() <= MOST_COMPARED).then(|| uses.keys().copied());
+    let once = uses.iter().filter(|(_, (count, _))| *count == 1).map(|(name, &(_, span))| (name.as_str(), span));
+    for (name, span) in once.filter(|(name, _)| !name.starts_with('_')) {
+        let others = (uses.len() <= MOST_COMPARED).then(|| uses.keys().map(|other| other.as_str()));
         let problem = Problem::new(span, format!("the variable `{name}` is used only once"));
         let problem = match nearest(name, others.into_iter().flatten()) {
             Some(meant) => problem

@@ -68,12 +68,12 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// `modules` starts with the prelude's. Only the sources that are `wanted` have their names listed.
+    /// `modules` starts with the prelude's. Only the statements that are `wanted` have their names listed.
     pub fn of(
         prelude: &Prelude,
         modules: &[Module],
         natives: &[(Scope, Arc<Native>)],
-        wanted: impl Fn(SourceId) -> bool,
+        wanted: impl Fn(Span) -> bool,
     ) -> Survey {
         let (mut names, mut out) = (Names::over(Some(prelude.names.clone()), views(&modules[1..])), Output::default());
         let shielded = hygiene::shield(&modules[1..], &names.views).0;

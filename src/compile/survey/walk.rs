@@ -32,12 +32,16 @@ struct Walk<'s> {
     strays: Vec<Stray>,
 }
 
-pub fn all(survey: &Survey, wanted: impl Fn(SourceId) -> bool) -> (Vec<Occurrence>, Vec<Stray>) {
+pub fn all(survey: &Survey, wanted: impl Fn(Span) -> bool) -> (Vec<Occurrence>, Vec<Stray>) {
     let (variables, occurrences, strays) = Default::default();
     let mut walk = Walk { survey, scope: Scope::Main, statement: Span::default(), variables, occurrences, strays };
-    for module in survey.modules.iter().filter(|module| wanted(module.source)) {
+    for module in &survey.modules {
         walk.scope = survey.scope(module.source);
-        module.statements.iter().for_each(|statement| walk.statement(statement));
+        module
+            .statements
+            .iter()
+            .filter(|statement| wanted(statement.span))
+            .for_each(|statement| walk.statement(statement));
         walk.used_files(module);
     }
     (walk.occurrences, walk.strays)

@@ -70,8 +70,8 @@ impl<'a> Failure<'a> {
             _ => self.unbalanced().unwrap_or_else(|| self.problem(at, self.mismatch())),
         };
         problem.help = problem.help.or_else(|| habits::hint(self));
-        match habits::counterpart(at.text(self.text)) {
-            Some(ours) if self.found == Some(at) && problem.remedies.is_empty() => problem.or_write(ours),
+        match habits::by_spelling(at.text(self.text)) {
+            Some((Some(ours), _)) if self.found == Some(at) && problem.remedies.is_empty() => problem.or_write(ours),
             _ => problem,
         }
     }
@@ -171,9 +171,9 @@ pub fn foreign_habits<'a>(builder: &'a Builder, tokens: &'a [Lexeme]) -> impl It
     tokens.windows(2).filter_map(|pair| {
         let spelling = pair[1].text(builder.text);
         let is_foreign = pair[1].token == Token::Foreign || (spelling == "is" && pair[0].token.ends_term());
-        let hint = habits::by_spelling(spelling).filter(|_| is_foreign)?;
+        let (ours, hint) = habits::by_spelling(spelling).filter(|_| is_foreign)?;
         let problem = Problem::new(builder.span(pair[1].start, pair[1].end), foreign(spelling)).with_help(hint);
-        Some(habits::counterpart(spelling).into_iter().fold(problem, Problem::or_write))
+        Some(ours.into_iter().fold(problem, Problem::or_write))
     })
 }
 

@@ -8,7 +8,7 @@ pub(super) fn hint(failure: &Failure) -> Option<String> {
     let spelling = found.text(failure.text);
     let fixed = runaway_string(failure)
         .or_else(|| capital_in_path(failure))
-        .or_else(|| by_spelling(spelling))
+        .or_else(|| by_spelling(spelling).map(|(_, hint)| hint))
         .or_else(|| by_place(failure, found.token));
     fixed.map(str::to_owned).or_else(|| keyword_as_name(failure))
 }
@@ -28,58 +28,36 @@ fn capital_in_path(failure: &Failure) -> Option<&'static str> {
         .then_some("a feature that starts with a capital takes quotes, as in `X.'Name'`")
 }
 
-pub(super) fn by_spelling(spelling: &str) -> Option<&'static str> {
+/// For another language's operator: our spelling, where it can simply take the other's place, and a hint.
+pub(super) fn by_spelling(spelling: &str) -> Option<(Option<&'static str>, &'static str)> {
+    const WAITS: &str = "leave out the `#`: every comparison waits for its arguments";
     Some(match spelling {
-        "is" => "write `=`: arithmetic is evaluated wherever it stands, as in `N = M + 1`",
-        "=<" | "#=<" | "≤" => "write `<=`",
-        "≥" | "#>=" => "write `>=`",
-        "#<" | "#>" | "#=" => "leave out the `#`: every comparison waits for its arguments",
-        "\\+" | "~" | "¬" => "write `not Goal`",
-        "\\=" | "\\==" | "=\\=" | "#\\=" | "/=" | "<>" | "!==" | "≠" => "write `!=`",
-        "=:=" | "===" => "write `==`",
-        "!" => "there is no cut: use `if C then A else B`, `once(Goal)` or a function; negation is `not`",
-        "=>" => "a feature is written `person[age: 30]`, a function `f(X) -> Y`, and at least is `>=`",
-        "=.." => "terms are not taken apart by name: match a tuple such as `pair[A, B]`, or call `entries(T)`",
-        "&&" => "write `and` between tests, or `,` between goals",
-        "||" => "write `or` between tests, or `;` between goals",
-        "^" => "write `**` for a power",
-        "div" => "write `//`",
-        "rem" => "write `mod`",
-        "in" => "write `X = {1..9}` for a domain, or `member(X, List)`",
-        "elif" | "elsif" | "elseif" => "write `else if`",
-        "#" => "a comment starts with `%`",
-        "?" => "a query is written `?- goal.`",
-        "“" | "”" | "„" => "a string takes straight quotes: `\"text\"`",
-        "‘" | "’" | "`" => "a name takes straight quotes: `'two words'`",
-        "−" | "–" | "—" => "write the ASCII minus sign, `-`",
-        "×" => "write `*`",
-        "→" => "write `->`",
-        _ => return None,
-    })
-}
-
-/// Our spelling of an operator, where it can simply take the other's place.
-pub(super) fn counterpart(spelling: &str) -> Option<&'static str> {
-    Some(match spelling {
-        "is" | "#=" => "=",
-        "=<" | "#=<" | "≤" => "<=",
-        "≥" | "#>=" => ">=",
-        "#<" => "<",
-        "#>" => ">",
-        "\\+" | "~" | "¬" => "not",
-        "\\=" | "\\==" | "=\\=" | "#\\=" | "/=" | "<>" | "!==" | "≠" => "!=",
-        "=:=" | "===" => "==",
-        "&&" => "and",
-        "||" => "or",
-        "^" => "**",
-        "div" => "//",
-        "rem" => "mod",
-        "elif" | "elsif" | "elseif" => "else if",
-        "#" => "%",
-        "?" => "?-",
-        "−" | "–" | "—" => "-",
-        "×" => "*",
-        "→" => "->",
+        "is" => (Some("="), "write `=`: arithmetic is evaluated wherever it stands, as in `N = M + 1`"),
+        "=<" | "#=<" | "≤" => (Some("<="), "write `<=`"),
+        "≥" | "#>=" => (Some(">="), "write `>=`"),
+        "#<" => (Some("<"), WAITS),
+        "#>" => (Some(">"), WAITS),
+        "#=" => (Some("="), WAITS),
+        "\\+" | "~" | "¬" => (Some("not"), "write `not Goal`"),
+        "\\=" | "\\==" | "=\\=" | "#\\=" | "/=" | "<>" | "!==" | "≠" => (Some("!="), "write `!=`"),
+        "=:=" | "===" => (Some("=="), "write `==`"),
+        "!" => (None, "there is no cut: use `if C then A else B`, `once(Goal)` or a function; negation is `not`"),
+        "=>" => (None, "a feature is written `person[age: 30]`, a function `f(X) -> Y`, and at least is `>=`"),
+        "=.." => (None, "terms are not taken apart by name: match a tuple such as `pair[A, B]`, or call `entries(T)`"),
+        "&&" => (Some("and"), "write `and` between tests, or `,` between goals"),
+        "||" => (Some("or"), "write `or` between tests, or `;` between goals"),
+        "^" => (Some("**"), "write `**` for a power"),
+        "div" => (Some("//"), "write `//`"),
+        "rem" => (Some("mod"), "write `mod`"),
+        "in" => (None, "write `X = {1..9}` for a domain, or `member(X, List)`"),
+        "elif" | "elsif" | "elseif" => (Some("else if"), "write `else if`"),
+        "#" => (Some("%"), "a comment starts with `%`"),
+        "?" => (Some("?-"), "a query is written `?- goal.`"),
+        "“" | "”" | "„" => (None, "a string takes straight quotes: `\"text\"`"),
+        "‘" | "’" | "`" => (None, "a name takes straight quotes: `'two words'`"),
+        "−" | "–" | "—" => (Some("-"), "write the ASCII minus sign, `-`"),
+        "×" => (Some("*"), "write `*`"),
+        "→" => (Some("->"), "write `->`"),
         _ => return None,
     })
 }

@@ -140,10 +140,10 @@ fn a_renaming_that_would_change_the_program_is_refused() {
         ("‸square", "red", "is taken"),
         ("‸square", "int", "is taken"),
         ("‸size(R", "Size", "a name starts with"),
-        ("‸size(R", "if", "a name starts with"),
+        ("‸size(R", "if", "it is a keyword"),
         ("‸size(R", "a b", "a name starts with"),
         ("‸R &", "r", "a variable starts with"),
-        ("‸R &", "_", "a variable starts with"),
+        ("‸R &", "_", "a variable of its own"),
         ("-‸> geo", "x", "no name here"),
     ] {
         let refusal = rename(&mut editor, "main.fpatr", around, new).unwrap_err();
@@ -152,6 +152,26 @@ fn a_renaming_that_would_change_the_program_is_refused() {
     editor.open("b.fpatr", "f(K) -> fn(X) -> X + K.\n/* g() -> f(1).");
     assert!(rename(&mut editor, "b.fpatr", "‸X", "K").unwrap_err().contains("is taken"));
     assert!(rename(&mut editor, "b.fpatr", "‸f(K", "h").unwrap_err().contains("syntax error"));
+}
+
+#[test]
+fn a_renaming_warns_of_what_only_running_would_show() {
+    for (text, around, new, warning) in [
+        ("q(1).\n?- not q(_X).", "‸_X", "X", "a query's answer"),
+        ("p(P, A) :- P.age = A, has(P, \"age\").", "P.‸age", "years", "a string at"),
+        ("next(N) -> N + 1.\nr() -> patr(\"<b> = (next <a>)\").", "‸next(N", "later", "a string at"),
+        ("f(X) -> X.\nk(g).", "‸f(X", "g", "there is an atom `g`"),
+    ] {
+        let mut editor = editing("doubts", &[("main.fpatr", text)]);
+        rename(&mut editor, "main.fpatr", around, new).unwrap();
+        assert!(editor.messages[0].starts_with(warning), "{text}: {:?}", editor.messages);
+    }
+}
+
+#[test]
+fn hover_shows_a_block_comment() {
+    let mut editor = editing("block", &[("main.fpatr", "/* Twice\n * as much. */\ndouble(X) -> 2 * X.")]);
+    assert!(string(&editor.at("hover", "main.fpatr", "‸double")["contents"]["value"]).ends_with("Twice\nas much."));
 }
 
 #[test]

@@ -7,6 +7,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::slice::{Key, keys, slice};
+use super::check::Compiled;
 use super::gaps::is_native;
 use crate::api::error::Error;
 use crate::api::program::engine::Engine;
@@ -43,8 +44,8 @@ impl Checker {
         let sources = texts.modules.iter().filter_map(|module| Some((module, texts.sources.get(module.source)?)));
         let is_all_native = sources.clone().all(|(_, source)| is_native(source.name()));
         let found = engine.findings(&texts, problems, |asked| match is_all_native {
-            true => self.compile_errors(engine, &texts, asked),
-            false => engine.compile_errors(texts.clone(), asked).unwrap_or_else(|errors| errors),
+            true => self.compile(engine, &texts, asked),
+            false => engine.compile_all(&texts, asked),
         });
         for (module, source) in sources.skip(engine.texts.modules.len()).filter(|(_, one)| is_native(one.name())) {
             let parsed =
@@ -54,7 +55,7 @@ impl Checker {
         found
     }
 
-    fn compile_errors(&mut self, engine: &Engine, texts: &Texts, asked: &[&Question]) -> Vec<Error> {
+    fn compile(&mut self, engine: &Engine, texts: &Texts, asked: &[&Question]) -> Compiled {
         let keys = keys(texts);
         if self.sound.len() > VERSIONS_KEPT * keys.len() {
             self.sound = keys.values().copied().filter(|key| self.sound.contains(key)).collect();
@@ -78,6 +79,8 @@ impl Checker {
             };
             due.retain(|&span| !errors.iter().filter_map(Error::place).any(|place| holds(span, place)));
         };
+        let statements = texts.modules.iter().flat_map(|module| module.statements.iter()).map(|one| one.span);
+        let suspects = Some(statements.filter(|span| due.contains(span) || !keys.contains_key(span)).collect());
         let outcome = compile(&due);
         let (Ok(errors) | Err(errors)) = &outcome;
         if errors.len() < MOST_PROBLEMS {
@@ -89,6 +92,6 @@ impl Checker {
                 self.sound.extend(due.iter().map(|span| keys[span]));
             }
         }
-        outcome.unwrap_or_else(|errors| errors)
+        Compiled { errors: outcome.unwrap_or_else(|errors| errors), suspects }
     }
 }

@@ -1,8 +1,8 @@
 //! The part of a program that must be compiled again to find its errors.
 //!
-//! Whether a statement compiles depends on its text, on what the names in it are defined as, and on the declarations.
-//! A hash of those is its *key*. A statement whose key has compiled before is left out, and if another needs a name
-//! that it defines, a stub stands for it.
+//! Whether a statement compiles depends on its text, on what the names in it are defined as, on the declarations of
+//! the sorts that are related to those, and on the directives. A hash of those is its *key*. A statement whose key has
+//! compiled before is left out, and if another needs a name that it defines, a stub stands for it.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::sync::Arc;
@@ -31,7 +31,7 @@ fn gift(statement: &Statement) -> Option<(Symbol, usize, u8)> {
     }
 }
 
-/// Whether it bears on the whole program, so that it is never left out and a change to it changes every key.
+/// Whether it bears on other statements by more than its gift, so that it is never left out.
 fn is_declaration(statement: &Statement) -> bool {
     match &statement.kind {
         StatementKind::Clause { head, .. } => matches!(head.name.symbol.as_str(), "parse_option" | "extensible"),
@@ -41,16 +41,52 @@ fn is_declaration(statement: &Statement) -> bool {
     }
 }
 
+/// The names that declarations of sorts have together, as a union-find forest.
+#[derive(Default)]
+struct Families(FxHashMap<Symbol, Symbol>);
+
+impl Families {
+    fn root(&mut self, name: Symbol) -> Symbol {
+        let (mut root, mut path) = (name, Vec::new());
+        while let Some(&above) = self.0.get(&root).filter(|&&above| above != root) {
+            path.push(std::mem::replace(&mut root, above));
+        }
+        self.0.extend(path.into_iter().chain([root]).map(|below| (below, root)));
+        root
+    }
+
+    /// For each name in these declarations, a hash of all those of its family.
+    fn hashes(declarations: &[(&Statement, u64)]) -> impl Iterator<Item = (Symbol, u64)> + use<> {
+        let (mut families, mut sums) = (Families::default(), FxHashMap::<Symbol, u64>::default());
+        let join = |(statement, own): &(&Statement, u64)| {
+            let mut first = None;
+            for_each_name(statement, |name| {
+                let root = families.root(name);
+                families.0.insert(root, *first.get_or_insert(root));
+            });
+            Some((first?, *own))
+        };
+        for (name, own) in Vec::from_iter(declarations.iter().filter_map(join)) {
+            let sum = sums.entry(families.root(name)).or_default();
+            *sum = hash((*sum, own));
+        }
+        Vec::from_iter(families.0.keys().copied()).into_iter().map(move |name| (name, sums[&families.root(name)]))
+    }
+}
+
 /// Visits the names that it defines, and those that may be another statement's.
 fn for_each_name(statement: &Statement, mut visit: impl FnMut(Symbol)) {
     gift(statement).into_iter().for_each(|(name, ..)| visit(name));
     match &statement.kind {
         StatementKind::Directive(_, subjects) => subjects.iter().for_each(|subject| visit(subject.name.symbol)),
         StatementKind::Enumeration { name, .. } | StatementKind::Refinement { name, .. } => visit(name.symbol),
+        StatementKind::Subsort { below, above } => [below, above].into_iter().for_each(|sort| visit(sort.symbol)),
         _ => {}
     }
     statement.for_each_expr(|expr| match &expr.kind {
-        ExprKind::Name(name) | ExprKind::Record(Some(name), _) => visit(*name),
+        ExprKind::Name(name) | ExprKind::Atom(name) | ExprKind::Record(Some(name), _) | ExprKind::Tuple(name, _) => {
+            visit(*name)
+        }
         ExprKind::Path(_, name) => visit(name.symbol),
         _ => {}
     });
@@ -62,6 +98,7 @@ pub fn keys(texts: &Texts) -> FxHashMap<Span, Key> {
     let natives = texts.natives.iter().map(|(scope, one)| (scope, one.name, one.arity, one.is_relation()));
     let mut whole = hash(Vec::from_iter(natives));
     let (mut meanings, mut seen, mut others) = (FxHashMap::<Symbol, u64>::default(), FxHashSet::default(), Vec::new());
+    let mut sorts = Vec::new();
     for module in &texts.modules[1..] {
         whole = hash((whole, module.source, module.scope, &module.files));
         for statement in module.statements.iter() {
@@ -69,11 +106,20 @@ pub fn keys(texts: &Texts) -> FxHashMap<Span, Key> {
                 let meaning = meanings.entry(name).or_default();
                 *meaning = hash((*meaning, module.source, gift));
             }
-            match is_declaration(statement) {
-                true => whole = hash((whole, text(statement.span))),
-                false => others.push(statement),
+            match statement.kind {
+                StatementKind::Subsort { .. }
+                | StatementKind::Enumeration { .. }
+                | StatementKind::Refinement { .. } => {
+                    sorts.push((statement, hash((module.source, text(statement.span)))))
+                }
+                _ if is_declaration(statement) => whole = hash((whole, text(statement.span))),
+                _ => others.push(statement),
             }
         }
+    }
+    for (name, family) in Families::hashes(&sorts) {
+        let meaning = meanings.entry(name).or_default();
+        *meaning = hash((*meaning, family));
     }
     let key = |statement: &Statement| {
         let mut names = 0_u64;

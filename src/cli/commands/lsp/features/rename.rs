@@ -13,7 +13,7 @@ use super::Refusal;
 use super::navigate::{Everywhere, best_program, everywhere};
 use crate::cli::commands::lsp::protocol::text::Text;
 use crate::cli::commands::lsp::protocol::wire::show;
-use crate::cli::commands::lsp::workspace::{Program, Workspace};
+use crate::cli::commands::lsp::workspace::{Program, Workspace, is_library};
 
 /// The mention at a position, and its range.
 fn subject(workspace: &Workspace, at: &TextDocumentPositionParams) -> Result<(Mention, Range), Refusal> {
@@ -47,26 +47,25 @@ pub fn rename(workspace: &Workspace, params: RenameParams) -> Result<Value, Refu
         NameKind::Variable => (Highlight::Variable, "a variable starts with a capital or `_`"),
         _ => (Highlight::Name, "a name starts with a small letter, or is written in single quotes"),
     };
-    if !highlight(&new).eq([(0..new.len(), wanted)]) || new == "_" {
+    let is_one = |kind| highlight(&new).eq([(0..new.len(), kind)]);
+    if !is_one(wanted) || new == "_" {
+        let rule = match &*new {
+            "_" => "each `_` is a variable of its own",
+            _ if is_one(Highlight::Keyword) => "it is a keyword, unless it is in single quotes",
+            _ => rule,
+        };
         return Err(Refusal::new(format!("`{new}` cannot stand here: {rule}")));
     }
     let found = everywhere(workspace, subject.place().file(), subject.place().range().start);
     found.mentions.values().try_for_each(|(mention, _)| allow(mention))?;
-    let (mut changed, mut atom) = (HashMap::new(), None);
+    let (mut changed, mut doubt) = (HashMap::new(), None);
     for root in &found.roots {
         let before = workspace.program(root);
         changed.extend(rewritten(&before, &found, &new));
         compare(&before, &workspace.program_with(root, &changed), &new)?;
-        let is_namesake = |one: &&Mention| one.kind() == NameKind::Atom && one.place().text() == subject.place().text();
-        atom = atom.or_else(|| before.index.mentions().iter().filter(|one| !one.is_fixed()).find(is_namesake).cloned());
+        doubt = doubt.or_else(|| doubt_about(&before, &subject, &new));
     }
-    if let Some(atom) = atom.filter(|_| subject.kind() <= NameKind::Function) {
-        let (name, place) = (atom.place().text(), atom.place());
-        show(
-            MessageType::Warning,
-            format!("the atom `{name}` at {place} was left: if it is applied later, rename it too"),
-        )?;
-    }
+    doubt.map_or(Ok(()), |doubt| show(MessageType::Warning, doubt))?;
     if workspace.is_partly_known() && subject.kind() != NameKind::Variable {
         show(
             MessageType::Warning,
@@ -78,6 +77,42 @@ pub fn rename(workspace: &Workspace, params: RenameParams) -> Result<Value, Refu
         edits.entry(file).or_default().push(TextEdit { range: location.range, new_text: new.to_string() });
     }
     Ok(workspace.edit(edits))
+}
+
+/// How the program may come to mean something else through what only running it would show.
+fn doubt_about(program: &Program, subject: &Mention, new: &str) -> Option<String> {
+    let old = subject.place().text();
+    if subject.kind() == NameKind::Variable {
+        let is_asked = subject.statement().text().starts_with("?-") && old.starts_with('_') != new.starts_with('_');
+        return is_asked
+            .then(|| "a query's answer is about its variables that start with no `_`, so it may change".into());
+    }
+    let use_of_atom = match subject.kind() {
+        NameKind::Clause | NameKind::Function => "is applied",
+        NameKind::Feature => "names the feature",
+        _ => return None,
+    };
+    let atom = |name: &str| {
+        let is_it = |one: &&Mention| one.kind() == NameKind::Atom && !one.is_fixed() && one.place().text() == name;
+        program.index.mentions().iter().find(is_it).map(Mention::place)
+    };
+    let in_string = |file: fpatr::Place| {
+        let text = file.text();
+        let names_it = |(range, kind): &(std::ops::Range<usize>, Highlight)| {
+            let mut words = text[range.clone()].split(|c: char| !c.is_alphanumeric() && c != '_');
+            let is_key = subject.kind() == NameKind::Feature && text[range.clone()].trim_matches('"') == old;
+            *kind == Highlight::Text
+                && (is_key || text[..range.start].ends_with("patr(") && words.any(|word| word == old))
+        };
+        let line = text[..highlight(text).find(names_it)?.0.start].matches('\n').count() + 1;
+        Some(format!("a string at {}:{line} has `{old}`, and was left", file.file()))
+    };
+    atom(old)
+        .map(|place| format!("the atom `{old}` at {place} was left: if it {use_of_atom} later, rename it too"))
+        .or_else(|| {
+            atom(new).map(|place| format!("there is an atom `{new}` at {place}: see that it never {use_of_atom}"))
+        })
+        .or_else(|| program.index.files().filter(|file| !is_library(file.file())).find_map(in_string))
 }
 
 /// Those files of a program that change, as they would be.
