@@ -60,6 +60,8 @@ struct Inquiry<'a> {
     matcher: Matcher,
     words: Vec<String>,
     misses: Vec<Miss<'a>>,
+    /// The first step that failed though no types clash.
+    barred: Option<Explanation>,
     /// For a daughter of a pattern and a category, at how many paths they clash by themselves.
     alone: FxHashMap<(u32, usize, *const Graph), usize>,
     trials: usize,
@@ -74,7 +76,8 @@ impl Parse {
         let words =
             self.leaves.iter().map(graph).map(|word| word.as_text(word.roots()[0]).unwrap_or_default()).collect();
         let matcher = Matcher::new(typed, &program.sorts, &self.automaton.runner.restrictor);
-        let mut inquiry = Inquiry { typed, matcher, words, misses: Vec::new(), alone: FxHashMap::default(), trials: 0 };
+        let mut inquiry =
+            Inquiry { typed, matcher, words, misses: Vec::new(), barred: None, alone: FxHashMap::default(), trials: 0 };
         let mut found = Vec::new();
         for (edge, category) in self.chart.constituents() {
             let completion = self.chart.edges.links(edge).last().map(|link| self.automaton.completion(link.completion));
@@ -105,6 +108,7 @@ impl Parse {
             found.retain(|one| one.lacks == 0);
             inquiry.try_phrases(&found, &self.start, &|| self.automaton.runner.setting.budget.spend(1))?;
             misses = inquiry.nearest(MOST_MISSES);
+            misses.extend(inquiry.barred.take().filter(|_| misses.is_empty()));
         }
         Ok(Some(Account { unknown, largest, names, misses }))
     }
@@ -252,11 +256,29 @@ impl<'a> Inquiry<'a> {
     fn try_rule(&mut self, pattern: u32, row: Vec<(usize, &Found<'a>)>) {
         self.trials += 1;
         let graphs: Vec<(usize, &Graph)> = row.iter().map(|&(at, one)| (at, &*one.graph)).collect();
-        let clashes = self.matcher.clashes(self.typed, pattern, &graphs, MOST_CLASHES + 1).unwrap_or_default();
-        if (1..=MOST_CLASHES).contains(&clashes.len()) || row.len() == 1 && !clashes.is_empty() {
+        let Some(clashes) = self.matcher.clashes(self.typed, pattern, &graphs, MOST_CLASHES + 1) else { return };
+        if clashes.is_empty() && self.barred.is_none() && row.len() > 1 && row.is_sorted_by_key(|daughter| daughter.0) {
+            self.barred = self.bar(pattern, &row);
+        } else if (1..=MOST_CLASHES).contains(&clashes.len()) || row.len() == 1 && !clashes.is_empty() {
             let daughters = row.into_iter().map(|(_, one)| one.clone()).collect();
             self.misses.push(Miss { refuser: Some(self.rule(pattern)), daughters, clashes });
         }
+    }
+
+    /// What stops a rule whose daughters all fit it, if anything does.
+    fn bar(&mut self, pattern: u32, row: &[(usize, &Found)]) -> Option<Explanation> {
+        let extent = Extent(row.first()?.1.extent.0, row.last()?.1.extent.1);
+        let graphs = Vec::from_iter(row.iter().map(|(_, one)| &*one.graph));
+        let cause = if self.matcher.mothers(self.typed, pattern, &graphs).ok()?.is_empty() {
+            "its result would be cyclic"
+        } else if self.typed.patterns[pattern as usize].is_spanning && extent != Extent(0, self.words.len() as u32) {
+            "it is among the `spanning-only-rules`"
+        } else {
+            return None;
+        };
+        let rule = self.rule(pattern);
+        let message = format!("the rule `{}` refused {}: {cause}", rule.name, self.text(extent));
+        Some(Explanation { message, notes: vec![note("the rule is at", rule)] })
     }
 
     /// Takes the misses with the fewest clashes, and of those the ones that cover most, one for each rule. Those that

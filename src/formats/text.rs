@@ -1,7 +1,7 @@
 //! Bytes to text, for every reader: the encoding is detected, line ends become `\n`, and accents are composed.
 //!
 //! A byte-order mark decides the encoding, and UTF-16 is also known by its zero bytes. Otherwise a line is UTF-8 if it
-//! can be, and Windows-1252 (which includes Latin-1) or the encoding that an XML declaration names if it cannot.
+//! can be, and Windows-1252 (which includes Latin-1) or the encoding that the first line declares if it cannot.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -126,6 +126,10 @@ impl<R: Read> Lines<R> {
             self.declared = declared_encoding(line);
         }
         let text = match (str::from_utf8(line), self.declared) {
+            // A short line of Japanese, say, can be UTF-8 by chance, and then has none of its script's characters.
+            (Ok(text), Some(encoding)) if !encoding.is_single_byte() && text.chars().all(|c| c.len_utf8() < 3) => {
+                transcode(line, encoding).map_or(text.into(), Cow::from)
+            }
             (Ok(text), _) => Cow::from(text),
             (_, Some(encoding)) => transcode(line, encoding)?.into(),
             (_, None) => transcode(line, western(line).map_err(|cause| not_text(self.number, cause))?)?.into(),
@@ -249,11 +253,18 @@ fn western(line: &[u8]) -> Result<&'static Encoding, &'static str> {
     }
 }
 
-/// The encoding in `<?xml version="1.0" encoding="..."?>`, if it is a legacy one that leaves line ends as they are.
+/// The encoding in `<?xml version="1.0" encoding="..."?>` or in Emacs's `-*- coding: ... -*-`, if it is a legacy one
+/// that leaves line ends as they are.
 fn declared_encoding(line: &[u8]) -> Option<&'static Encoding> {
-    let declaration = line.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
-    let at = declaration.windows(8).position(|window| window == b"encoding")?;
-    let label = declaration[at..].split(|&byte| matches!(byte, b'"' | b'\'')).nth(1)?;
+    fn after<'t>(text: &'t [u8], mark: &[u8]) -> Option<&'t [u8]> {
+        text.windows(mark.len()).position(|window| window == mark).map(|at| &text[at + mark.len()..])
+    }
+    let label = match line.strip_prefix(b"<?xml") {
+        Some(rest) => {
+            after(rest.split(|&byte| byte == b'>').next()?, b"encoding")?.split(|byte| b"\"'".contains(byte)).nth(1)?
+        }
+        None => after(after(line, b"-*-")?, b"oding:")?.trim_ascii_start().split(|byte| b" ;".contains(byte)).next()?,
+    };
     Encoding::for_label(label).filter(|&encoding| encoding.is_ascii_compatible() && encoding != encoding_rs::UTF_8)
 }
 

@@ -58,6 +58,9 @@ fn begin(call: &mut Call) -> Result<Box<dyn Answers>, Stop> {
     };
     // What is lazy in the start category is evaluated when an answer meets it, in the caller's own state.
     let start = start_category(call);
+    if start.as_atom().is_some() && rules.typed.as_ref().is_some_and(|typed| typed.first_rule == 0) {
+        return Err(call.mismatch(0, "one of the grammar's types, or a term"));
+    }
     let start = Arc::new(Graph::without_goals(call.store, &[start]));
     let attempt = |setting, leaves| {
         let automaton = Automaton::new(setting, rules.options.restrictor.clone(), Techniques::default());

@@ -145,5 +145,9 @@ pub enum Wanted {
 /// A word as it is looked up: in lower case, and with its accents composed.
 pub fn folded(word: &str) -> String {
     use unicode_normalization::UnicodeNormalization;
-    if word.is_ascii() { word.to_ascii_lowercase() } else { word.chars().flat_map(char::to_lowercase).nfc().collect() }
+    if word.is_ascii() {
+        return word.to_ascii_lowercase();
+    }
+    // One capital has both these small letters.
+    word.chars().flat_map(char::to_lowercase).map(|letter| if letter == 'ς' { 'σ' } else { letter }).nfc().collect()
 }

@@ -375,3 +375,57 @@ fn an_entry_is_judged_when_it_is_needed_or_checked_and_a_setting_is_named_once()
         assert!(code == 2 && out.contains("the entry `bad` contradicts itself"), "{out}");
     }
 }
+
+const PAIRS: &str = "pair := sign & [ X *top*, Y *top* ]. s := *top*. n := *top*.";
+
+#[test]
+fn a_cycle_that_the_root_makes_is_no_reading() {
+    let entries = r#"same := pair & [ STEM < "same" >, X #1, Y #1 ]. apart := pair & [ STEM < "apart" > ]."#;
+    let types = format!("{PAIRS} :begin :instance. root := pair & [ X #1, Y < #1 > ]. :end :instance.");
+    assert_eq!(counts(&grammar("parsing-roots := root.", [&types, entries, "", ""], &[]), ["same", "apart"]), [0, 1]);
+}
+
+#[test]
+fn why_names_a_cycle_and_a_rule_that_must_span_the_sentence() {
+    let entries = r#"a := pair & [ STEM < "a" >, CAT n, X #1, Y #1 ]."#;
+    let why = |settings, rule, words: &[&str]| {
+        let grammar = grammar(settings, [PAIRS, entries, "", rule], &[]);
+        grammar.parse(words.iter().copied()).unwrap().explain().unwrap().to_string()
+    };
+    let cyclic = why("", "r := pair & [ ARGS < [ X #1, Y < #1 > ], sign > ].", &["a", "a"]);
+    assert!(cyclic.contains(r#"the rule `r` refused "a a": its result would be cyclic"#), "{cyclic}");
+    let spanning = why("spanning-only-rules := r.", "r := pair & [ ARGS < sign, sign > ].", &["a", "a", "a"]);
+    assert!(spanning.contains("it is among the `spanning-only-rules`"), "{spanning}");
+}
+
+#[test]
+fn what_has_no_effect_gets_a_warning() {
+    let warnings = |settings, types| {
+        let grammar = grammar(settings, [types, r#"a := sign & [ STEM < "a" > ]."#, "", ""], &[]);
+        Vec::from_iter(grammar.warnings().iter().map(ToString::to_string))
+    };
+    assert_eq!(warnings("deleted-daughters := ARGS HEAD-DTR.", ""), [""; 0]);
+    assert_eq!(warnings("deleted-daughters := ARSG CAT.", ""), ["the grammar has no feature ARSG"]);
+    assert_eq!(warnings(r#"chart-dependencies := "NOPE" "CAT"."#, ""), ["the grammar has no feature NOPE"]);
+    assert_eq!(warnings("list-type := lst.", ""), ["no type is named `lst`"]);
+    assert_eq!(warnings("", "t := sign & [ CAT #c ]."), ["`#c` is used only once, so it connects nothing"]);
+    assert_eq!(warnings("", "t := sign & [ CAT ^a.*$ ]."), ["a pattern is not matched: it stands for any string"]);
+}
+
+#[test]
+fn one_error_neither_hides_nor_brings_others() {
+    let entry = r#":begin :instance :status lex-entry. c := sign & [ STEM < "c" >, CAT s & n ]. :end :instance."#;
+    let found = errors(&[("g.tdl", &[LISTS, SIGNS, PAIRS, "\nt := nosuch.\n", entry].concat())]);
+    assert!(found.len() == 2 && found[1].contains("contradicts itself"), "{found:?}");
+    assert_eq!(errors(&[("g.tdl", ":begin :type. a := b. #| b := *top*. :end :type.")]).len(), 1);
+}
+
+#[test]
+fn case_and_declared_encodings_are_honoured() {
+    let greek = grammar("", ["", r#"road := sign & [ STEM < "οδος" > ]."#, "", ""], &[]);
+    assert_eq!(counts(&greek, ["οδος", "ΟΔΟΣ"]), [1, 1]);
+    assert_eq!(fpatr::formats::text::decode(b"; -*- coding: euc-jp -*-\n\xC7\xAD").unwrap().lines().last(), Some("猫"));
+    assert_eq!(command(&["parse", ENGLISH, "--start", "PHRASE", "--count"], "Kim naps").1, 0);
+    let (said, code) = command(&["run", ENGLISH, "-q", r#"parse(utterance, ["Kim", "naps"])"#], "");
+    assert!(code == 2 && said.contains("one of the grammar's types"), "{said}");
+}

@@ -123,8 +123,12 @@ impl Grammar {
             return Ok(Grammar { start: Some(Arc::new(start)), ..self });
         }
         let made = program.rules.rules.iter().filter_map(|rule| rule.sort);
+        let is_named = |sort: &Symbol| {
+            let own = sort.as_str().trim_end();
+            own == category || typed.as_ref().is_some_and(|(_, name)| own == name)
+        };
         let mut goal = String::from("Start = ");
-        match made.chain(program.sorts.names().iter().copied()).find(|sort| sort.as_str().trim_end() == category) {
+        match made.chain(program.sorts.names().iter().copied()).find(is_named) {
             Some(sort) => {
                 write_name(&mut goal, sort.as_str());
                 goal.push_str("[]");

@@ -48,6 +48,13 @@ impl Rules {
         for instance in settings.roots.iter().map(|&number| &grammar.instances[number]).filter(|one| !one.is_broken) {
             problems.extend(expanded(instance, grammar, &mut store).map(|graph| roots.push(graph)).err().flatten());
         }
+        // A grammar that will not load cannot be asked for the errors of its entries later.
+        let is_refused = !problems.is_empty();
+        for entry in grammar.instances.iter().filter(|one| is_refused && one.role == Role::Entry && !one.is_broken) {
+            if problems.len() < MOST_PROBLEMS && written_words(entry, grammar, list_features).is_some() {
+                problems.extend(expanded(entry, grammar, &mut store).err().flatten());
+            }
+        }
         store.clear();
         let roots: Vec<Word> = roots.iter().map(|graph| store.attach(graph).of(graph.roots()[0])).collect();
         let start = (!roots.is_empty()).then(|| Arc::new(Graph::without_goals(&store, &roots)));

@@ -74,6 +74,11 @@ impl Config {
         self.entries.extract_if(.., |entry| entry.key == key).last().map_or(Vec::new(), |entry| entry.values)
     }
 
+    /// The same, but the key stays.
+    pub fn peek(&self, key: &str) -> Vec<Value> {
+        self.entries.iter().rfind(|entry| entry.key == key).map_or(Vec::new(), |entry| entry.values.clone())
+    }
+
     pub fn value(&mut self, key: &str) -> Option<Value> {
         let mut values = self.values(key).into_iter();
         let first = values.next();

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
 use super::affixes::{LetterSets, WrittenAffix};
-use super::scanner::{Read, Scanner};
+use super::scanner::{Read, Scanner, is_unclosed};
 use super::terms::{Terms, feature_named};
 use super::{File, Files};
 use crate::syntax::ast::Name;
@@ -13,7 +13,7 @@ use crate::syntax::typed::{Instance, Role, Type, TypedGrammar, folded};
 use crate::term::structure::Description;
 use crate::term::symbol::Symbol;
 
-/// Files that include one another more deeply than this are taken to go round in a circle.
+/// A circle of files may come back to one by another name.
 const DEEPEST_INCLUSION: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,6 +63,11 @@ impl<'f> Reader<'f> {
             };
             if let Err(problem) = outcome {
                 self.grammar.problems.push(problem);
+                // What is never closed has taken the rest of the file with it.
+                if scanner.at == file.text.len() && self.grammar.problems.last().is_some_and(is_unclosed) {
+                    self.lacks_files = true;
+                    environments.clear();
+                }
                 scanner.recover(start);
                 let words = file.text[start..scanner.at].split(|c: char| c.is_whitespace() || "[],.&<>".contains(c));
                 self.grammar.excused.extend(words.take(10_000).filter_map(|word| feature_named(word).ok()));
@@ -140,7 +145,11 @@ impl<'f> Reader<'f> {
             }),
         };
         match read {
-            Ok(file) if self.open.contains(&file.name) || self.open.len() > DEEPEST_INCLUSION => {
+            Ok(_) if self.open.len() > DEEPEST_INCLUSION => {
+                let message = format!("files include one another more than {DEEPEST_INCLUSION} deep, the fixed limit");
+                self.grammar.problems.push(Problem::new(span, message))
+            }
+            Ok(file) if self.open.contains(&file.name) => {
                 self.grammar.problems.push(Problem::new(span, format!("`{}` includes itself", file.name)))
             }
             Ok(file) => self.file(&file, environment),
@@ -170,6 +179,9 @@ impl<'f> Reader<'f> {
         })();
         let description = Description { source: span.source, steps: start..self.terms.script.steps.len() as u32 };
         let is_broken = outcome.is_err();
+        if !is_broken && self.grammar.warnings.len() < MOST_PROBLEMS {
+            self.grammar.warnings.extend(self.terms.lone_tags());
+        }
         if affix.is_some() && (is_addendum || environment != Environment::Instances(Role::LexicalRule)) {
             affix = None;
             let problem = Problem::new(span, format!("`{name}` has an affix, which only a lexical rule can have"));

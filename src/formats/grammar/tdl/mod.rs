@@ -5,6 +5,7 @@
 mod affixes;
 mod config;
 mod definitions;
+mod idle;
 pub(crate) mod mrs;
 mod order;
 #[cfg(feature = "regex")]
@@ -29,6 +30,7 @@ use crate::term::symbol::Symbol;
 const MOST_FILES: usize = 2000;
 /// Reading a bracket takes as much of the stack as this many levels of a program do.
 const LEVELS_PER_BRACKET: usize = 4;
+const LIST_TYPES: [&str; 4] = ["list", "cons", "null", "diff-list"];
 const DEFAULT_SPELLING_RULES: usize = 20;
 
 pub struct File {
@@ -74,7 +76,8 @@ pub fn is_tdl(name: &str) -> bool {
 pub fn read(file: &File, bounds: Bounds, open: Opener) -> Result<(Vec<Statement>, TypedGrammar), Vec<Problem>> {
     let is_config = Config::is_in(file);
     let mut config = if is_config { Config::read(file) } else { Config::default() };
-    let [list, cons, null, difference] = ["list", "cons", "null", "diff-list"]
+    let set_types = LIST_TYPES.map(|name| config.peek(&format!("{name}-type"))).concat();
+    let [list, cons, null, difference] = LIST_TYPES
         .map(|name| config.sort(&format!("{name}-type")).unwrap_or_else(|| Symbol::new(&format!("*{name}*"))));
     let terms = Terms::new(ListTypes { list, cons, null, difference }, bounds.nesting.div_ceil(LEVELS_PER_BRACKET));
     let span = Span { source: file.source, start: 0, end: 0 };
@@ -92,6 +95,7 @@ pub fn read(file: &File, bounds: Bounds, open: Opener) -> Result<(Vec<Statement>
     }
     reader.finish();
     reader.find_list_types();
+    reader.warn_of_idle_names(&config, &set_types);
     reader.grammar.settings = reader.settings(file, &mut config);
     reader.grammar.warnings.splice(..0, config.unsupported());
     reader.grammar.problems.splice(..0, config.problems);

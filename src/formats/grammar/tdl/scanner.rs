@@ -76,6 +76,7 @@ impl<'a> Scanner<'a> {
         let length = self.name_length().max(self.rest().chars().next().map_or(0, char::len_utf8));
         let found = match &self.rest()[..length] {
             "" => "the end of the file".to_owned(),
+            "\n" => "the end of the line".to_owned(),
             found => format!("`{}`", found.chars().take(40).collect::<String>()),
         };
         let span = Span { source: self.source, start: self.at as u32, end: (self.at + length) as u32 };
@@ -142,7 +143,7 @@ impl<'a> Scanner<'a> {
             at += 1 + usize::from(byte == b'\\' && open != "#|");
         }
         self.at += open.len();
-        let problem = Problem::new(self.since(start), format!("this {what} never ends"));
+        let problem = Problem::new(self.since(start), format!("this {what} {NEVER_ENDS}"));
         self.at = self.text.len();
         Err(problem.with_help(format!("close it with `{close}`")))
     }
@@ -166,4 +167,11 @@ impl<'a> Scanner<'a> {
     fn next_line(&self) -> usize {
         self.rest().find('\n').map_or(self.text.len(), |end| self.at + end + 1)
     }
+}
+
+const NEVER_ENDS: &str = "never ends";
+
+/// Whether this is the error of a comment or a string that is not closed.
+pub fn is_unclosed(problem: &Problem) -> bool {
+    problem.message.ends_with(NEVER_ENDS)
 }

@@ -45,17 +45,44 @@ pub struct Terms {
     /// Sorts and features by their spellings.
     sorts: FxHashMap<Box<str>, Symbol>,
     features: FxHashMap<Box<str>, Symbol>,
-    /// The coreferences of the definition that is being read, and how many there are with those of difference lists.
-    tags: FxHashMap<String, u32>,
+    /// The coreferences of the definition that is being read, each with its place while it has only one, and how many
+    /// there are with those of difference lists.
+    tags: FxHashMap<String, (u32, Option<Span>)>,
     tag_count: u32,
+    pub first_pattern: Option<Span>,
 }
 
 impl Terms {
     pub fn new(lists: ListTypes, most_nesting: usize) -> Terms {
-        let (script, sorts, features, tags, tag_count) = Default::default();
+        let (script, sorts, features, tags, tag_count, first_pattern) = Default::default();
         let list_features = ["FIRST", "REST", "LIST", "LAST"].map(Symbol::new);
         let (top, string) = (Symbol::new(TOP), Symbol::new("string "));
-        Terms { script, lists, top, string, most_nesting, list_features, sorts, features, tags, tag_count }
+        Terms {
+            script,
+            lists,
+            top,
+            string,
+            most_nesting,
+            list_features,
+            sorts,
+            features,
+            tags,
+            tag_count,
+            first_pattern,
+        }
+    }
+
+    /// The features that have been written so far.
+    pub fn known_features(&self) -> impl Iterator<Item = Symbol> {
+        self.features.values().copied()
+    }
+
+    /// A warning for each coreference of the last definition that it has only once.
+    pub fn lone_tags(&self) -> Vec<Problem> {
+        let mut lone = Vec::from_iter(self.tags.iter().filter_map(|(name, (_, span))| Some((name, (*span)?))));
+        lone.sort_by_key(|(_, span)| span.start);
+        let warning = |(name, span)| Problem::new(span, format!("`#{name}` is used only once, so it connects nothing"));
+        lone.into_iter().map(warning).collect()
     }
 
     pub fn sort(&mut self, (name, span): (&str, Span)) -> Read<Symbol> {
@@ -116,14 +143,17 @@ impl Terms {
             Some(b'^') => {
                 scanner.enclosed("^", "$", "regular expression")?;
                 self.push(Op::Sort(self.string), scanner.since(start));
+                self.first_pattern.get_or_insert(scanner.since(start));
                 scanner.blanks()?;
             }
             Some(b'#') => {
                 scanner.at += 1;
                 let (name, span) = scanner.name("the name of a coreference after `#`")?;
-                let number = *self.tags.entry(folded(name)).or_insert(self.tag_count);
+                let span = Span { start: mark.start, ..span };
+                let known = self.tags.entry(folded(name)).and_modify(|(_, only)| *only = None);
+                let number = known.or_insert((self.tag_count, Some(span))).0;
                 self.tag_count = self.tag_count.max(number + 1);
-                self.push(Op::Tag(number), Span { start: mark.start, ..span });
+                self.push(Op::Tag(number), span);
             }
             Some(b'/') => return Err(Problem::new(mark, "defaults are not supported")),
             _ => {

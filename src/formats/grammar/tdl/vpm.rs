@@ -34,7 +34,7 @@ fn add(mapping: &mut Mapping, words: &[&str]) -> Result<(), String> {
         None => (&mut mapping.types, (1, 1)),
     };
     if counts != (left.len(), right.len()) {
-        return Err(format!("a rule here has {} on its left, and {} on its right", counts.0, counts.1));
+        return Err(format!("a rule here must have {} on its left, and {} on its right", counts.0, counts.1));
     }
     let wanted = |word: &&str| match (*word, word.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))) {
         ("*", _) => Ok(Wanted::Any),
