@@ -69,3 +69,7 @@ struct GrammarsGuide;
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(all(doctest, feature = "handwriting"))]
+#[doc = include_str!("../docs/strokes.md")]
+struct StrokesGuide;

@@ -18,7 +18,10 @@ pub struct Truth {
 pub(super) fn truth(record: &Value, id: &str) -> Result<(String, Truth), String> {
     let fields = fields(record)?;
     let symbols = field(fields, "symbols").map(|symbols| numbered(symbols, "symbol", symbol)).transpose()?;
-    let has_relations = symbols.is_none() || field(fields, "relations").is_some();
+    let has_relations = field(fields, "relations").is_some();
+    if symbols.is_none() && !has_relations {
+        return Err("it has no list of `relations`, nor of `symbols` as bare strokes need".into());
+    }
     let mut relations = has_relations.then(|| relations(record, id)).transpose()?.map(|(_, relations)| relations);
     if let Some(relations) = &mut relations {
         relations.sort_unstable();

@@ -46,10 +46,14 @@ impl Ink {
         is_bare.then(|| Ink { groups: scene.groups.clone(), ..Ink::of(scene.loose_strokes.iter()) })
     }
 
-    /// The strokes of a scene's freehand objects, if it has any.
-    pub fn of_freehand(scene: &Scene) -> Option<Ink> {
-        let strokes = scene.objects.iter().filter(|object| is_freehand(object)).flat_map(|object| &object.strokes);
-        Some(Ink::of(strokes)).filter(|ink| !ink.strokes.is_empty())
+    /// The strokes of a scene's freehand objects, if it has any, and the points of those others that `are_strokes` too.
+    pub fn of_freehand(scene: &Scene, are_strokes: impl Fn(&Object) -> bool) -> Option<Ink> {
+        let strokes = scene.objects.iter().flat_map(|object| match object {
+            _ if is_freehand(object) => &object.strokes[..],
+            _ if are_strokes(object) => std::slice::from_ref(&object.points),
+            _ => &[],
+        });
+        scene.objects.iter().any(is_freehand).then(|| Ink::of(strokes))
     }
 
     fn of<'a>(strokes: impl Iterator<Item = &'a Vec<Point>>) -> Ink {

@@ -70,11 +70,14 @@ impl Prior {
             let [count, from, relation, to] = line.split('\t').collect::<Vec<_>>().try_into().ok()?;
             Some(((from.into(), relation.into(), to.into()), count.parse().ok()?))
         };
-        Some(Prior::new(section.all("pair").iter().map(pair).collect::<Option<_>>()?, section.all("credit").join("\n")))
+        // The count tells of a file that was cut short.
+        let pairs = Some(section.all("pair")).filter(|pairs| section.all("pairs") == [pairs.len().to_string()])?;
+        Some(Prior::new(pairs.iter().map(pair).collect::<Option<_>>()?, section.all("credit").join("\n")))
     }
 
     pub(super) fn write(&self, lines: &mut Vec<String>) {
         lines.extend(self.credit.lines().map(|line| format!("credit {line}")));
+        lines.push(format!("pairs {}", self.counts.len()));
         lines.extend(
             self.counts.iter().map(|((from, relation, to), count)| format!("pair {count}\t{from}\t{relation}\t{to}")),
         );

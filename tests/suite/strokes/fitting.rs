@@ -69,6 +69,7 @@ fn the_command_fits_every_model_that_the_truth_allows() {
         &alone.replace("label =\n", ""),
         &alone.replace("model strokes", "model others"),
         "fpatr-costs 2\n",
+        all.trim_end().rsplit_once('\n').unwrap().0,
     ] {
         assert!(refusal(damaged).contains("damaged"));
     }

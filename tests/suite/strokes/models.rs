@@ -104,3 +104,31 @@ fn every_stroke_of_any_scribble_is_in_one_symbol_or_set_aside() {
         }
     }
 }
+
+#[test]
+fn an_editors_frames_and_lines_lose_no_stroke() {
+    let element = |kind: &str, stroke: &Stroke| json!({"type": kind, "x": 0, "y": 0, "points": stroke});
+    let parse = |grammar, elements: Vec<_>| {
+        run(Path::new("."), &["parse", grammar], &json!({"type": "excalidraw", "elements": elements}).to_string()).0
+    };
+    let frame = json!({"type": "frame", "x": -500, "y": -500, "width": 5000, "height": 5000});
+    let drawn = Vec::from_iter(flowchart().strokes().iter().map(|stroke| element("freedraw", stroke)));
+    assert_eq!(parse("flowchart", [vec![frame], drawn.clone()].concat()).matches("-->").count(), 5);
+    let shape = json!({"id": "r", "type": "rectangle", "x": 0, "y": 0, "width": 50, "height": 50});
+    assert!(parse("flowchart", [vec![shape.clone()], drawn].concat()).contains("taken for doodles"));
+
+    let strokes = quadratic().strokes();
+    let width = |stroke: &Stroke| (stroke[stroke.len() - 1][0] - stroke[0][0]) as i64;
+    let bar = strokes.iter().map(width).max();
+    let ruled =
+        strokes.iter().map(|stroke| element(if Some(width(stroke)) == bar { "line" } else { "freedraw" }, stroke));
+    let read = parse("math", ruled.chain([shape]).collect());
+    assert!(read.contains(QUADRATIC) && read.contains("and not the rectangle `r`"), "{read}");
+}
+
+#[test]
+fn a_remark_on_a_group_is_no_label() {
+    let ink = "<ink><traceGroup><annotation type='writer'>Bob</annotation><trace>0 0, 0 30</trace></traceGroup></ink>";
+    let read = run(Path::new("."), &["parse", "math", "--to", "json"], ink).0;
+    assert!(read.contains(r#""strokes":[0]"#) && !read.contains("Bob"), "{read}");
+}

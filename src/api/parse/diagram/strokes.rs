@@ -21,11 +21,15 @@ type Way<'a> = Vec<(usize, &'a str)>;
 
 impl Notation {
     /// The strokes of a scene that are to be recognised, and its other objects. Freehand beside an editor's own shapes
-    /// is a doodle, so it counts only where there is nothing else but typed text.
+    /// is a doodle, so it counts only where there is nothing else but typed text, frames and fewer lines or arrows.
     pub(super) fn ink_of(&self, scene: &Scene) -> Option<(Ink, Vec<Object>)> {
         let others = || scene.objects.iter().filter(|object| !is_freehand(object));
-        let is_by_hand = || others().all(|object| object.label() == "text");
-        let freehand = || Ink::of_freehand(scene).filter(|_| is_by_hand() && self.recogniser().is_some());
+        let is_by_hand = || {
+            let arrows = others().filter(|object| object.label() == "arrow").count();
+            others().all(|object| ["text", "frame", "arrow"].contains(&object.label()))
+                && arrows < scene.objects.len() - others().count()
+        };
+        let freehand = || Ink::of_freehand(scene, |_| false).filter(|_| is_by_hand() && self.recogniser().is_some());
         Ink::of_bare(scene).or_else(freehand).map(|ink| (ink, others().cloned().collect()))
     }
 

@@ -12,6 +12,7 @@ use crate::api::parse::tree::Tree;
 use crate::api::query::run::Goal;
 use crate::api::value::parts::Value;
 use crate::code::limits::Budget;
+use crate::notation::diagram::relations::HEADS;
 use crate::notation::ink::source::Ink;
 use crate::notation::layout::context::Context;
 use crate::notation::layout::conventions::named_costs;
@@ -19,7 +20,7 @@ use crate::notation::layout::space::Space;
 use crate::notation::layout::{glyphs, leaves, widening};
 use crate::notation::learn::prior::Prior;
 use crate::notation::learn::{built_in, links, strokes};
-use crate::notation::scene::Scene;
+use crate::notation::scene::{Object, Scene};
 use crate::term::store::Store;
 use crate::term::word::Word;
 
@@ -60,7 +61,9 @@ impl Grammar {
     pub fn readings(&self, scene: &Scene, most: usize) -> Result<Vec<Reading>> {
         scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
         let most = most.max(1);
-        let freehand = || Ink::of_freehand(scene).filter(|_| self.recogniser().is_some());
+        // People rule a fraction's bar with the editor's tool for lines.
+        let is_line = |object: &Object| object.attributes.get(HEADS).is_some_and(|heads| heads == "none");
+        let freehand = || Ink::of_freehand(scene, is_line).filter(|_| self.recogniser().is_some());
         if let Some(ink) = Ink::of_bare(scene).or_else(freehand) {
             return self.read_ink(&ink, most, &mut Recall::default());
         }

@@ -119,6 +119,9 @@ pub fn run(args: &Args) -> Result<Status, Abort> {
 fn earlier(from: &Path, options: &Options) -> Result<Costs, Abort> {
     match from.to_str().filter(|_| !from.is_file()).and_then(Costs::built_in) {
         Some(costs) => Ok(costs),
+        None if from.extension().is_none() && !from.exists() => {
+            Err(miette!("`{}` is no file, and the built-in costs are `math` and `flowchart`", from.display()).into())
+        }
         None => Ok(options.read(from)?.parse().map_err(|error| miette!("{}: {error}", from.display()))?),
     }
 }

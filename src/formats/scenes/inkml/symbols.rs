@@ -116,9 +116,13 @@ fn without_stores<'a>(page: &Page<'a>, mut symbols: Vec<Group<'a>>) -> Vec<Group
     symbols
 }
 
-/// The annotation of the type `truth` or `label`, or else the first, unless it `must_be_typed`.
+/// The types of annotation that tell of ink without saying what it shows.
+const REMARKS: [&str; 5] = ["description", "writer", "contentCategory", "language", "comment"];
+
+/// The annotation of the type `truth` or `label`, or else the first that is no remark, unless it `must_be_typed`.
 fn label<'a>(group: Node<'a, 'a>, must_be_typed: bool) -> Option<String> {
-    let annotations = || children(group, "annotation");
+    let is_remark = |node: &Node| node.attribute("type").is_some_and(|kind| REMARKS.contains(&kind));
+    let annotations = || children(group, "annotation").filter(|node| !is_remark(node));
     let typed = annotations().find(|node| matches!(node.attribute("type"), Some("truth" | "label")));
     let text = text_of(typed.or_else(|| annotations().next().filter(|_| !must_be_typed))?);
     Some(text.trim().nfc().collect::<String>()).filter(|text| !text.is_empty())

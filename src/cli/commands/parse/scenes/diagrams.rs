@@ -38,6 +38,7 @@ pub fn run(notation: &Notation, args: &Args) -> Result<Status, Abort> {
         let relations = scored(diagram.relations().collect(), diagram.symbols());
         let notes = stray_ids(scene)
             .chain(each::set_aside(diagram.set_aside()))
+            .chain(doodles(scene).filter(|_| diagram.symbols().is_empty()))
             .chain(account)
             .chain(diagram.findings().iter().map(note));
         Ok(Outcome {
@@ -147,4 +148,10 @@ fn note(Finding { check, message, objects, .. }: &Finding) -> String {
     } else {
         format!("{check}: {message} ({})", objects.join(", "))
     }
+}
+
+/// A note on the freehand of a drawing whose strokes were not read, if that is most of it.
+fn doodles(scene: &Scene) -> Option<String> {
+    let count = scene.objects.iter().filter(|object| object.label() == "freedraw").count();
+    (2 * count > scene.objects.len()).then(|| format!("freehand is taken for doodles here, {count} strokes in all"))
 }

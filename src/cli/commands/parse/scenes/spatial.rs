@@ -47,6 +47,7 @@ pub fn run(mut grammar: Grammar, args: &Args) -> Result<Status, Abort> {
             }
         }
         notes.extend(each::set_aside(best.set_aside()));
+        notes.extend(not_by_pen(scene).filter(|_| !best.symbols().is_empty()));
         notes.extend(doubts(best));
         Ok(Outcome { text, notes, relations, miss, fails })
     })
@@ -73,6 +74,14 @@ fn left_over(reading: &Reading) -> Vec<String> {
     (!named.is_empty()).then_some(note).into_iter().collect()
 }
 
+/// A note on the editor's own objects in a drawing whose strokes were read.
+fn not_by_pen(scene: &Scene) -> Option<String> {
+    let is_line = |object: &fpatr::Object| object.attributes.get("heads").is_some_and(|heads| heads == "none");
+    let first =
+        scene.objects.iter().find(|object| !["freedraw", "frame"].contains(&object.label()) && !is_line(object))?;
+    Some(format!("only freehand and lines are read, and not the {} `{}`", first.label(), first.id))
+}
+
 fn doubts(reading: &Reading) -> Option<String> {
     let why = if reading.doubts().is_empty() { String::new() } else { format!(": {}", reading.doubts().join("; ")) };
     let is_flagged = !why.is_empty() || reading.is_doubtful() && reading.left_over().is_empty();
@@ -94,7 +103,7 @@ fn json_line(scene: &Scene, readings: &[Reading], format: &str, args: &Args, clo
         if !reading.doubts().is_empty() {
             fields.insert("doubts".into(), json!(reading.doubts()));
         }
-        if !reading.symbols().is_empty() || !reading.set_aside().is_empty() {
+        if scene.objects.is_empty() || !reading.symbols().is_empty() || !reading.set_aside().is_empty() {
             fields.insert("symbols".into(), json!(reading.symbols()));
             fields.insert("set_aside".into(), json!(reading.set_aside()));
         }
