@@ -52,3 +52,9 @@ fn print_stops_when_nobody_reads() {
         assert_eq!(command.stdout(Stdio::null()).stderr(closed).status().unwrap().code(), Some(0), "{args}");
     }
 }
+
+#[test]
+fn sharing_is_not_followed_round_a_cycle() {
+    let (line, _) = shell::run(std::path::Path::new("."), &["run", "--json", "-q", "X = t[X, X, A]"], "");
+    assert!(line.len() < 200 && line.contains(r#""text":"X = t[X, X, A]""#), "{line}");
+}

@@ -77,6 +77,8 @@ struct Sharing {
     /// For each term its first place, and its group once it has one.
     met: FxHashMap<u64, (usize, Option<usize>)>,
     walked: FxHashSet<u64>,
+    /// The lists and tuples that are being walked.
+    open: Vec<u64>,
     repeated: usize,
     /// Whether some part could not be looked into.
     is_partial: bool,
@@ -99,7 +101,7 @@ impl Sharing {
         };
         let is_value = matches!(kind, List | Tuple);
         let is_repeat = is_value && !self.walked.insert(identity);
-        if depth > DEEPEST || (is_repeat && self.repeated > MOST_REPEATED) {
+        if depth > DEEPEST || (is_repeat && (self.repeated > MOST_REPEATED || self.open.contains(&identity))) {
             self.is_partial = true;
             return;
         }
@@ -110,9 +112,11 @@ impl Sharing {
         if is_value {
             let (items, rest) = (value.items(), value.rest());
             self.repeated += if is_repeat { items.len() } else { 0 };
+            self.open.push(identity);
             for (index, item) in items.iter().enumerate() {
                 self.visit(item, (Some(here), Step::Index(index)), depth + 1);
             }
+            self.open.pop();
             self.is_partial |= rest.is_some();
         } else if kind != Function && self.meet(identity, here) {
             for (name, part) in value.features() {

@@ -67,7 +67,12 @@ pub const COMMANDS: &[Command] = &[
     command("time", "[on|off|GOAL]", "time queries", |session, text| {
         session.switch(text, |manner| &mut manner.is_timed)
     }),
-    command("show", "[FORMAT [FILE]]", "the last answer as matrix, dot, svg, latex or patr", Session::show),
+    command(
+        "show",
+        "[FORMAT [FILE]]",
+        "the last answer as matrix, dot, svg, latex, patr, json, yaml or toml",
+        Session::show,
+    ),
     command("sorts", "[FILE]", "the hierarchy of sorts, for Graphviz", |session, file| {
         put(&session.now.engine.sorts_as_dot()?, file)
     }),
