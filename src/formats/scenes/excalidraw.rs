@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::editors::{frameless, record_heads, turned};
+use super::outlines;
 use super::records::{excerpt, name, number};
 use super::silhouette;
 use crate::notation::diagram::contacts::Borders;
@@ -25,7 +26,8 @@ pub(crate) fn is_excalidraw(file: &Value) -> bool {
 
 pub(crate) fn read(file: &Value, id: &str) -> Result<Scene, String> {
     let all = file["elements"].as_array().ok_or("an Excalidraw file needs a list of `elements`")?;
-    let elements = || all.iter().filter(|element| element["isDeleted"] != true && element["type"] != "selection");
+    let is_shown = |e: &&Value| e["isDeleted"] != true && e["type"] != "selection" && e["opacity"] != 0;
+    let elements = || all.iter().filter(is_shown);
     let containers: FxHashMap<String, String> =
         elements().filter_map(|text| name(&text["id"]).zip(name(&text["containerId"]))).collect();
     // An arrow that is bound to the text in a shape is bound to the shape.
@@ -55,6 +57,8 @@ pub(crate) fn read(file: &Value, id: &str) -> Result<Scene, String> {
     name_the_nameless(&mut objects);
     let mut scene = Scene::new(id, objects);
     scene.check()?;
+    let groups = elements().filter_map(|element| name(&element["id"]).zip(name(&element["groupIds"][0]))).collect();
+    outlines::join(&mut scene.objects, &groups);
     drop_stale_bindings(&mut scene.objects);
     Ok(scene)
 }
@@ -134,9 +138,10 @@ fn object(element: &Value, id: &str, [from, to]: [Option<String>; 2], connected:
     if label == "arrow" {
         object.points = points;
         // A head that is null is absent, and one that is not mentioned is the default.
-        let at_end = element.get("endArrowhead").map_or(kind == "arrow", Value::is_string);
-        let at_start =
-            element["startArrowhead"].as_str().is_some_and(|head| head == "arrow" || head.starts_with("triangle"));
+        let is_pointed = |head: &Value| head.as_str().is_some_and(|h| h == "arrow" || h.starts_with("triangle"));
+        let at_start = is_pointed(&element["startArrowhead"]);
+        let is_head = |head: &Value| is_pointed(head) || head.is_string() && !at_start;
+        let at_end = element.get("endArrowhead").map_or(kind == "arrow", is_head);
         record_heads(&mut object, [at_start, at_end]);
     } else if !points.is_empty() {
         object.strokes = vec![points];

@@ -4,11 +4,13 @@ use unicode_normalization::UnicodeNormalization;
 
 const BLOCKS: [&str; 17] =
     ["br", "div", "p", "li", "tr", "hr", "ul", "ol", "table", "pre", "blockquote", "h1", "h2", "h3", "h4", "h5", "h6"];
+/// Each level copies the words within it.
+const DEEPEST_SCRIPT: usize = 4;
 
 pub(super) fn to_text(html: &str) -> String {
     let (mut text, mut rest, mut hidden) = (String::new(), html, false);
-    // The tag, the mark and the start of a raised or lowered stretch that is still open.
-    let mut scripted: Option<(String, char, usize)> = None;
+    // The tag, the mark and the start of each raised or lowered stretch that is still open.
+    let mut scripted: Vec<(String, char, usize)> = Vec::new();
     while let Some((before, tag, after)) = next_tag(rest) {
         if !hidden {
             text.push_str(&html_escape::decode_html_entities(before));
@@ -21,15 +23,15 @@ pub(super) fn to_text(html: &str) -> String {
             name if BLOCKS.contains(&name) => text.push('\n'),
             _ => {}
         }
-        if let Some((_, mark, start)) = scripted.take_if(|(open, ..)| closes && *open == name) {
+        if let Some((_, mark, start)) = scripted.pop_if(|(open, ..)| closes && *open == name) {
             close_script(&mut text, mark, start);
-        } else if !closes && scripted.is_none() {
-            scripted = script_mark(&name, tag).map(|mark| (name, mark, text.len()));
+        } else if !closes && scripted.len() < DEEPEST_SCRIPT {
+            scripted.extend(script_mark(&name, tag).map(|mark| (name, mark, text.len())));
         }
         rest = after;
     }
     text.push_str(&html_escape::decode_html_entities(rest));
-    scripted.into_iter().for_each(|(_, mark, start)| close_script(&mut text, mark, start));
+    scripted.into_iter().rev().for_each(|(_, mark, start)| close_script(&mut text, mark, start));
     tidy(&text)
 }
 
@@ -49,7 +51,8 @@ fn close_script(text: &mut String, mark: char, start: usize) {
 /// Raised or lowered words as they are typed: `^3`, `_i`, `^(n+1)`. Signs that are always raised stay as they are.
 pub(super) fn script(mark: char, inner: &str) -> String {
     let (words, space) = (inner.trim(), &inner[inner.trim_end().len()..]);
-    if words.chars().all(|c| "®™©°*†".contains(c)) {
+    // An editor may wrap the same words twice.
+    if words.starts_with(mark) || words.chars().all(|c| "®™©°*†".contains(c)) {
         inner.to_owned()
     } else if words.chars().all(char::is_alphanumeric) {
         format!("{mark}{words}{space}")

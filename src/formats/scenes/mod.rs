@@ -9,6 +9,7 @@ mod excalidraw;
 mod html;
 mod inkml;
 mod json;
+mod outlines;
 #[cfg(feature = "pdf")]
 pub mod pdf;
 mod records;

@@ -20,22 +20,37 @@ pub(super) fn shape(points: Vec<Point>) -> Option<Object> {
     Some(object)
 }
 
+/// The same for a sketchy outline, whose strokes stray by about `wobble`.
+pub(super) fn sketched(points: Vec<Point>, wobble: f64) -> Option<Object> {
+    let hull = plane::hull(points);
+    let rect = Rect::around_points(&hull)?;
+    match follows(&stretched(&hull, &rect), |[x, y]| x.hypot(y), 0.12) {
+        true => Some(Object { strokes: vec![hull], ..Object::new("", "ellipse", rect) }),
+        false => shape(plane::simplify(&hull, wobble, MOST_CORNERS + 1)),
+    }
+}
+
+/// An outline that reaches from -1 to 1 both ways.
+fn stretched(hull: &[Point], rect: &Rect) -> Vec<Point> {
+    let stretch = |&[x, y]: &Point| [(x - rect.centre_x()) / rect.width(), (y - rect.centre_y()) / rect.height()];
+    hull.iter().map(|point| stretch(point).map(|share| 2.0 * share)).collect()
+}
+
+fn follows(hull: &[Point], norm: fn(Point) -> f64, slack: f64) -> bool {
+    plane::segments(hull).flat_map(|(a, b)| [a, plane::between(a, b, 0.5)]).all(|p| (norm(p) - 1.0).abs() < slack)
+}
+
 /// The label and, for a box, the radius of its corners as a share of its shorter side.
 fn name(hull: &[Point], rect: &Rect) -> (&'static str, f64) {
     let (width, height) = (rect.width(), rect.height());
     if width.min(height) <= 0.0 {
         return ("rectangle", 0.0);
     }
-    // Stretched to reach from -1 to 1 both ways.
-    let stretch = |&[x, y]: &Point| [2.0 * (x - rect.centre_x()) / width, 2.0 * (y - rect.centre_y()) / height];
-    let hull: Vec<Point> = hull.iter().map(stretch).collect();
-    let follows = |norm: fn(Point) -> f64, slack: f64| {
-        plane::segments(&hull).flat_map(|(a, b)| [a, plane::between(a, b, 0.5)]).all(|p| (norm(p) - 1.0).abs() < slack)
-    };
+    let hull = stretched(hull, rect);
     let is_curved = plane::simplify(&hull, 0.004, 4 * MOST_CORNERS).len() > MOST_CORNERS + 1;
-    if is_curved && follows(|[x, y]| x.hypot(y), 0.04) {
+    if is_curved && follows(&hull, |[x, y]| x.hypot(y), 0.04) {
         return ("ellipse", 0.0);
-    } else if follows(|[x, y]| x.abs() + y.abs(), 0.12) {
+    } else if follows(&hull, |[x, y]| x.abs() + y.abs(), 0.12) {
         return ("diamond", 0.0);
     }
     // A polygon may have been drawn by hand, and a curve leaves a side slowly.

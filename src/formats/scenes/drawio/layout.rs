@@ -14,6 +14,19 @@ const LETTER: Point = [6.5, 14.0];
 /// The palettes put small block arrows on other shapes, as markers.
 const LARGEST_MARKER: f64 = 24.0;
 
+/// The rule and the straight block arrows, which run to the right unless they are turned.
+const RIGHTWARD: [&str; 8] = [
+    "line",
+    "singleArrow",
+    "mxgraph.arrows2.arrow",
+    "mxgraph.arrows2.sharpArrow",
+    "mxgraph.arrows2.sharpArrow2",
+    "mxgraph.arrows2.stripedArrow",
+    "mxgraph.arrows2.stylisedArrow",
+    "mxgraph.arrows2.tailedArrow",
+];
+const TWO_WAY_ARROWS: [&str; 2] = ["doubleArrow", "mxgraph.arrows2.twoWayArrow"];
+
 /// How far an edge from a shape to itself stands out.
 const LOOP: f64 = 20.0;
 
@@ -170,13 +183,15 @@ impl Layout<'_> {
         if cell.role == Role::Edge {
             // An oval at the start marks a message flow, and a dash or a diamond a kind of sequence flow.
             let is_head = |marker: &str| !["none", "", "oval", "dash", "diamond", "diamondThin"].contains(&marker);
-            let at_end = cell.style("endArrow").is_none_or(|marker| !["none", ""].contains(&marker));
-            record_heads(&mut object, [cell.style("startArrow").is_some_and(is_head), at_end]);
+            let at_start = cell.style("startArrow").is_some_and(is_head);
+            let is_only_mark = |marker| !at_start && !["none", ""].contains(&marker);
+            let at_end = cell.style("endArrow").is_none_or(|marker| is_head(marker) || is_only_mark(marker));
+            record_heads(&mut object, [at_start, at_end]);
         } else if object.label() == "text" {
             return Some(if self.connected[at] { frameless(object) } else { object });
         } else if let Some(points) = self.as_line(at) {
             object.points = points.to_vec();
-            record_heads(&mut object, [cell.shape.ends_with("doubleArrow"), cell.shape != "line"]);
+            record_heads(&mut object, [TWO_WAY_ARROWS.contains(&&*cell.shape), cell.shape != "line"]);
         }
         Some(object)
     }
@@ -184,12 +199,13 @@ impl Layout<'_> {
     /// The ends of a shape that is drawn as a rule or a block arrow, unless it serves as a node or a marker.
     fn as_line(&self, at: usize) -> Option<[Point; 2]> {
         let (cell, rect) = (&self.cells[at], self.rects[at]);
-        let is_line = matches!(&*cell.shape, "line" | "singleArrow" | "doubleArrow" | "mxgraph.arrows2.arrow");
+        let way = cell.shape.strip_prefix("mxgraph.arrows.arrow_");
+        let is_line = way.is_some() || RIGHTWARD.iter().chain(&TWO_WAY_ARROWS).any(|&shape| shape == cell.shape);
         let (x, y) = (rect.centre_x(), rect.centre_y());
-        let ends = match cell.style("direction") {
-            Some("south") => [[x, rect.top], [x, rect.bottom]],
-            Some("north") => [[x, rect.bottom], [x, rect.top]],
-            Some("west") => [[rect.right, y], [rect.left, y]],
+        let ends = match cell.style("direction").or(way) {
+            Some("south" | "down") => [[x, rect.top], [x, rect.bottom]],
+            Some("north" | "up") => [[x, rect.bottom], [x, rect.top]],
+            Some("west" | "left") => [[rect.right, y], [rect.left, y]],
             _ => [[rect.left, y], [rect.right, y]],
         };
         let flip = |axis: usize, key, point: Point| match cell.style(key) {
@@ -206,11 +222,14 @@ impl Layout<'_> {
     fn label(&self, at: usize) -> Option<&str> {
         let cell = &self.cells[at];
         let unseen = |key| cell.style(key) == Some("none");
+        let is_paper = cell.style("fillColor").is_none_or(|fill| ["none", "default"].contains(&fill));
         let is_text = matches!(&*cell.shape, "text" | "edgeLabel")
-            || cell.shape == "rectangle" && unseen("strokeColor") && unseen("fillColor")
+            || cell.shape == "rectangle" && unseen("strokeColor") && is_paper
             || self.parent_edge(at).is_some();
         match cell.role {
             Role::Holder => None,
+            // An edge with a shape of its own is filled.
+            Role::Edge if unseen("strokeColor") && cell.style("shape").is_none() => None,
             Role::Edge => Some("arrow"),
             Role::Vertex if is_text => (!cell.text.is_empty() || self.connected[at]).then_some("text"),
             Role::Vertex => (!self.is_mere_grouping(at)).then_some(&cell.shape),

@@ -6,21 +6,13 @@
 use rustc_hash::FxHashSet;
 
 use super::lanes;
+use super::lines::{chained, edge, is_ring, lines_among};
 use super::marks::{Group, Role, Stroke};
-use super::records::{Figure, MOST_SEEN, Records};
+use super::records::{Figure, Records};
 use super::words::Words;
 use crate::formats::scenes::editors::record_heads;
 use crate::formats::scenes::silhouette;
-use crate::notation::scene::{Index, Object, Point, Rect, name_the_nameless, plane};
-
-/// The largest head of an arrow, in heights of a line of text.
-const LARGEST_HEAD: f64 = 1.3;
-
-struct Line {
-    points: Vec<Point>,
-    heads: [bool; 2],
-    is_dashed: bool,
-}
+use crate::notation::scene::{Object, Rect, name_the_nameless, plane};
 
 pub(super) fn objects(mut groups: Vec<Group>) -> Vec<Object> {
     let mut sizes: Vec<f64> = groups.iter().flat_map(|group| &group.words).map(|words| words.size).collect();
@@ -28,14 +20,21 @@ pub(super) fn objects(mut groups: Vec<Group>) -> Vec<Object> {
     let letter = sizes.get(sizes.len() / 2).copied().unwrap_or(14.0);
     let everything = groups.iter().flat_map(|group| &group.strokes).map(|stroke| stroke.rect);
     let (page, mut figures, mut heads, mut taken) = (Rect::around(everything), vec![], vec![], FxHashSet::default());
+    let sketch = |strokes: &[Stroke]| {
+        silhouette::sketched(strokes.iter().flat_map(|stroke| &stroke.line).copied().collect(), letter / 4.0)
+    };
     let lanes = groups.first_mut().map(lanes::take);
     groups.extend(lanes.into_iter().flatten());
     for Group { role, id, title, mut strokes, words } in groups {
         let (mut shapes, mut lines, mut texts) = (Vec::new(), Vec::new(), Vec::new());
         match role {
             Role::Node | Role::Cluster => shapes.extend(node(&strokes, joined(words), role)),
+            Role::Sketch => shapes.extend(sketch(&strokes)),
             Role::EdgeLabel => texts.extend(joined(words)),
-            Role::Edge => lines.extend(edge(strokes, letter).map(|line| (line, joined(words)))),
+            Role::Edge => match chained(strokes, letter) {
+                strokes if title.is_empty() && is_ring(&strokes, letter) => shapes.extend(sketch(&strokes)),
+                strokes => lines.extend(edge(strokes, letter).map(|line| (line, joined(words)))),
+            },
             Role::Loose => {
                 strokes.iter_mut().for_each(close_if_filled);
                 strokes.retain(|stroke| is_drawn(stroke, page));
@@ -63,7 +62,7 @@ pub(super) fn objects(mut groups: Vec<Group>) -> Vec<Object> {
     let records = Records::new(&figures, letter);
     for ((object, figure), heads) in objects.iter_mut().zip(&figures).zip(heads) {
         object.attributes.extend(records.of(figure).map(|(key, other)| (key.to_owned(), other.id.clone())));
-        heads.into_iter().for_each(|heads| record_heads(object, heads));
+        heads.into_iter().for_each(|[start, end]| record_heads(object, [start, end || records.is_merged(figure)]));
     }
     objects
 }
@@ -109,7 +108,7 @@ fn node(strokes: &[Stroke], words: Option<Words>, role: Role) -> Option<Object> 
         return words.map(|words| Object { text: Some(words.text), ..Object::new("", "rectangle", words.rect) });
     };
     let (rect, slack) = (object.rect, object.rect.size() / 100.0);
-    let is_ring = |stroke: &Stroke| stroke.is_closed() && stroke.rect.size() < rect.size() - slack;
+    let is_inner = |stroke: &Stroke| stroke.is_closed() && stroke.rect.size() < rect.size() - slack;
     // The doubled sides of a subroutine are upright lines near the left and the right.
     let has_bar = |from: f64, to: f64| {
         strokes.iter().flat_map(|stroke| plane::segments(&stroke.line)).any(|([x, y], [other_x, other_y])| {
@@ -119,7 +118,7 @@ fn node(strokes: &[Stroke], words: Option<Words>, role: Role) -> Option<Object> 
     let margin = rect.width() / 5.0;
     let label = match object.label() {
         _ if role == Role::Cluster => "frame",
-        "ellipse" if strokes.iter().any(is_ring) => "doubleellipse",
+        "ellipse" if strokes.iter().any(is_inner) => "doubleellipse",
         "rectangle"
             if has_bar(rect.left + slack, rect.left + margin) && has_bar(rect.right - margin, rect.right - slack) =>
         {
@@ -141,83 +140,4 @@ fn distinct_shapes(strokes: Vec<Stroke>) -> Vec<Object> {
         false => silhouette::shape(stroke.line),
     };
     strokes.into_iter().filter(is_new).filter_map(shape).collect()
-}
-
-/// The open strokes of an edge are its line, and every other mark is a head at the nearer end.
-fn edge(mut strokes: Vec<Stroke>, letter: f64) -> Option<Line> {
-    let length = |at: &usize| plane::length(&strokes[*at].line);
-    let open = (0..strokes.len()).filter(|&at| !strokes[at].is_closed());
-    let mut line = Line::new(strokes.remove(open.max_by(|a, b| length(a).total_cmp(&length(b)))?));
-    let ends = line.ends();
-    for mark in strokes.iter().filter(|mark| mark.rect.size() <= 4.0 * LARGEST_HEAD * letter) {
-        let gaps = ends.map(|end| mark.rect.distance(&Rect::between(end, end)));
-        if gaps[0].min(gaps[1]) <= letter {
-            line.add_head(usize::from(gaps[1] <= gaps[0]), mark);
-        }
-    }
-    Some(line)
-}
-
-/// The lines with their heads, and the closed marks that are left.
-fn lines_among(strokes: Vec<Stroke>, letter: f64) -> (Vec<Line>, Vec<Stroke>) {
-    let is_small = |mark: &Stroke| mark.rect.size() <= LARGEST_HEAD * letter;
-    // An open head is two strokes with a point, which is bent back further than any line turns.
-    let is_barb = |mark: &Stroke| match mark.line[..] {
-        [a, b, c] => is_small(mark) && plane::dot(plane::minus(a, b), plane::minus(c, b)) > 0.0,
-        _ => false,
-    };
-    // Each mark goes with the number of lines that were painted before it.
-    let (mut marks, mut lines) = (Vec::new(), Vec::new());
-    for stroke in strokes {
-        match stroke.is_closed() || is_barb(&stroke) {
-            true => marks.push((stroke, lines.len())),
-            false => lines.push(Line::new(stroke)),
-        }
-    }
-    let ends: Vec<Point> = lines.iter().flat_map(Line::ends).collect();
-    let index = Index::new(&Vec::from_iter(ends.iter().map(|&end| Rect::between(end, end))));
-    let mut shapes = Vec::new();
-    for (mark, earlier) in marks {
-        let region = mark.rect.grown(0.2 * letter);
-        let near = index.touching(&region).take(MOST_SEEN).filter(|_| is_small(&mark));
-        // Where heads crowd, each has its own line at the middle of its base. Where they lie on one another, it is the
-        // line that was painted just before.
-        let spots: Vec<Point> = plane::segments(&mark.line).flat_map(|(a, b)| [a, plane::between(a, b, 0.5)]).collect();
-        let gap =
-            |end: &usize| spots.iter().map(|&spot| plane::distance(ends[*end], spot)).fold(f64::INFINITY, f64::min);
-        let doubt = |end: &usize| gap(end) + if end / 2 + 1 == earlier { 0.0 } else { 0.1 * letter };
-        match near.min_by(|a, b| doubt(a).total_cmp(&doubt(b))) {
-            Some(end) => lines[end / 2].add_head(end % 2, &mark),
-            None => shapes.extend(mark.is_closed().then_some(mark)),
-        }
-    }
-    (lines, shapes)
-}
-
-impl Line {
-    fn new(stroke: Stroke) -> Line {
-        Line { points: stroke.line, heads: stroke.paint.markers, is_dashed: stroke.paint.is_dashed }
-    }
-
-    fn ends(&self) -> [Point; 2] {
-        [self.points[0], self.points[self.points.len() - 1]]
-    }
-
-    /// Draws the line on from one end to the far side of a head.
-    fn add_head(&mut self, end: usize, head: &Stroke) {
-        let (from, before) = (self.ends()[end], self.points[if end == 0 { 1 } else { self.points.len() - 2 }]);
-        let ahead = |point: &Point| plane::dot(plane::minus(*point, from), plane::heading(before, from));
-        if let Some(&tip) = head.line.iter().max_by(|a, b| ahead(a).total_cmp(&ahead(b))).filter(|tip| ahead(tip) > 0.0)
-        {
-            self.points.insert(end * self.points.len(), tip);
-        }
-        self.heads[end] = true;
-    }
-
-    fn object(&self, words: Option<Words>) -> Option<Object> {
-        let mut object = Object::new("", "arrow", Rect::around_points(&self.points)?);
-        (object.points, object.text) = (self.points.clone(), words.map(|words| words.text));
-        object.attributes.extend(self.is_dashed.then(|| ("dashed".into(), "1".into())));
-        Some(object)
-    }
 }

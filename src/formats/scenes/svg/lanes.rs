@@ -31,7 +31,6 @@ pub(super) fn take(loose: &mut Group) -> Vec<Group> {
 }
 
 fn has_same_ends(one: &Stroke, other: &Stroke) -> bool {
-    let ends = |stroke: &Stroke| [stroke.line[0], stroke.line[stroke.line.len() - 1]];
-    let [start, end] = ends(one);
-    [[start, end], [end, start]].contains(&ends(other))
+    let [start, end] = one.ends();
+    [[start, end], [end, start]].contains(&other.ends())
 }

@@ -12,11 +12,15 @@ use crate::notation::scene::{Point, Rect, plane};
 /// `<use>` repeats elements, and may do so without end. The picture may be this many times the size of its file.
 const MOST_GROWTH: usize = 16;
 const LARGEST_COORDINATE: f64 = 1e12;
+/// The comment by which Excalidraw signs a picture.
+const EXCALIDRAW: &str = "svg-source:excalidraw";
 
 /// What the class of a group says it is.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     Node,
+    /// A shape in sketchy strokes, without its words.
+    Sketch,
     Edge,
     Cluster,
     EdgeLabel,
@@ -44,6 +48,10 @@ pub(super) struct Group {
 }
 
 impl Stroke {
+    pub fn ends(&self) -> [Point; 2] {
+        [self.line[0], self.line[self.line.len() - 1]]
+    }
+
     pub fn is_closed(&self) -> bool {
         self.line.len() > 3 && plane::distance(self.line[0], self.line[self.line.len() - 1]) <= self.rect.size() / 500.0
     }
@@ -56,7 +64,10 @@ impl Group {
 
     fn new(role: Role, node: Node) -> Group {
         let title = node.children().find(|child| child.has_tag_name("title")).and_then(|title| title.text());
-        let id = node.attribute("data-id").or(node.attribute("id")).unwrap_or_default().to_owned();
+        // Mermaid names the edge of a label in the group within it.
+        let inner = node.first_element_child().filter(|_| role == Role::EdgeLabel);
+        let id = inner.into_iter().chain([node]).find_map(|node| node.attribute("data-id")).or(node.attribute("id"));
+        let id = id.unwrap_or_default().to_owned();
         Group { id, title: title.unwrap_or_default().to_owned(), ..Group::empty(role) }
     }
 }
@@ -66,6 +77,7 @@ pub(super) fn all(root: Node) -> Result<Vec<Group>, String> {
     let (sheets, mut groups) = (Sheets::of(root), vec![Group::new(Role::Loose, root)]);
     let named: FxHashMap<&str, Node> = root.descendants().filter_map(|n| Some((n.attribute("id")?, n))).collect();
     let mut room = MOST_GROWTH * root.range().len().max(1 << 12);
+    let is_sketch = root.children().any(|node| node.is_comment() && node.text().map(str::trim) == Some(EXCALIDRAW));
     let mut pending = vec![(root, Paint::initial(), 0)];
     while let Some((node, inherited, mut group)) = pending.pop() {
         let tag = node.tag_name().name();
@@ -74,7 +86,7 @@ pub(super) fn all(root: Node) -> Result<Vec<Group>, String> {
         let work = own + words::stand_in(node).map_or(0, |other| other.range().len()) + node.children().count() + 8;
         room = room.checked_sub(work).ok_or("the `use` elements of this SVG repeat too much, or one another")?;
         let Some(mut paint) = inherited.of(node, &sheets) else { continue };
-        if let Some(role) = role(node).filter(|_| group == 0) {
+        if let Some(role) = role(node).or_else(|| sketched(node).filter(|_| is_sketch)).filter(|_| group == 0) {
             group = groups.len();
             groups.push(Group::new(role, node));
         }
@@ -107,7 +119,7 @@ pub(super) fn all(root: Node) -> Result<Vec<Group>, String> {
     Ok(groups)
 }
 
-/// Mermaid writes a run of edges and then as many labels, in the same order. Each label gets the id of its edge.
+/// Older versions of Mermaid write a run of edges and then as many labels, in the same order. Each label gets the id of its edge.
 fn pair_labels(groups: &mut [Group]) {
     let mut edges = Vec::new();
     for run in groups.chunk_by_mut(|a, b| a.role == b.role) {
@@ -128,10 +140,16 @@ fn role(node: Node) -> Option<Role> {
     classes(node).find_map(|class| match class {
         "node" | "rough-node" | "entity" => Some(Role::Node),
         "edge" | "flowchart-link" | "edgePath" | "link" | "transition" => Some(Role::Edge),
-        "cluster" => Some(Role::Cluster),
+        "cluster" | "statediagram-cluster" => Some(Role::Cluster),
         "edgeLabel" => Some(Role::EdgeLabel),
         _ => None,
     })
+}
+
+/// Excalidraw writes a group with round caps for each shape and each line, and moves only those of shapes.
+fn sketched(node: Node) -> Option<Role> {
+    let role = if node.has_attribute("transform") { Role::Sketch } else { Role::Edge };
+    (node.has_tag_name("g") && node.has_attribute("stroke-linecap")).then_some(role)
 }
 
 /// A shadow is a faint copy of the next element, moved a little.

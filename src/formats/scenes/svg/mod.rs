@@ -1,11 +1,12 @@
 //! Reads a plain SVG as a scene, such as Graphviz, Mermaid and draw.io write.
 //!
 //! [`marks`] finds what is painted, with the [`paint`] and the [`paths`] of each element. [`figures`] puts the marks
-//! together as shapes, [`lanes`], lines and texts, names each shape by its silhouette, and adds the [`records`] of what
+//! together as shapes, [`lanes`], [`lines`] and texts, names each shape by its silhouette, and adds the [`records`] of what
 //! each line touches.
 
 mod figures;
 mod lanes;
+mod lines;
 mod marks;
 mod paint;
 mod paths;

@@ -76,8 +76,17 @@ impl<'a> Records<'a> {
         });
         // A line that stays within one shape is a part of its look, as the rim of a cylinder is.
         let is_inner = matches!(ends, [Some((_, from)), Some((_, to))] if from.id == to.id && from.rect.grown(reach / 4.0).contains(&object.rect));
-        let ends = if is_inner && figure.role == Role::Loose { [None; 2] } else { ends };
+        let ends = if is_inner && figure.title.is_empty() { [None; 2] } else { ends };
         ends.into_iter().flatten().chain(owner.flatten().map(|owner| (LABELS, owner)))
+    }
+
+    /// Whether an edge of a directed graph stops far short of its node. It has then run into another, and shares its head.
+    pub fn is_merged(&self, figure: &'a Figure) -> bool {
+        let ends = self.ends_in_title(&figure.title).filter(|_| figure.title.contains("->"));
+        ends.zip(figure.object.points.last()).is_some_and(|([_, node], &tip)| {
+            let is_other = |other: &Figure| other.role == Role::Edge && other.object.id != figure.object.id;
+            !node.rect.grown(self.letter).holds(tip) && self.nearest(tip, TOUCHING * self.letter, is_other).is_some()
+        })
     }
 
     /// The nodes of `a->b` or `a--b`, in which each name may be followed by a port.

@@ -96,7 +96,9 @@ fn corners(paint: &Paint, [x, y]: Point, [width, height]: [f64; 2]) -> [Point; 4
 
 fn words(text: String, corners: &[Point], is_script: bool) -> Option<Words> {
     let rect = Rect::around_points(corners).filter(|_| !text.is_empty())?;
-    Some(Words { size: rect.height() / text.lines().count() as f64, text, rect, is_script })
+    let [across, down] = plane::minus(corners[1], corners[0]);
+    let depth = if down.abs() > across.abs() { rect.width() } else { rect.height() };
+    Some(Words { size: depth / text.lines().count() as f64, text, rect, is_script })
 }
 
 impl Words {
@@ -105,7 +107,8 @@ impl Words {
         let (own, other, slack) = (self.rect, next.rect, 0.3 * self.size);
         let sides = [own.left - other.left, own.centre_x() - other.centre_x(), own.right - other.right];
         let is_below = (-slack..=1.5 * slack).contains(&(other.top - own.bottom));
-        next.is_script || is_below && sides.iter().any(|offset| offset.abs() <= slack)
+        let is_alike = (next.size - self.size).abs() <= slack / 2.0;
+        next.is_script || is_below && is_alike && sides.iter().any(|offset| offset.abs() <= slack)
     }
 
     pub fn append(&mut self, next: &Words) {
