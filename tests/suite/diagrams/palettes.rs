@@ -47,8 +47,11 @@ fn each_style_has_its_kind() {
 
 #[test]
 fn what_is_not_understood_is_a_finding() {
-    for style in ["shape=mxgraph.bpmn.conversation", "shape=cloud", "shape=mxgraph.bpmn.task;part=1", "text"] {
-        assert_eq!(findings(&process(style, "")), ["unknown_shape(x)"], "{style}");
+    let ringed = "shape=mxgraph.bpmn.gateway2;outline=throwing;symbol=general";
+    for style in [ringed, "shape=mxgraph.bpmn.conversation", "shape=cloud", "shape=mxgraph.bpmn.task;part=1", "text"] {
+        let mut findings = findings(&process(style, ""));
+        findings.retain(|finding| style != ringed || !finding.starts_with("one_exit"));
+        assert_eq!(findings, ["unknown_shape(x)"], "{style}");
     }
 }
 
@@ -62,6 +65,14 @@ fn markers_belong_to_their_task() {
     }
     let diagram = process("rounded=1", "m | | shape=mxgraph.bpmn.timer_start | 80 65 30 30 | x\n f3 | | | m > e");
     assert_eq!([kind(&diagram, "x"), kind(&diagram, "m")], ["task", "boundary_event"]);
+}
+
+#[test]
+fn two_lines_may_draw_a_plus() {
+    let plus = "h | | endArrow=none | 252 160 > 268 160\n v | | endArrow=none | 260 152 > 260 168";
+    for (style, expected) in [("rounded=1", "sub_process"), ("rhombus", "parallel_gateway")] {
+        assert_eq!(kind(&process(style, plus), "x"), expected);
+    }
 }
 
 #[test]
@@ -106,4 +117,31 @@ fn an_envelope_names_its_message_and_a_lane_stands_for_its_pool() {
     let diagram = process("rounded=1", cells);
     let message = diagram.arrows().find(|arrow| arrow.id() == "m").unwrap();
     assert_eq!((message.kind(), &*message.text(), message.to().unwrap().id()), ("message_flow", "Bill", "p"));
+}
+
+#[test]
+fn a_long_box_that_only_messages_reach_is_a_pool() {
+    let diagram = process("rounded=1", "p | Bank | | 0 400 600 60\n m | | dashed=1 | x > p");
+    assert_eq!([kind(&diagram, "p"), kind(&diagram, "m")], ["pool", "message_flow"]);
+}
+
+#[test]
+fn a_gateway_is_named_by_the_text_above_it_and_not_by_its_sign() {
+    let cells = "g | | rhombus | 235 300 50 50\n sign | X | text | 245 310 30 30\n t | Ok? | text | 230 270 60 25
+        p | | | s > g\n z | Z | rounded=1 | 400 285 120 80\n q | | | g > z\n y | Y | rounded=1 | 200 450 120 80\n r | | | g > y";
+    let diagram = process("rounded=1", cells);
+    assert_eq!(diagram.nodes().find(|node| node.id() == "g").unwrap().text(), "Ok?");
+    assert!(diagram.arrows().all(|arrow| arrow.text().is_empty()));
+}
+
+#[test]
+fn what_an_event_triggers_needs_no_flow() {
+    for cells in [
+        "l | | shape=mxgraph.bpmn.event;outline=catching;symbol=link | 400 300 50 50\n p | | | l > e",
+        "c | Undo | shape=mxgraph.bpmn.task;isLoopComp=1 | 400 300 120 80",
+        "b | | shape=mxgraph.bpmn.task;bpmnShapeType=subprocess | 0 300 400 140\n i | | ellipse | 20 50 50 50 | b
+        t | T | rounded=1 | 150 30 120 80 | b\n p | | | i > t",
+    ] {
+        assert_eq!(process("rounded=1", cells).findings(), [], "{cells}");
+    }
 }

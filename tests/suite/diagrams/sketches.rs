@@ -94,6 +94,7 @@ fn a_loose_text_goes_to_the_owner_that_a_reader_sees() {
     };
     for (name, texts, expected) in [
         ("", "t | Is it hot yet? | text | 30 30 240 20", "Is it hot yet? -> Cool; Is it hot yet? -> Heat"),
+        ("", "t | Hot? | text | 20 30 40 20", "Hot? -> Cool; Hot? -> Heat"),
         ("Hot?", "t | needs a kettle | text | 400 -30 200 25", "Hot? -> Cool; Hot? -> Heat"),
         (
             "Hot?",
@@ -130,6 +131,13 @@ fn decorations_are_no_part_of_the_flow() {
         "i | | shape=actor | 4 4 16 16 | b",
         "i | 1 | ellipse | -10 150 22 22",
         "i | | shape=image | 300 0 80 80",
+        "i | 1 | ellipse | -30 175 24 24",
+        "i | NEW | rounded=1 | 95 150 40 18",
+        "i | | shape=actor | 300 0 40 60",
+        "z | | strokeColor=none | s > e",
+        "z | | | b > e",
+        "z | | | 121 190 > 125 191",
+        "i | | ellipse | 4 164 16 16\n hand | | endArrow=none | 12 172 > 12 165",
         "shadow | | | 4 164 120 60",
         "z | | | 200 100 > 200 100",
         "d | | endArrow=none | -200 110 > 400 110",
@@ -169,9 +177,9 @@ fn a_block_arrow_is_an_arrow_and_a_strange_shape_a_finding() {
 
 #[test]
 fn raised_and_lowered_words_stay_apart() {
-    let html = "10<sup>3</sup> x<sub>i + 1</sub> 2<sup>nd</sup> e<span style='vertical-align: super'>t</span>";
+    let html = "10<sup>3</sup> x<sub>i + 1</sub> 2<sup>nd</sup> e<span style='vertical-align: super'>t</span> 2<sup>2<sup>n</sup></sup>";
     let diagram = read_file("flowchart", &page(&format!("a | {html} | html=1 | 0 0 100 50")));
-    assert_eq!(graph(&diagram), "10^3 x_(i + 1) 2nd e^t");
+    assert_eq!(graph(&diagram), "10^3 x_(i + 1) 2nd e^t 2^(2^n)");
 }
 
 #[test]
@@ -188,4 +196,97 @@ fn excalidraw_is_read_as_it_looks() {
         (graph(&diagram).as_str(), diagram.arrows().next().unwrap().to().unwrap().kind()),
         ("a -> read; stale", "data")
     );
+}
+
+#[test]
+fn a_connector_goes_on_past_a_gap_a_label_and_a_dot() {
+    let (line, cool) = ("endArrow=none", "x | Cool | | 500 160 120 60");
+    for (pieces, label) in [
+        (format!("p | | {line} | b > 300 190\n q | | | 320 190 > x"), ""),
+        (format!("p | | {line} | b > 325 190\n q | | | 300 215 > x"), ""),
+        (format!("p | | {line} | b > 270 190\n w | hot | text | 274 180 60 20\n q | | | 338 190 > x"), "hot-"),
+        ("p | | | b > 270 190\n w | No | text | 274 180 60 20\n q | | | 338 190 > x".into(), "No-"),
+        ("w | No | text | 170 180 24 20\n q | | | w > x".into(), "No-"),
+        (format!("d | | ellipse | 296 186 8 8\n p | | {line} | b > d\n q | | | d > x"), ""),
+        (format!("d | | shape=waypoint | 290 180 20 20\n p | | {line} | b > d\n q | | | d > x"), ""),
+        ("q | | | b > x\n w | hot | strokeColor=none | 280 178 50 24".into(), "hot-"),
+        ("q | | startArrow=classic;endArrow=oval | x > b".into(), ""),
+        ("q | | shape=mxgraph.arrows.arrow_right | 125 170 370 40".into(), ""),
+    ] {
+        let mut edges = ["Boil -> End", "Start -> Boil", &format!("Boil -{label}> Cool")].map(String::from);
+        edges.sort_unstable();
+        assert_eq!(graph(&column(&format!("{FLOW}{cool}\n{pieces}"))), edges.join("; "), "{pieces}");
+    }
+}
+
+#[test]
+fn a_step_may_be_words_a_list_a_group_or_a_bar() {
+    let ends = "s | Start | ellipse | 0 0 120 60\n e | End | ellipse | 0 400 120 60";
+    for step in [
+        "t | Boil | text | 40 220 40 20\n p | | | s > 60 215\n q | | | 60 245 > e",
+        "g | | group | 0 200 120 60\n b | | | 0 0 120 60 | g\n t | Boil | text | 30 15 60 30 | g
+        p | | | s > g\n q | | | t > e",
+        "l | | swimlane;childLayout=stackLayout | 0 200 120 60\n t | Boil | text | 0 30 120 30 | l
+        p | | | s > l\n q | | | t > e",
+        "b | Boil | line;strokeWidth=6 | 0 220 120 10\n p | | | s > b\n q | | | b > e",
+        "b | | | 0 200 120 60\n t | Boil | text | 40 178 40 20\n p | | | s > 110 200\n q | | | b > e",
+        "b | Boil | | 0 200 120 60\n c | | ellipse | -80 140 280 180\n p | | | s > b\n q | | | b > e",
+    ] {
+        let diagram = read_file("flowchart", &page(&format!("{ends}\n{step}")));
+        assert_eq!((graph(&diagram), findings(&diagram)), (PLAIN.into(), vec![]), "{step}");
+    }
+}
+
+#[test]
+fn each_cell_of_a_grid_is_named_by_its_column_and_its_row() {
+    let cells = "title | Tea | | 0 -80 600 40\n c1 | Before | | 0 -40 300 40\n c2 | After | | 300 -40 300 40
+        home | Home | | -80 0 40 200\n away | Away | | -80 200 40 100
+        r1 | Cook | | -40 0 40 100\n r2 | Maid | | -40 100 40 100\n r3 | Guest | | -40 200 40 100
+        g1 | | | 0 0 300 100\n g2 | | | 300 0 300 100\n g3 | | | 0 100 300 100\n g4 | | | 300 100 300 100
+        g5 | | | 0 200 300 100\n g6 | | | 300 200 300 100
+        a | A | rounded=1 | 90 25 120 50\n b | B | rounded=1 | 390 125 120 50\n c | C | rounded=1 | 390 225 120 50
+        p | | | a > b\n q | | | b > c";
+    let diagram = read_file("flowchart", &page(cells));
+    let lanes: Vec<_> = diagram.nodes().map(|node| node.parent().unwrap().text().replace('\n', " ")).collect();
+    assert_eq!(lanes, ["Before Home Cook", "After Home Maid", "After Away Guest"]);
+}
+
+#[test]
+fn lines_and_ellipses_that_outline_one_shape_are_that_shape() {
+    let line = |id: &str, points: &[[i32; 2]]| json!({"id": id, "type": "line", "points": points});
+    let rim = |id: &str, y: u32| json!({"id": id, "type": "ellipse", "y": y, "width": 140, "height": 30});
+    let grouped = |mut element: serde_json::Value| {
+        element["groupIds"] = json!(["g"]);
+        element
+    };
+    let corners = [[30, 190], [160, 190], [130, 280], [0, 280], [30, 190]];
+    let sides = corners.windows(2).zip(["a", "b", "c", "d"]).map(|(ends, id)| line(id, ends)).collect();
+    let drum =
+        vec![rim("a", 190), rim("b", 250), line("c", &[[0, 205], [0, 265]]), line("d", &[[140, 205], [140, 265]])];
+    let body = line("b", &[[0, 205], [0, 280], [140, 280], [140, 205], [0, 205]]);
+    for (parts, kind) in [(sides, "data"), (drum, "store"), (vec![grouped(body), grouped(rim("a", 190))], "process")] {
+        let end = |id: &str, y: u32| json!({"id": id, "type": "ellipse", "y": y, "width": 140, "height": 60, "label": {"text": id}});
+        let others = vec![
+            end("Start", 0),
+            json!({"id": "t", "type": "text", "x": 50, "y": 225, "width": 40, "height": 20, "text": "Boil"}),
+            end("End", 400),
+            json!({"id": "p", "type": "arrow", "points": [[70, 62], [70, 186]], "endBinding": {"elementId": "a"}}),
+            json!({"id": "q", "type": "arrow", "points": [[70, 396], [70, 284]], "startArrowhead": "arrow", "endArrowhead": "dot"}),
+            json!({"id": "unseen", "type": "arrow", "points": [[140, 30], [140, 430]], "opacity": 0}),
+        ];
+        let elements = [parts, others].concat();
+        let diagram = read_file("flowchart", &json!({"type": "excalidraw", "elements": elements}).to_string());
+        assert_eq!((graph(&diagram).as_str(), diagram.nodes().nth(1).unwrap().kind()), (PLAIN, kind));
+    }
+}
+
+#[test]
+fn a_line_that_is_grouped_with_a_named_box_is_still_a_link() {
+    let file = json!({"type": "excalidraw", "elements": [
+        {"id": "a", "type": "rectangle", "width": 140, "height": 70, "groupIds": ["g"]},
+        {"id": "t", "type": "text", "x": 60, "y": 25, "width": 20, "height": 20, "text": "A", "groupIds": ["g"]},
+        {"id": "l", "type": "line", "points": [[140, 35], [300, 35]], "groupIds": ["g"]},
+        {"id": "b", "type": "rectangle", "x": 300, "width": 140, "height": 70, "label": {"text": "B"}},
+    ]});
+    assert_eq!(graph(&read_file("flowchart", &file.to_string())), "A -- B");
 }

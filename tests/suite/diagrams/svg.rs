@@ -197,3 +197,69 @@ fn an_svg_that_cannot_be_read_is_told_why() {
         assert!(scene(format!("<svg>{body}</svg>").as_bytes()).unwrap_err().contains(cause), "{body}");
     }
 }
+
+/// Boxes named `A` and `B`, the one over the other, with more marks.
+fn two_boxes(marks: &str) -> fpatr::Diagram {
+    let node = |name: &str, y: f64| {
+        let words = text([50.0, y + 20.0], name);
+        format!(r#"<g class="node"><title>{name}</title><rect y="{y}" width="100" height="40"/>{words}</g>"#)
+    };
+    read_file(
+        "flowchart",
+        &format!(r#"<svg><g stroke="black">{}{}{marks}</g></svg>"#, node("A", 0.0), node("B", 200.0)),
+    )
+}
+
+#[test]
+fn an_edge_may_be_tapered_sketchy_merged_or_a_block() {
+    let head = r#"<polygon points="46,190 50,200 54,190"/>"#;
+    let edge = |title: &str, marks: &str| format!(r#"<g class="edge"><title>{title}</title>{marks}</g>"#);
+    let sketchy =
+        r#"<path marker-end="url(#m)" d="M50 40L51 90M50 41L49 90M51 90L50 160M49 91L50 161M50 160L50 198"/>"#;
+    for marks in [
+        edge("", &format!(r#"<polygon stroke="none" points="53,40 52,110 50,190 50,190.1 48,110 47,40"/>{head}"#)),
+        edge("", sketchy),
+        r#"<path d="M45 42L55 42L55 175L66 175L50 198L34 175L45 175Z"/>"#.into(),
+    ] {
+        assert_eq!(graph(&two_boxes(&marks)), "A -> B", "{marks}");
+    }
+    let merged = edge("A->B", r#"<path d="M10 40L50 120"/>"#);
+    let whole = edge("A->B", &format!(r#"<path d="M90 40L50 120"/><path d="M50 122L50 190"/>{head}"#));
+    assert_eq!(graph(&two_boxes(&(merged + &whole))), "A -> B; A -> B");
+}
+
+#[test]
+fn a_label_goes_to_the_edge_that_it_names_whatever_their_order() {
+    let edge = |id: &str, way: &str| {
+        format!(r#"<path class="flowchart-link" data-id="{id}" marker-end="url(#m)" d="{way}"/>"#)
+    };
+    let marks = edge("down", "M40 40V200") + &edge("up", "M60 200V40");
+    let label = format!(r#"<g class="edgeLabel"><g data-id="up">{}</g></g>"#, text([50.0, 120.0], "back"));
+    assert_eq!(graph(&two_boxes(&(marks + &label))), "A -> B; B -back-> A");
+}
+
+#[test]
+fn upright_labels_in_line_stay_apart() {
+    let label = |y: u32| format!(r#"<text transform="translate(0 {y}) rotate(-90)" font-size="14">Sales team</text>"#);
+    let svg = format!("<svg>{}{}</svg>", label(100), label(195));
+    assert_eq!(scene(svg.as_bytes()).unwrap().objects.len(), 2);
+}
+
+#[test]
+fn what_excalidraw_exports_without_its_scene_is_read() {
+    let twice = |way: &str| format!(r#"<path fill="none" stroke="black" d="{way} {way}"/>"#);
+    let sides = ["M0 0L100 1", "M100 0L101 40", "M100 40L0 41", "M0 40L1 0"].map(twice).concat();
+    let line = |ways: &[&str]| {
+        format!(r#"<g stroke-linecap="round">{}</g>"#, ways.iter().map(|way| twice(way)).collect::<String>())
+    };
+    let slanted = line(&["M20 200L120 200", "M120 200L100 240", "M100 240L0 240", "M0 240L20 200"]);
+    let arrow = line(&["M50 42L50 196", "M42 173L50 196", "M58 173L50 196"]);
+    let svg = format!(
+        r#"<svg><!-- svg-source:excalidraw --><g stroke-linecap="round" transform="translate(0 0)">{sides}</g>{}{slanted}{}{arrow}</svg>"#,
+        text([50.0, 20.0], "A"),
+        text([60.0, 220.0], "B")
+    );
+    let diagram = read_file("flowchart", &svg);
+    assert_eq!(graph(&diagram), "A -> B");
+    assert_eq!(diagram.nodes().map(|node| node.kind()).collect::<Vec<_>>(), ["process", "data"]);
+}
