@@ -134,7 +134,7 @@ impl Parse {
     }
 
     /// The rule that would have covered most if only sorts counted. Among equals it is one that makes the start
-    /// category, then the one with the fewest daughters to go.
+    /// category, then in a scene one that has taken a daughter, then the one with the fewest daughters to go.
     fn closest_rule(&mut self) -> Outcome<Option<Closest>> {
         let (rules, layout) = (&self.program.rules, &*self.chart.layout);
         let (mut refusals, mut barren) = (Vec::new(), Vec::new());
@@ -154,25 +154,30 @@ impl Parse {
         let mut prospects = Prospects::new(&chart, &automaton);
 
         let start = self.start.kind(self.start.roots()[0]).as_sort();
-        let closeness = |state, width| {
+        let closeness = |state, width, has_begun: bool| {
             let stage = automaton.stage(rules, state) as usize;
             let to_go = rules.stages[stage..].iter().position(|stage| stage.is_last);
-            (width, rules.rules[rules.stages[stage].rule as usize].sort == start, Reverse(to_go))
+            (
+                width,
+                rules.rules[rules.stages[stage].rule as usize].sort == start,
+                has_begun && layout.is_spatial(),
+                Reverse(to_go),
+            )
         };
         let refusals = refusals.into_iter().rev().map(|refusal| {
             let width = prospects.width(rules, automaton.stage(rules, refusal.state), refusal.extent);
-            (closeness(refusal.state, width), refusal)
+            (closeness(refusal.state, width, refusal.extent != refusal.daughter), refusal)
         });
         let (refused_by, refusal) = refusals.max_by_key(|found| found.0).unzip();
-        let stuck =
-            never_extended(&chart).map(|(state, extent)| (closeness(state, layout.width(extent)), (state, extent)));
+        let stuck = never_extended(&chart)
+            .map(|(state, extent)| (closeness(state, layout.width(extent), true), (state, extent)));
         let (stuck_by, stuck) = stuck.max_by_key(|found| found.0).unzip();
         let whole = chart.hosts().filter(|(_, edge)| layout.width(edge.extent) == layout.size);
         let whole =
             whole.max_by_key(|(category, _)| automaton.categories[*category].sort == start).map(|found| found.0);
         let is_start = whole.is_some_and(|category| automaton.categories[category].sort == start);
-        let is_near = |closeness: Option<(u32, bool, _)>| {
-            closeness.is_some_and(|(width, starts, _)| width == layout.size && starts)
+        let is_near = |closeness: Option<(u32, bool, bool, _)>| {
+            closeness.is_some_and(|(width, starts, ..)| width == layout.size && starts)
         };
         Ok(match (whole, refusal, stuck) {
             (Some(category), ..) if is_start || !(is_near(refused_by) || is_near(stuck_by)) => {

@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use crate::shell::{folder_with, fpatr};
+use crate::shell::{folder_with, fpatr, run};
 
 const GCD: &str = "examples/diagrams/gcd.drawio";
 const ORDER: &str = "examples/diagrams/order.excalidraw";
@@ -78,4 +78,12 @@ fn a_spatial_rule_tells_what_its_expander_reached() {
     assert!(why("near.json").contains(start) && why("near.json").contains("out of its reach: v (value)"));
     assert!(why("far.json").contains(&format!("{start}, of which its guard kept nothing")), "{}", why("far.json"));
     assert!(errors(&["check", "pair.fpatr"]).contains("an `object` has no feature `lable`"));
+}
+
+#[test]
+fn why_blames_reach_before_a_rule_that_never_began() {
+    let scene = r#"{"objects": [{"id": "top", "label": "a", "box": [40, 0, 42, 2]},
+        {"id": "bar", "label": "-", "box": [0, 3, 10, 4]}, {"id": "low", "label": "b", "box": [4, 5, 6, 7]}]}"#;
+    let (said, _) = run(Path::new("."), &["parse", "examples/fraction.fpatr", "--why"], scene);
+    assert!(said.contains("out of its reach") && said.contains("top (a)") && !said.contains("clash"), "{said}");
 }
