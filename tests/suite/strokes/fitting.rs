@@ -61,6 +61,10 @@ fn the_command_fits_every_model_that_the_truth_allows() {
     assert_eq!(models(&later), "links strokes prior");
     assert!(all.contains("pair 1\t1\tright\t=") && later.contains("pair 2\t1\tright\t="));
 
+    fit("math", "first.costs", &["--only", "prior", "--credit", "First."]);
+    let second = fit("math", "second.costs", &["--from", "first.costs", "--only", "prior", "--credit", "Second."]);
+    assert!(second.contains("model prior\ncredit First.\ncredit Second.\n"));
+
     let refusal = |text: &str| text.parse::<Costs>().unwrap_err().to_string();
     for damaged in [
         &alone[..alone.len() - 5],
