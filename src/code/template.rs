@@ -12,9 +12,14 @@ pub struct Cell {
     pub plus: Near,
 }
 
+/// Cells are written so many at a time, which spares most terms the start and the end of a loop.
+pub const AT_ONCE: usize = 4;
+
 #[derive(Debug, Default)]
 pub struct Template {
+    /// They are padded to a multiple of `AT_ONCE`, and the term has the first `count`.
     pub cells: Vec<Cell>,
+    pub count: usize,
     /// The registers of the new variables, and the bits that point to each from the first cell.
     pub variables: Vec<(Near, u64)>,
     /// The bits that point to the whole from the first cell.
@@ -37,6 +42,8 @@ impl Template {
     pub fn of(term: &Skeleton) -> Option<Template> {
         let mut template = Template::default();
         template.root = template.add(term)?.bits;
+        template.count = template.cells.len();
+        template.cells.resize(template.count.next_multiple_of(AT_ONCE), Cell::constant(Word::NONE));
         template.cells.shrink_to_fit();
         Some(template)
     }

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::branch::{Field, Store};
 use super::events::{Delta, Event};
 use super::merged::{Merged, Walk};
+use super::private::BLOCK;
 use crate::term::graph::pairs::same_bytes;
 use crate::term::sort::domain::{self, Domain, Remainder};
 use crate::term::value::atomic::Atomic;
@@ -132,7 +133,14 @@ impl Store {
             (tag::OBJECT, tag::OBJECT) => self.unify_objects(a, b),
             (tag::LIST, tag::LIST) => {
                 let (first, second) = (self.pair(a), self.pair(b));
-                self.unify_soon(first.1, second.1) && self.unify_soon(first.0, second.0)
+                self.unify_soon(first.1, second.1) && {
+                    // The items would come next anyway, and the list's own pair is enough to notice a cycle by.
+                    let (a, b) = (self.deref(first.0), self.deref(second.0));
+                    let are_small = a != b
+                        && (a.tag(), b.tag()) == (tag::OBJECT, tag::OBJECT)
+                        && self.read(a.address()).length() < BLOCK;
+                    if are_small { self.unify_objects(a, b) } else { self.unify_soon(a, b) }
+                }
             }
             (tag::NODE, tag::NODE) => self.unify_nodes(a.min(b), a.max(b)),
             (tag::NODE, _) => self.bind_node(a, b),

@@ -20,6 +20,7 @@ use crate::code::dense::Form;
 use crate::code::fault::Fault;
 use crate::code::instr::{Code, Pc};
 use crate::code::routine::Routine;
+use crate::solve::machine::choice::Kind;
 use crate::solve::machine::{FAIL, Machine};
 use crate::solve::wait::quick_wake;
 use crate::term::store::Event;
@@ -64,11 +65,19 @@ pub fn run(machine: &mut Machine, code: &Code) -> Result<(), Fault> {
                 Ok(next) => next,
                 Err(fault) => upkeep::recover(machine, code, fault, pc)?,
             };
-            // Only the scheduler deals with any other event.
-            if code.is_way_into_dense(pc) && matches!(machine.store.events.first(), None | Some(Event::Wake(..))) {
+            if code.is_way_into_dense(pc) && !would_stop_at_once(machine, pc) {
                 break;
             }
         }
+    }
+}
+
+/// Only the scheduler deals with any event but a waking, and only a relation itself has its next answer.
+#[inline(always)]
+fn would_stop_at_once(machine: &Machine, pc: Pc) -> bool {
+    match pc {
+        FAIL => machine.choices.last().is_some_and(|choice| matches!(choice.kind, Kind::Relation)),
+        _ => !matches!(machine.store.events.first(), None | Some(Event::Wake(..))),
     }
 }
 

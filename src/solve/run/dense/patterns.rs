@@ -3,10 +3,16 @@
 use super::quick::Quick;
 use crate::code::near::SPARE;
 use crate::code::pattern::{Step, Tuple};
-use crate::code::template::Template;
+use crate::code::template::{AT_ONCE, Template};
 use crate::term::cells::node;
 use crate::term::store::private::BLOCK;
 use crate::term::word::{Word, tag};
+
+/// Without this the compiler prepares for a long loop, which takes longer than the one or two turns that it has.
+#[inline(always)]
+fn keep_the_loop() {
+    std::hint::black_box(());
+}
 
 #[inline(always)]
 pub fn build(quick: &mut Quick, template: &Template) -> Option<Word> {
@@ -14,13 +20,17 @@ pub fn build(quick: &mut Quick, template: &Template) -> Option<Word> {
         return None;
     }
     let (start, regs) = (quick.cells.coming(0, 0).bits(), &mut *quick.regs);
-    let cells = quick.cells.add(template.cells.len(), template.cells.len())?;
+    let cells = quick.cells.add(template.count, template.cells.len())?;
     regs.set(SPARE, Word::from_bits(start));
     for &(reg, bits) in &template.variables {
         regs.set(reg, Word::from_bits(start + bits));
+        keep_the_loop();
     }
-    for (cell, made) in cells.iter_mut().zip(&template.cells) {
-        *cell = Word::from_bits(made.bits + regs.get(made.plus).bits());
+    for (cells, made) in cells.as_chunks_mut::<AT_ONCE>().0.iter_mut().zip(template.cells.as_chunks::<AT_ONCE>().0) {
+        for (cell, made) in cells.iter_mut().zip(made) {
+            *cell = Word::from_bits(made.bits + regs.get(made.plus).bits());
+        }
+        keep_the_loop();
     }
     Some(Word::from_bits(start + template.root))
 }
