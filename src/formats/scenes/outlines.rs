@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::silhouette;
-use crate::notation::diagram::relations::{FROM, HEADS, IN, LABELS, TO};
+use crate::notation::diagram::relations::{FROM, IN, LABELS, TO, is_headless};
 use crate::notation::scene::{Object, Outline, Point, Rect, plane};
 
 /// How many elements a shape may have: if they are grouped, and if only their ends say that they belong together.
@@ -40,7 +40,7 @@ pub(super) fn join(objects: &mut Vec<Object>, groups: &FxHashMap<String, String>
 
 fn is_line(object: &Object) -> bool {
     let has = |key| object.attributes.contains_key(key);
-    object.attributes.get(HEADS).is_some_and(|heads| heads == "none") && !has(FROM) && !has(TO)
+    is_headless(object) && !has(FROM) && !has(TO)
 }
 
 fn is_words(object: &Object) -> bool {

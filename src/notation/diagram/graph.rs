@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::board::Board;
 use super::form::Form;
-use super::relations::{FROM, HEADS, IN, JOINS, LABELS, Relations, TO, is_hidden, text_bytes};
+use super::relations::{FROM, IN, JOINS, LABELS, Relations, TO, is_headless, is_hidden, text_bytes};
 use super::sheet::Figure;
 use crate::notation::scene::plane::distance_to_line;
 use crate::notation::scene::{Object, Point, Relation, Symbol};
@@ -175,7 +175,7 @@ impl<'a> Part<'a> {
 
     /// Whether an arrow has a direction. A link has none, nor has a line that was drawn without a head.
     pub fn is_directed(self) -> bool {
-        let has_head = self.object().attributes.get(HEADS).is_none_or(|heads| heads != "none");
+        let has_head = !is_headless(self.object());
         matches!(self.form(), Form::Arrow(_)) && (has_head || self.related(JOINS).is_some())
     }
 

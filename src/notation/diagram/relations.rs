@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use crate::notation::scene::Object;
+
 /// The relations that the writers understand. A notation may have others.
 pub(crate) const FROM: &str = "from";
 pub(crate) const TO: &str = "to";
@@ -143,6 +145,11 @@ pub(super) fn text_bytes(text: &str) -> usize {
 
 fn named(links: &[Link], name: &str) -> impl Iterator<Item = usize> {
     links.iter().filter(move |(known, _)| **known == *name).map(|&(_, other)| other)
+}
+
+/// Whether an arrow is a plain line, with a head at neither end.
+pub(crate) fn is_headless(object: &Object) -> bool {
+    object.attributes.get(HEADS).is_some_and(|heads| heads == "none")
 }
 
 #[cfg(test)]

@@ -34,11 +34,8 @@ impl<'a, M> Plan<'a, M> {
         layers
     }
 
-    /// The earlier model's credit stays, since its data has shaped the numbers.
     pub(super) fn credit(&self, of: fn(&M) -> &String) -> String {
-        let earlier = self.earlier.into_iter().flat_map(|earlier| of(earlier).lines());
-        let own = self.credit.lines().filter(|&line| earlier.clone().all(|old| old != line));
-        earlier.clone().chain(own).collect::<Vec<_>>().join("\n")
+        joint_credit(self.earlier.map_or("", |earlier| of(earlier)), self.credit)
     }
 
     /// `plenty` is the share that the examples make of those that would do without an earlier model. The fewer they
@@ -55,4 +52,10 @@ impl<'a, M> Plan<'a, M> {
         let rates = layers.iter().map(|layer| RATE * if layer.shape.is_last { share.sqrt() } else { share });
         Trainer::new(layers, steps_in_epoch.saturating_mul(self.epochs), rates.collect(), decay * share, method)
     }
+}
+
+/// An earlier model's credit stays, since its data has shaped the numbers.
+pub(super) fn joint_credit(earlier: &str, own: &str) -> String {
+    let own = own.lines().filter(|&line| earlier.lines().all(|old| old != line));
+    earlier.lines().chain(own).collect::<Vec<_>>().join("\n")
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::links::Example;
-use super::plan::Plan;
+use super::plan::joint_credit;
 use super::section::Section;
 
 /// How many sightings an estimate borrows from a broader one: so many for each different label seen, and so many more.
@@ -63,7 +63,7 @@ impl Prior {
         for triple in examples.iter().map(triples).collect::<BTreeSet<_>>().into_iter().flatten() {
             counts.entry(triple).and_modify(|count| *count = count.saturating_add(1)).or_insert(1);
         }
-        Prior::new(counts, Plan { epochs: 1, credit, earlier }.credit(|prior| &prior.credit))
+        Prior::new(counts, joint_credit(earlier.map_or("", |prior| &prior.credit), credit))
     }
 
     pub(super) fn read(section: &Section) -> Option<Prior> {

@@ -12,7 +12,7 @@ use crate::api::parse::tree::Tree;
 use crate::api::query::run::Goal;
 use crate::api::value::parts::Value;
 use crate::code::limits::Budget;
-use crate::notation::diagram::relations::HEADS;
+use crate::notation::diagram::relations::is_headless;
 use crate::notation::ink::source::Ink;
 use crate::notation::layout::context::Context;
 use crate::notation::layout::conventions::named_costs;
@@ -20,7 +20,7 @@ use crate::notation::layout::space::Space;
 use crate::notation::layout::{glyphs, leaves, widening};
 use crate::notation::learn::prior::Prior;
 use crate::notation::learn::{built_in, links, strokes};
-use crate::notation::scene::{Object, Scene};
+use crate::notation::scene::Scene;
 use crate::term::store::Store;
 use crate::term::word::Word;
 
@@ -62,8 +62,7 @@ impl Grammar {
         scene.check().map_err(|cause| Error::new(ErrorKind::Input, cause))?;
         let most = most.max(1);
         // People rule a fraction's bar with the editor's tool for lines.
-        let is_line = |object: &Object| object.attributes.get(HEADS).is_some_and(|heads| heads == "none");
-        let freehand = || Ink::of_freehand(scene, is_line).filter(|_| self.recogniser().is_some());
+        let freehand = || Ink::of_freehand(scene, is_headless).filter(|_| self.recogniser().is_some());
         if let Some(ink) = Ink::of_bare(scene).or_else(freehand) {
             return self.read_ink(&ink, most, &mut Recall::default());
         }

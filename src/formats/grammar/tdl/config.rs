@@ -91,14 +91,8 @@ impl Config {
         sort_named(&name).map_err(too_many(span)).map_err(|problem| self.problems.push(problem)).ok()
     }
 
-    /// The features in some values, which may be set apart by spaces or by full stops.
     pub fn features_in(&mut self, values: &[Value]) -> Path {
-        let names = values.iter().flat_map(|(text, span)| {
-            text.split(|c: char| c.is_whitespace() || c == '.')
-                .filter(|name| !name.is_empty())
-                .map(|name| (name, *span))
-        });
-        let features = names.map(|(name, span)| feature_named(name).map_err(too_many(span)));
+        let features = names_in(values).map(|(name, span)| feature_named(name).map_err(too_many(span)));
         features.filter_map(|feature| feature.map_err(|problem| self.problems.push(problem)).ok()).collect()
     }
 
@@ -142,6 +136,13 @@ impl Config {
         }
         warnings
     }
+}
+
+/// The names in some values, which may be set apart by spaces or by full stops.
+pub fn names_in(values: &[Value]) -> impl Iterator<Item = (&str, Span)> {
+    values.iter().flat_map(|(text, span)| {
+        text.split(|c: char| c.is_whitespace() || c == '.').filter(|name| !name.is_empty()).map(|name| (name, *span))
+    })
 }
 
 fn entry(scanner: &mut Scanner) -> Read<Entry> {

@@ -1,6 +1,6 @@
 //! Warnings about what a grammar may rightly hold, but that has no effect here and so may be a slip.
 
-use super::config::{Config, Value};
+use super::config::{Config, Value, names_in};
 use super::definitions::Reader;
 use super::terms::{feature_named, sort_named};
 use crate::syntax::problem::Problem;
@@ -22,11 +22,7 @@ impl Reader<'_> {
             [("deleted-daughters", false), ("parsing-packing-restrictor", false), ("chart-dependencies", true)]
         {
             let values = config.peek(key);
-            let names = values.iter().flat_map(|(text, span)| {
-                text.split([' ', '.'])
-                    .filter(|name| !name.is_empty())
-                    .filter_map(|name| Some((feature_named(name).ok()?, *span)))
-            });
+            let names = names_in(&values).filter_map(|(name, span)| Some((feature_named(name).ok()?, span)));
             let (found, unknown): (Vec<_>, Vec<_>) =
                 names.partition(|(name, _)| known.binary_search(&name.as_str()).is_ok());
             for (name, span) in unknown {
